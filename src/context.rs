@@ -1,0 +1,211 @@
+//! What a call may use, and how the caller watches or stops it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::error::{Error, Result};
+use crate::sys;
+
+/// Resident bytes that no plan counts: code, stacks, the allocator's slack and small buffers.
+const OVERHEAD: u64 = 7 << 20;
+
+/// Bytes of budget that justify one more thread.
+const BYTES_A_THREAD: u64 = 4 << 20;
+
+/// Memory, threads, scratch folder, progress callback and cancellation, shared by all long calls.
+///
+/// Memory and threads change how long a call takes, not what a conversion or a named algorithm
+/// returns. The budget applies to each call, so calls that run at once each get all of it.
+#[derive(Clone)]
+pub struct Context {
+    memory: u64,
+    threads: usize,
+    tmp_dir: Option<PathBuf>,
+    cancel: Cancel,
+    progress: Option<Arc<ProgressCallback>>,
+}
+
+type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
+
+/// Stops the calls that were given it. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+/// How far a call has come.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in words for a person, such as "reading".
+    pub stage: &'static str,
+    /// The work done in this stage.
+    pub done: u64,
+    /// All the work of this stage, where it is known.
+    pub total: Option<u64>,
+    /// What `done` and `total` count.
+    pub unit: Unit,
+    /// During a search, the size of the best target set so far.
+    pub best: Option<u64>,
+}
+
+/// What a [`Progress`] counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Bytes of a file.
+    Bytes,
+    /// Nodes, edges or steps.
+    Items,
+    /// Milliseconds of a time limit.
+    Milliseconds,
+}
+
+impl Cancel {
+    /// A flag that is not yet raised.
+    pub fn new() -> Cancel {
+        Cancel::default()
+    }
+
+    /// Asks the work to stop. A search that already has a target set returns it; other work
+    /// returns [`Error::Cancelled`].
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Cancel::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+impl Default for Context {
+    fn default() -> Context {
+        Context::new()
+    }
+}
+
+impl Context {
+    /// All cores, and three quarters of the memory available now, container limits included.
+    pub fn new() -> Context {
+        Context {
+            memory: sys::available_memory() / 4 * 3,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            tmp_dir: None,
+            cancel: Cancel::new(),
+            progress: None,
+        }
+    }
+
+    /// Limits peak resident memory, mapped pages included, to `bytes`.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: u64) -> Context {
+        self.memory = bytes;
+        self
+    }
+
+    /// Uses at most this many threads, and at least one.
+    #[must_use]
+    pub fn with_threads(mut self, threads: usize) -> Context {
+        self.threads = threads.max(1);
+        self
+    }
+
+    /// Puts scratch files in this folder. By default they go beside the output.
+    #[must_use]
+    pub fn with_tmp_dir(mut self, folder: impl Into<PathBuf>) -> Context {
+        self.tmp_dir = Some(folder.into());
+        self
+    }
+
+    /// Stops the work when this flag is raised.
+    #[must_use]
+    pub fn with_cancel(mut self, cancel: Cancel) -> Context {
+        self.cancel = cancel;
+        self
+    }
+
+    /// Calls `callback` as work advances, from any thread.
+    #[must_use]
+    pub fn with_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Context {
+        self.progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// The memory budget in bytes.
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
+    /// The number of threads: as asked, or fewer if the budget cannot carry their buffers.
+    pub fn threads(&self) -> usize {
+        let affordable = (self.spendable() / BYTES_A_THREAD).max(1);
+        (self.threads as u64).min(affordable) as usize
+    }
+
+    /// The bytes that a call may plan with.
+    pub(crate) fn spendable(&self) -> u64 {
+        self.memory.saturating_sub(OVERHEAD)
+    }
+
+    /// This context for work that runs while the caller holds `bytes` of the budget.
+    pub(crate) fn less(&self, bytes: u64) -> Context {
+        self.clone().with_memory(self.memory.saturating_sub(bytes))
+    }
+
+    /// Refuses `task` unless `bytes` fit, and returns the bytes left over.
+    pub(crate) fn require(&self, bytes: u64, task: impl FnOnce() -> String) -> Result<u64> {
+        self.spendable().checked_sub(bytes).ok_or_else(|| Error::Memory {
+            task: task(),
+            needed: bytes.saturating_add(OVERHEAD),
+            budget: self.memory,
+        })
+    }
+
+    /// The folder for scratch files, if the caller chose one.
+    pub(crate) fn tmp_dir(&self) -> Option<&Path> {
+        self.tmp_dir.as_deref()
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
+    /// Reports progress, and fails if the caller has cancelled. Call it every few milliseconds.
+    pub(crate) fn tick(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Result<()> {
+        self.report(&Progress { stage, done, total, unit, best: None });
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn report(&self, progress: &Progress) {
+        if let Some(callback) = &self.progress {
+            callback(progress);
+        }
+    }
+
+    /// Runs `work(0)` to `work(count - 1)` at once, each on a thread of its own, and returns
+    /// their results in order, or the first error.
+    pub(crate) fn workers<T: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        if count <= 1 {
+            return (0..count).map(work).collect();
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().map_err(|error| {
+            Error::invalid(format!("cannot start {count} threads: {error}"), "pass a smaller --threads")
+        })?;
+        pool.broadcast(|thread| work(thread.index())).into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context")
+            .field("memory", &self.memory)
+            .field("threads", &self.threads)
+            .field("tmp_dir", &self.tmp_dir)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,87 @@
+//! A graph with thresholds, in plain arrays.
+
+/// One list of nodes for each node.
+#[derive(Clone, Debug)]
+pub(crate) struct Adjacency {
+    /// Node `v` has `targets[offsets[v]..offsets[v + 1]]`.
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) targets: Vec<u32>,
+}
+
+impl Adjacency {
+    #[inline]
+    pub(crate) fn list(&self, v: u32) -> &[u32] {
+        &self.targets[self.offsets[v as usize]..self.offsets[v as usize + 1]]
+    }
+
+    fn reversed(&self) -> Adjacency {
+        let nodes = self.offsets.len() - 1;
+        let mut offsets = vec![0; nodes + 1];
+        self.targets.iter().for_each(|&u| offsets[u as usize + 1] += 1);
+        (0..nodes).for_each(|v| offsets[v + 1] += offsets[v]);
+        let mut next = offsets.clone();
+        let mut targets = vec![0; self.targets.len()];
+        for v in 0..nodes as u32 {
+            for &u in self.list(v) {
+                targets[next[u as usize]] = v;
+                next[u as usize] += 1;
+            }
+        }
+        Adjacency { offsets, targets }
+    }
+}
+
+/// A simple graph on the nodes `0..nodes()`, each with a threshold. Lists ascend.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    forward: Adjacency,
+    /// Only for a directed graph.
+    backward: Option<Adjacency>,
+    thresholds: Vec<u32>,
+}
+
+impl Instance {
+    /// `forward` lists whom each node influences, and is symmetric unless `directed`.
+    pub(crate) fn new(forward: Adjacency, thresholds: Vec<u32>, directed: bool) -> Instance {
+        let backward = directed.then(|| forward.reversed());
+        Instance { forward, backward, thresholds }
+    }
+
+    #[inline]
+    pub(crate) fn nodes(&self) -> u32 {
+        self.thresholds.len() as u32
+    }
+
+    /// The total length of all lists: twice the edges of an undirected graph.
+    pub(crate) fn arcs(&self) -> usize {
+        self.forward.targets.len()
+    }
+
+    pub(crate) fn is_directed(&self) -> bool {
+        self.backward.is_some()
+    }
+
+    /// The nodes that `v` influences.
+    #[inline]
+    pub(crate) fn targets(&self, v: u32) -> &[u32] {
+        self.forward.list(v)
+    }
+
+    /// The nodes that influence `v`.
+    #[inline]
+    pub(crate) fn sources(&self, v: u32) -> &[u32] {
+        self.backward.as_ref().unwrap_or(&self.forward).list(v)
+    }
+
+    /// d(v): the number of nodes that influence `v`.
+    #[inline]
+    pub(crate) fn degree(&self, v: u32) -> u32 {
+        self.sources(v).len() as u32
+    }
+
+    /// t(v), which may be 0 or above d(v).
+    #[inline]
+    pub(crate) fn threshold(&self, v: u32) -> u32 {
+        self.thresholds[v as usize]
+    }
+}

@@ -1,0 +1,19 @@
+//! Small target sets for threshold cascades, on graphs of up to billions of edges.
+#![allow(dead_code)]
+
+mod context;
+
+mod error;
+
+mod kernel;
+
+mod label;
+
+mod rng;
+
+mod sys;
+
+pub use context::{Cancel, Context, Progress, Unit};
+pub use error::{Error, Result};
+pub use label::Label;
+pub use sys::OutputFile;

@@ -1,0 +1,13 @@
+//! What differs between machines: memory, files and processor hints. All `unsafe` lives here.
+
+mod buffer;
+mod file;
+mod memory;
+mod output;
+mod prefetch;
+
+pub(crate) use buffer::Buffer;
+pub(crate) use file::{read_at, write_at};
+pub(crate) use memory::available_memory;
+pub use output::OutputFile;
+pub(crate) use prefetch::prefetch;
