@@ -9,6 +9,20 @@ pub(crate) struct Adjacency {
 }
 
 impl Adjacency {
+    /// No lists yet, and room for `lists` of them with `entries` in all.
+    pub(crate) fn with_capacity(lists: usize, entries: usize) -> Adjacency {
+        let mut offsets = Vec::with_capacity(lists + 1);
+        offsets.push(0);
+        Adjacency { offsets, targets: Vec::with_capacity(entries) }
+    }
+
+    /// Appends the list of the next node.
+    #[inline]
+    pub(crate) fn push(&mut self, list: impl IntoIterator<Item = u32>) {
+        self.targets.extend(list);
+        self.offsets.push(self.targets.len());
+    }
+
     #[inline]
     pub(crate) fn list(&self, v: u32) -> &[u32] {
         &self.targets[self.offsets[v as usize]..self.offsets[v as usize + 1]]
@@ -83,5 +97,35 @@ impl Instance {
     #[inline]
     pub(crate) fn threshold(&self, v: u32) -> u32 {
         self.thresholds[v as usize]
+    }
+
+    /// The problem on `nodes`, which ascend, with all other nodes taken as active. Its node `i` is
+    /// `nodes[i]`. Every target set of the whole has a target set of the piece within `nodes`.
+    pub(crate) fn piece(&self, nodes: &[u32]) -> Instance {
+        // A table pays for itself only if the piece is a fair share of the whole.
+        let mut table = Vec::new();
+        if nodes.len() >= self.thresholds.len() / 16 {
+            table.resize(self.thresholds.len(), u32::MAX);
+            (0..).zip(nodes).for_each(|(i, &v)| table[v as usize] = i);
+        }
+        let number = |u: &u32| match table.get(*u as usize) {
+            Some(&i) => (i != u32::MAX).then_some(i),
+            None => nodes.binary_search(u).ok().map(|i| i as u32),
+        };
+        let mut forward = Adjacency::with_capacity(nodes.len(), 0);
+        for &v in nodes {
+            let targets = self.targets(v);
+            if targets.len() > 16 * nodes.len() {
+                forward
+                    .push((0..).zip(nodes).filter(|(_, u)| targets.binary_search(u).is_ok()).map(|(i, _)| i));
+            } else {
+                forward.push(targets.iter().filter_map(number));
+            }
+        }
+        let mut piece = Instance::new(forward, Vec::new(), self.is_directed());
+        let outside = |i: u32, v: u32| self.degree(v) - piece.degree(i);
+        piece.thresholds =
+            (0..).zip(nodes).map(|(i, &v)| self.threshold(v).saturating_sub(outside(i, v))).collect();
+        piece
     }
 }
