@@ -5,6 +5,8 @@ mod context;
 
 mod error;
 
+mod input;
+
 mod kernel;
 
 mod label;
@@ -15,5 +17,6 @@ mod sys;
 
 pub use context::{Cancel, Context, Progress, Unit};
 pub use error::{Error, Result};
+pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, quote_label};
 pub use label::Label;
 pub use sys::OutputFile;

@@ -1,0 +1,175 @@
+//! The choices that override the reader's guesses.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+
+/// How to read source files. The default guesses everything from the files themselves.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Keeps directions: the line `a b` means that a influences b. An edge that the file itself
+    /// marks as undirected becomes two arcs.
+    pub directed: bool,
+    /// The format of every input.
+    pub format: Option<Format>,
+    /// The two columns of an edge list or Parquet file that hold the endpoints.
+    pub columns: Option<Columns>,
+    /// Whether an edge list's first row names its columns.
+    pub header: Option<bool>,
+    /// What separates the fields of an edge list.
+    pub delimiter: Option<Delimiter>,
+    /// A list of further nodes, one a row, which are kept even if they have no edge.
+    pub nodes: Option<PathBuf>,
+    /// The encoding of text that has no byte-order mark.
+    pub encoding: Option<Encoding>,
+}
+
+/// A format of source files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// One edge a row: SNAP, KONECT, CSV, TSV and their kin.
+    EdgeList,
+    /// One node a row, followed by its neighbours.
+    AdjacencyList,
+    /// Matrix Market.
+    MatrixMarket,
+    /// METIS, Chaco and DIMACS10.
+    Metis,
+    /// DIMACS and PACE, which have a `p` line.
+    Dimacs,
+    /// Pajek.
+    Pajek,
+    /// Graph Modelling Language.
+    Gml,
+    /// GraphML.
+    GraphMl,
+    /// Apache Parquet, if the `parquet` feature is on.
+    Parquet,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Format] = &[
+        Format::EdgeList,
+        Format::AdjacencyList,
+        Format::MatrixMarket,
+        Format::Metis,
+        Format::Dimacs,
+        Format::Pajek,
+        Format::Gml,
+        Format::GraphMl,
+        Format::Parquet,
+    ];
+
+    /// The format's name, then the others that it answers to.
+    fn names(self) -> &'static [&'static str] {
+        match self {
+            Format::EdgeList => &["edgelist", "edges", "csv", "tsv", "snap", "konect"],
+            Format::AdjacencyList => &["adjlist", "adjacency", "adjacencylist"],
+            Format::MatrixMarket => &["mtx", "matrixmarket"],
+            Format::Metis => &["metis", "chaco"],
+            Format::Dimacs => &["dimacs", "pace"],
+            Format::Pajek => &["pajek", "net"],
+            Format::Gml => &["gml"],
+            Format::GraphMl => &["graphml"],
+            Format::Parquet => &["parquet"],
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.names()[0])
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Format> {
+        let name = text.to_ascii_lowercase().replace(['-', '_', ' '], "");
+        Format::ALL.iter().copied().find(|format| format.names().contains(&name.as_str())).ok_or_else(|| {
+            let known: Vec<String> = Format::ALL.iter().map(Format::to_string).collect();
+            Error::invalid(format!("{text:?} is not a format"), format!("use one of {}", known.join(", ")))
+        })
+    }
+}
+
+/// The source and target columns, parsed from `A,B`: each a name in any case, or a position
+/// counted from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Columns(pub(super) [String; 2]);
+
+impl FromStr for Columns {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Columns> {
+        match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
+            [source, target] if !source.is_empty() && !target.is_empty() && source != target => {
+                Ok(Columns([source.to_owned(), target.to_owned()]))
+            }
+            _ => Err(Error::invalid(
+                format!("{text:?} does not name two different columns"),
+                "give two names or two positions counted from 1, such as source,target or 2,3",
+            )),
+        }
+    }
+}
+
+/// A field separator, parsed from one ASCII character or from `tab`, `comma`, `semicolon`, `pipe`
+/// or `space`. `space` stands for any run of spaces and tabs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delimiter(pub(super) u8);
+
+impl FromStr for Delimiter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Delimiter> {
+        Ok(Delimiter(match text.to_ascii_lowercase().as_bytes() {
+            b"tab" | b"\\t" => b'\t',
+            b"space" | b"whitespace" => b' ',
+            b"comma" => b',',
+            b"semicolon" => b';',
+            b"pipe" => b'|',
+            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => byte,
+            _ => {
+                return Err(Error::invalid(
+                    format!("{text:?} cannot separate fields"),
+                    "give one punctuation character, or tab, space, comma, semicolon or pipe",
+                ));
+            }
+        }))
+    }
+}
+
+/// A text encoding, parsed from a name of the WHATWG Encoding Standard, such as `windows-1251`,
+/// `latin1`, `shift_jis` or `utf-16le`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Encoding> {
+        let name = text.to_ascii_lowercase();
+        let name = match name.as_str() {
+            "latin-1" => "latin1",
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            "cp950" => "big5",
+            "mac-roman" | "macroman" | "mac_roman" => "macintosh",
+            name => name,
+        };
+        encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Encoding).ok_or_else(|| {
+            Error::invalid(
+                format!("{text:?} is not a known encoding"),
+                "use a name such as utf-8, utf-16le, windows-1252, windows-1251, shift_jis or gbk",
+            )
+        })
+    }
+}
