@@ -1,0 +1,147 @@
+//! Branch and bound on a [`Board`]: is there a target set of at most so many seeds?
+//!
+//! Every resistant set holds a seed. So resistant sets that share no possible seed bound the
+//! answer, and the smallest of them gives the branches. Once a seed has failed, neither it nor any
+//! node that it activates need be tried again below this point.
+
+use std::cmp::Reverse;
+
+use super::bits::Bits;
+use super::board::{Board, Position};
+use super::effort::{Effort, Spent};
+use super::instance::Instance;
+
+/// The order of nodes that suits the search. Resistant sets come out small when the nodes that can
+/// do without the most neighbours are left out first.
+pub(crate) fn search_order(instance: &Instance) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..instance.nodes()).collect();
+    let slack = |v: u32| instance.degree(v).saturating_sub(instance.threshold(v));
+    order.sort_by_key(|&v| Reverse((slack(v), instance.targets(v).len())));
+    order
+}
+
+impl<const N: usize, const P: usize> Board<N, P> {
+    /// At most `budget` seeds from `allowed` that activate the rest of `position`, if there are any.
+    pub(crate) fn complete(
+        &self,
+        position: Position<N, P>,
+        mut allowed: Bits<N>,
+        budget: usize,
+        effort: &mut Effort,
+    ) -> Result<Option<Bits<N>>, Spent> {
+        if position.inactive.is_empty() {
+            return Ok(Some(Bits::EMPTY));
+        }
+        effort.spend(16 * N)?;
+        if !clique_allows(&position, budget) {
+            return Ok(None);
+        }
+        allowed = allowed & position.inactive;
+        let first = self.first_component(position.inactive);
+        if first != position.inactive {
+            return self.complete_apart(position, first, allowed, budget, effort);
+        }
+        let Some(branches) = self.narrow(position, &mut allowed, budget, effort)? else { return Ok(None) };
+        let gain = |v: usize| {
+            let left = self.activate(position, Bits::single(v)).inactive;
+            (Reverse(left.len()), (self.targets(v) & left).len(), v)
+        };
+        let mut branches: Vec<_> = branches.iter().map(gain).collect();
+        effort.spend(16 * N * branches.len())?;
+        branches.sort_unstable();
+        for &(.., v) in branches.iter().rev() {
+            if allowed.has(v) {
+                let next = self.activate(position, Bits::single(v));
+                if let Some(seeds) = self.complete(next, allowed, budget - 1, effort)? {
+                    return Ok(Some(seeds | Bits::single(v)));
+                }
+                allowed = allowed & next.inactive;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Solves the smaller side of a split exactly, and gives the larger what is left of the budget.
+    fn complete_apart(
+        &self,
+        position: Position<N, P>,
+        part: Bits<N>,
+        allowed: Bits<N>,
+        budget: usize,
+        effort: &mut Effort,
+    ) -> Result<Option<Bits<N>>, Spent> {
+        let rest = position.inactive - part;
+        let (small, large) = if part.len() <= rest.len() { (part, rest) } else { (rest, part) };
+        for share in 1..budget {
+            if let Some(seeds) = self.complete(position.within(small), allowed, share, effort)? {
+                let others = self.complete(position.within(large), allowed, budget - share, effort)?;
+                return Ok(others.map(|others| others | seeds));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Packs resistant sets, and returns the possible seeds of the smallest, or nothing if there are
+    /// more than `budget`. If there are just as many, no seed can lie outside them.
+    fn narrow(
+        &self,
+        position: Position<N, P>,
+        allowed: &mut Bits<N>,
+        budget: usize,
+        effort: &mut Effort,
+    ) -> Result<Option<Bits<N>>, Spent> {
+        loop {
+            if !self.edges_allow(&position, *allowed, budget) {
+                return Ok(None);
+            }
+            let (mut rest, mut packed, mut count, mut smallest) = (position, Bits::EMPTY, 0, *allowed);
+            while !rest.inactive.is_empty() {
+                effort.spend(8 * N * rest.inactive.len())?;
+                if count == budget {
+                    return Ok(None);
+                }
+                let set = self.resistant(rest, (*allowed & rest.inactive).iter()) & *allowed;
+                if set.is_empty() {
+                    return Ok(None);
+                }
+                if set.len() < smallest.len() {
+                    smallest = set;
+                }
+                (rest, packed, count) = (self.activate(rest, set), packed | set, count + 1);
+            }
+            if count < budget || packed == *allowed {
+                return Ok(Some(smallest));
+            }
+            *allowed = packed;
+        }
+    }
+
+    /// A pair of neighbours helps one of the two at most, so seeds must make up for the rest of Σk.
+    fn edges_allow(&self, position: &Position<N, P>, allowed: Bits<N>, budget: usize) -> bool {
+        let inactive = position.inactive;
+        let pairs = inactive.iter().map(|v| (self.neighbours(v) & inactive).len()).sum::<usize>() / 2;
+        let mut missing = inactive.iter().map(|v| position.need(v)).sum::<usize>().saturating_sub(pairs);
+        // The `budget` largest k, summed level by level.
+        for level in 0.. {
+            let above = (allowed - position.needing_at_most(level)).len().min(budget);
+            missing = missing.saturating_sub(above);
+            if missing == 0 || above == 0 {
+                break;
+            }
+        }
+        missing == 0
+    }
+}
+
+/// Whether `budget` seeds would do if all inactive nodes were adjacent.
+fn clique_allows<const N: usize, const P: usize>(position: &Position<N, P>, budget: usize) -> bool {
+    let (all, mut active) = (position.inactive.len(), budget);
+    while active < all {
+        let reached = budget + position.needing_at_most(active).len();
+        if reached == active {
+            return false;
+        }
+        active = reached;
+    }
+    true
+}

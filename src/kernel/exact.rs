@@ -1,0 +1,115 @@
+//! A smallest target set: reduce, split into components, and on each raise the lower bound by
+//! branch and bound until a set of that size turns up.
+
+use super::bits::Bits;
+use super::board::Board;
+use super::branch::search_order;
+use super::effort::Effort;
+use super::instance::Instance;
+
+/// The most nodes that [`minimize`] searches. It also bounds the depth of the recursion.
+pub(crate) const SEARCH_NODES: usize = 512;
+
+/// What is known of the optimum of an instance.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    /// A target set.
+    pub(crate) seeds: Vec<u32>,
+    /// No target set is smaller.
+    pub(crate) lower_bound: usize,
+}
+
+impl Outcome {
+    /// Knowing only that `seeds` is a target set.
+    pub(crate) fn unproven(seeds: Vec<u32>) -> Outcome {
+        Outcome { seeds, lower_bound: 0 }
+    }
+
+    pub(crate) fn is_proven(&self) -> bool {
+        self.seeds.len() <= self.lower_bound
+    }
+}
+
+/// Improves `known` until it is proven or `effort` is spent. `instance` is best a component of a
+/// reduced instance; one of more than [`SEARCH_NODES`] nodes is left as it is.
+pub(crate) fn minimize(instance: &Instance, known: &mut Outcome, effort: &mut Effort) {
+    match instance.nodes() as usize {
+        0..=64 => deepen::<1, 6>(instance, known, effort),
+        65..=128 => deepen::<2, 7>(instance, known, effort),
+        129..=256 => deepen::<4, 8>(instance, known, effort),
+        257..=SEARCH_NODES => deepen::<8, 9>(instance, known, effort),
+        _ => {}
+    }
+}
+
+fn deepen<const N: usize, const P: usize>(instance: &Instance, known: &mut Outcome, effort: &mut Effort) {
+    let order = search_order(instance);
+    let board = Board::<N, P>::new(instance, &order);
+    let all: Bits<N> = board.start().inactive;
+    while !known.is_proven() {
+        match board.complete(board.start(), all, known.lower_bound, effort) {
+            Ok(Some(seeds)) => known.seeds = seeds.iter().map(|i| order[i]).collect(),
+            Ok(None) => known.lower_bound += 1,
+            Err(_) => return,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::context::{Cancel, Context};
+    use crate::kernel::testing::{brute_force, from_edges, is_target_set, random_edges, random_instance};
+    use crate::rng::Rng;
+
+    fn run(instance: &Instance, work: u64, context: &Context) -> Outcome {
+        let mut known = Outcome::unproven((0..instance.nodes()).collect());
+        minimize(instance, &mut known, &mut Effort::new(work, context));
+        assert!(is_target_set(instance, &known.seeds), "{instance:?}");
+        known
+    }
+
+    #[test]
+    fn agrees_with_brute_force_and_stays_below_it_when_cut_short() {
+        let (mut rng, context) = (Rng::new(3), Context::new());
+        for _ in 0..6000 {
+            let instance = random_instance(&mut rng, 12);
+            let optimum = brute_force(&instance).len();
+            let known = run(&instance, u64::MAX, &context);
+            assert_eq!((known.seeds.len(), known.lower_bound), (optimum, optimum), "{instance:?}");
+            assert!(run(&instance, rng.below(1000) as u64, &context).lower_bound <= optimum);
+        }
+    }
+
+    #[test]
+    fn solves_cycles_and_cliques_on_boards_of_every_size() {
+        let context = Context::new();
+        for nodes in [63, 64, 65, 128, 129, 256, 257, 512] {
+            let cycle: Vec<_> = (0..nodes).map(|v| (v, (v + 1) % nodes)).collect();
+            let known = run(&from_edges(nodes, &cycle, false, |_, d| d), u64::MAX, &context);
+            assert_eq!(known.lower_bound, nodes.div_ceil(2) as usize);
+
+            let clique = random_edges(&mut Rng::new(0), nodes, 1.0, false);
+            let known = run(&from_edges(nodes, &clique, false, |_, d| d), u64::MAX, &context);
+            assert_eq!(known.lower_bound, nodes as usize - 1);
+        }
+    }
+
+    #[test]
+    fn proves_the_random_graphs_of_the_paper_within_a_fixed_amount_of_work() {
+        let (mut rng, context) = (Rng::new(4), Context::new());
+        for (nodes, tenths) in [30, 50].into_iter().flat_map(|n| (1..10).map(move |p| (n, p))) {
+            let edges = random_edges(&mut rng, nodes, f64::from(tenths) / 10.0, false);
+            let instance = from_edges(nodes, &edges, false, |_, d| d.min(1 + rng.below(d as usize) as u32));
+            assert!(run(&instance, 1 << 30, &context).is_proven());
+        }
+    }
+
+    #[test]
+    fn keeps_its_set_when_cancelled() {
+        let cancel = Cancel::new();
+        cancel.cancel();
+        let instance = from_edges(200, &random_edges(&mut Rng::new(5), 200, 0.1, false), false, |_, d| d / 2);
+        assert!(!run(&instance, u64::MAX, &Context::new().with_cancel(cancel)).is_proven());
+    }
+}
