@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::rng::mix;
+
 /// A node's name in the source data.
 ///
 /// Text that spells a `u64` in plain decimal is that number: `Label::from("7")` equals
@@ -68,6 +70,20 @@ pub(crate) enum Key<'a> {
 impl<'a> Key<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         plain_decimal(text.as_bytes()).map_or(Key::Text(text), Key::Number)
+    }
+
+    /// A hash that is the same in every release, because `random` thresholds are drawn from it.
+    #[inline]
+    pub(crate) fn digest(self, seed: u64) -> u64 {
+        let start = mix(seed.wrapping_add(1));
+        match self {
+            Key::Number(number) => mix(start ^ mix(number)),
+            Key::Text(text) => {
+                text.as_bytes().chunks(8).fold(mix(!start ^ text.len() as u64), |hash, chunk| {
+                    mix(hash ^ chunk.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+                })
+            }
+        }
     }
 
     pub(crate) fn label(self) -> Label<'a> {

@@ -1,6 +1,8 @@
 //! Small target sets for threshold cascades, on graphs of up to billions of edges.
 #![allow(dead_code)]
 
+mod bits;
+
 mod context;
 
 mod error;
@@ -13,10 +15,13 @@ mod label;
 
 mod rng;
 
+mod store;
+
 mod sys;
 
 pub use context::{Cancel, Context, Progress, Unit};
 pub use error::{Error, Result};
 pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, quote_label};
 pub use label::Label;
+pub use store::{Graph, Node};
 pub use sys::OutputFile;

@@ -2,12 +2,14 @@
 
 mod buffer;
 mod file;
+mod map;
 mod memory;
 mod output;
 mod prefetch;
 
 pub(crate) use buffer::Buffer;
-pub(crate) use file::{read_at, write_at};
+pub(crate) use file::{read_ahead, read_at, write_at};
+pub(crate) use map::map;
 pub(crate) use memory::available_memory;
 pub use output::OutputFile;
 pub(crate) use prefetch::prefetch;

@@ -1,0 +1,77 @@
+//! A set of nodes, one bit each.
+
+use crate::error::Result;
+use crate::sys::Buffer;
+
+/// A subset of `0..len`.
+pub(crate) struct Bits(Buffer<u64>);
+
+impl Bits {
+    pub(crate) fn empty(len: u32) -> Result<Bits> {
+        Buffer::zeroed((len as usize).div_ceil(64)).map(Bits)
+    }
+
+    /// The memory that a set of this length takes.
+    pub(crate) fn bytes(len: u32) -> u64 {
+        u64::from(len).div_ceil(64) * 8
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, v: u32) -> bool {
+        has(&self.0, v)
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, v: u32) {
+        self.0[v as usize / 64] |= 1 << (v % 64);
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, v: u32) {
+        self.0[v as usize / 64] &= !(1 << (v % 64));
+    }
+
+    /// Node `v` is bit `v % 64` of word `v / 64`.
+    #[inline]
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.0
+    }
+
+    #[inline]
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.0
+    }
+
+    /// The members, ascending.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().enumerate().flat_map(|(index, &word)| members(index, word))
+    }
+
+    /// Copies the members of `list` that are in this set to the front of `kept`, which is at least
+    /// as long, and counts them. It does not branch on them, as no processor could predict it.
+    #[inline]
+    pub(crate) fn filter(&self, list: &[u32], kept: &mut [u32]) -> usize {
+        let words = self.words();
+        let mut count = 0;
+        for &u in list {
+            kept[count] = u;
+            count += usize::from(has(words, u));
+        }
+        count
+    }
+}
+
+#[inline(always)]
+fn has(words: &[u64], v: u32) -> bool {
+    words[v as usize / 64] >> (v % 64) & 1 == 1
+}
+
+/// The nodes in word `index` of a set, ascending.
+#[inline]
+pub(crate) fn members(index: usize, mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(index as u32 * 64 + bit)
+    })
+}

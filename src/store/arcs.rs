@@ -1,0 +1,168 @@
+//! Reads any run of arcs from a plain or a compressed file, and all lists in one forward pass.
+
+use std::ops::Range;
+
+use super::blocks::{BLOCK_ARCS, BlockDecoder};
+use super::graph::Graph;
+use super::header::Part;
+use crate::context::{Context, Unit};
+use crate::error::{Error, Result};
+use crate::sys::{self, Buffer};
+
+/// The arcs in one read of a forward pass: a whole number of blocks that fits the processor's cache.
+pub(super) const CHUNK_ARCS: usize = 16 * BLOCK_ARCS;
+
+/// One thread's way to the arcs.
+pub(super) struct ArcReader<'a> {
+    graph: &'a Graph,
+    unpacker: Option<Unpacker>,
+    /// If set, takes in every byte as it is stored.
+    pub(super) checksum: Option<crc32fast::Hasher>,
+}
+
+struct Unpacker {
+    decoder: BlockDecoder,
+    packed: Vec<u8>,
+    /// The last block that was decoded, and its arcs.
+    held: Option<u64>,
+    arcs: Vec<u32>,
+}
+
+impl<'a> ArcReader<'a> {
+    /// The memory that a reader takes, with a buffer of [`CHUNK_ARCS`].
+    pub(super) const BYTES: u64 = 12 * CHUNK_ARCS as u64;
+
+    pub(super) fn new(graph: &'a Graph) -> Result<ArcReader<'a>> {
+        let decoder = graph.is_compressed().then(BlockDecoder::new).transpose();
+        let unpacker = decoder.map_err(Error::io(&graph.path, "decompress"))?.map(|decoder| Unpacker {
+            decoder,
+            packed: Vec::new(),
+            held: None,
+            arcs: Vec::new(),
+        });
+        Ok(ArcReader { graph, unpacker, checksum: None })
+    }
+
+    /// Fills `arcs` from position `start`.
+    pub(super) fn read(&mut self, mut start: u64, mut arcs: &mut [u32]) -> Result<()> {
+        let graph = self.graph;
+        let mut fetch = |offset: u64, bytes: &mut [u8]| {
+            graph.read_part(Part::Arcs, offset, bytes)?;
+            self.checksum.iter_mut().for_each(|checksum| checksum.update(bytes));
+            Ok(())
+        };
+        let Some(unpacker) = &mut self.unpacker else {
+            return fetch(4 * start, bytemuck::cast_slice_mut(arcs));
+        };
+        let end = start + arcs.len() as u64;
+        let mut fetched = 0..0;
+        while start < end {
+            let block = start / BLOCK_ARCS as u64;
+            let first = block * BLOCK_ARCS as u64;
+            let len = (graph.layout.arcs() - first).min(BLOCK_ARCS as u64) as usize;
+            let skipped = (start - first) as usize;
+            let (wanted, later) = arcs.split_at_mut((len - skipped).min((end - start) as usize));
+            if unpacker.held != Some(block) {
+                let stored = graph.stored(first..first + 1);
+                if stored.end > fetched.end {
+                    fetched = graph.stored(first..end.min(first + CHUNK_ARCS as u64));
+                    unpacker.packed.resize((fetched.end - fetched.start) as usize, 0);
+                    fetch(fetched.start, &mut unpacker.packed)?;
+                }
+                let packed = (stored.start - fetched.start) as usize..(stored.end - fetched.start) as usize;
+                unpacker.held = None;
+                unpacker.arcs.resize(len, 0);
+                let decoded = unpacker.decoder.decode(
+                    &graph.layout,
+                    first,
+                    &unpacker.packed[packed],
+                    &mut unpacker.arcs,
+                );
+                decoded.ok_or_else(|| graph.damaged("a block of arcs does not decompress"))?;
+                unpacker.held = Some(block);
+            }
+            wanted.copy_from_slice(&unpacker.arcs[skipped..skipped + wanted.len()]);
+            start += wanted.len() as u64;
+            arcs = later;
+        }
+        Ok(())
+    }
+}
+
+impl Graph {
+    /// The bytes of the arcs section that hold these arcs.
+    pub(super) fn stored(&self, arcs: Range<u64>) -> Range<u64> {
+        if !self.is_compressed() {
+            return 4 * arcs.start..4 * arcs.end;
+        }
+        let end = self.header.section(Part::Arcs).len;
+        let offset = |block: u64| self.arc_index.get(block as usize).copied().unwrap_or(end);
+        offset(arcs.start / BLOCK_ARCS as u64)..offset(arcs.end.div_ceil(BLOCK_ARCS as u64))
+    }
+
+    /// Asks the system to start reading these arcs.
+    pub(super) fn read_ahead(&self, arcs: Range<u64>) {
+        let bytes = self.stored(arcs);
+        let offset = self.header.section(Part::Arcs).offset + bytes.start;
+        sys::read_ahead(&self.file, offset, bytes.end - bytes.start);
+    }
+
+    /// The memory that [`Graph::scan`] takes.
+    pub(crate) fn scan_bytes(&self) -> u64 {
+        ArcReader::BYTES + 4 * self.layout.longest_list() as u64
+    }
+
+    /// Calls `each(v, the nodes that v influences)` for these nodes, in one forward read.
+    pub(crate) fn scan(
+        &self,
+        nodes: Range<u32>,
+        stage: &'static str,
+        context: &Context,
+        mut each: impl FnMut(u32, &[u32]) -> Result<()>,
+    ) -> Result<()> {
+        if nodes.is_empty() {
+            return Ok(());
+        }
+        let all = self.layout.range(nodes.start).start..self.layout.range(nodes.end - 1).end;
+        let mut reader = ArcReader::new(self)?;
+        let mut buffer =
+            Buffer::zeroed(CHUNK_ARCS.min(self.layout.arcs() as usize).max(self.layout.longest_list()))?;
+        let mut held = all.start..all.start;
+        let mut start = all.start;
+        for (members, class) in self.layout.classes() {
+            for v in members.start.max(nodes.start)..members.end.min(nodes.end) {
+                let end = start + u64::from(class.out_degree);
+                if end > held.end {
+                    context.tick(stage, start - all.start, Some(all.end - all.start), Unit::Items)?;
+                    let kept = (held.end - start) as usize;
+                    buffer.copy_within((start - held.start) as usize..(held.end - held.start) as usize, 0);
+                    let until = end.max(all.end.min(start + CHUNK_ARCS as u64));
+                    reader.read(held.end, &mut buffer[kept..(until - start) as usize])?;
+                    held = start..until;
+                }
+                each(v, &buffer[(start - held.start) as usize..(end - held.start) as usize])?;
+                start = end;
+            }
+        }
+        Ok(())
+    }
+
+    /// Cuts the nodes into `parts` runs whose lists are about equally long, and returns run `part`.
+    pub(crate) fn share(&self, part: usize, parts: usize) -> Range<u32> {
+        let cut = |part: usize| {
+            let work =
+                (u128::from(self.layout.arcs() + u64::from(self.nodes())) * part as u128) / parts as u128;
+            let (mut low, mut high) = (0, self.nodes());
+            while low < high {
+                let v = low.midpoint(high);
+                if u128::from(self.layout.range(v).start + u64::from(v)) < work {
+                    low = v + 1
+                } else {
+                    high = v
+                }
+            }
+            low
+        };
+        cut(part)..cut(part + 1)
+    }
+}

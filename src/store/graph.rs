@@ -1,0 +1,188 @@
+//! An open graph file.
+
+use std::fmt;
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::header::{HEADER_BYTES, Header, MAGIC, Part, Refusal, VERSION};
+use super::layout::Layout;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::sys;
+
+/// A node's number in one [`Graph`], from 0 to `nodes() - 1`. Nodes are numbered by falling degree.
+pub type Node = u32;
+
+/// A simple graph in a `.tss` file, with the labels that its nodes had in the source data.
+///
+/// It holds little memory: each call maps or reads the edges as its budget allows. Any number of
+/// threads can use one graph at once. The file must not be changed in place while it is open;
+/// converting again to the same name is safe.
+pub struct Graph {
+    pub(super) file: File,
+    pub(super) path: PathBuf,
+    pub(super) header: Header,
+    pub(super) layout: Arc<Layout>,
+    pub(super) label_index: Vec<u64>,
+    pub(super) arc_index: Vec<u64>,
+    /// The total length of the labels that are text.
+    pub(super) text_bytes: u64,
+    bytes_read: AtomicU64,
+}
+
+impl Graph {
+    /// Opens a `.tss` file, and reads it once to check its checksums and its structure.
+    pub fn open(path: impl AsRef<Path>, context: &Context) -> Result<Graph> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(Error::io(path, "open the graph"))?;
+        let mut graph = Graph::from_file(file, path.to_owned(), context)?;
+        graph.check_arcs(context)?;
+        graph.bytes_read = AtomicU64::new(0);
+        Ok(graph)
+    }
+
+    /// Whether `path` is for [`Graph::open`] rather than [`Graph::read`]: it ends in `.tss`, or is
+    /// a regular file that starts like one.
+    pub fn is_graph_file(path: impl AsRef<Path>) -> bool {
+        let path = path.as_ref();
+        let mut start = [0; MAGIC.len()];
+        path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tss"))
+            || (path.is_file()
+                && File::open(path).and_then(|file| sys::read_at(&file, &mut start, 0)).is_ok()
+                && start == MAGIC)
+    }
+
+    /// Opens a file that this process has just written, so its arcs need no check.
+    pub(crate) fn from_file(file: File, path: PathBuf, context: &Context) -> Result<Graph> {
+        let metadata = file.metadata().map_err(Error::io(&path, "read the graph"))?;
+        if !metadata.is_file() && !metadata.is_dir() {
+            let cause = format!("{}: a .tss graph cannot be read from a pipe or a device", path.display());
+            return Err(Error::invalid(cause, "save it to a file first"));
+        }
+        let mut start = vec![0; metadata.len().min(HEADER_BYTES as u64) as usize];
+        sys::read_at(&file, &mut start, 0).map_err(Error::io(&path, "read the graph"))?;
+        let header = match Header::decode(&start, metadata.len()) {
+            Ok(header) => header,
+            Err(Refusal::Newer(found)) => return Err(Error::NewerFormat { path, found, supported: VERSION }),
+            Err(Refusal::Damaged(cause)) => return Err(Error::Damaged { path, cause }),
+        };
+        let mut graph = Graph {
+            file,
+            path,
+            header,
+            layout: Arc::new(Layout::new(false, Vec::new())),
+            label_index: Vec::new(),
+            arc_index: Vec::new(),
+            text_bytes: 0,
+            bytes_read: AtomicU64::new(0),
+        };
+        graph.load_tables(context)?;
+        Ok(graph)
+    }
+
+    /// The number of nodes, isolated ones included.
+    #[inline]
+    pub fn nodes(&self) -> u32 {
+        self.layout.nodes()
+    }
+
+    /// The number of edges. In a directed graph `a b` and `b a` are two.
+    pub fn edges(&self) -> u64 {
+        self.layout.arcs() / if self.is_directed() { 1 } else { 2 }
+    }
+
+    /// Whether the edge `a b` means only that `a` influences `b`.
+    pub fn is_directed(&self) -> bool {
+        self.header.directed
+    }
+
+    /// Whether the edges are stored in compressed blocks.
+    pub fn is_compressed(&self) -> bool {
+        self.header.compressed
+    }
+
+    /// The length of the file.
+    pub fn bytes(&self) -> u64 {
+        self.header.file_bytes()
+    }
+
+    /// The version of the format that the file is in.
+    pub fn format_version(&self) -> u32 {
+        VERSION
+    }
+
+    /// The largest [`Graph::degree`], or 0 if there is no node.
+    pub fn max_degree(&self) -> u32 {
+        self.layout.classes().next().map_or(0, |(_, class)| class.in_degree)
+    }
+
+    /// The number of nodes that influence `node`: its degree, or its in-degree if directed.
+    ///
+    /// # Panics
+    /// If `node` is not below [`Graph::nodes`].
+    #[inline]
+    pub fn degree(&self, node: Node) -> u32 {
+        assert!(node < self.nodes(), "node {node} is not in a graph of {} nodes", self.nodes());
+        self.layout.degree(node)
+    }
+
+    pub(crate) fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    /// Equal for two files of the same graph and labels, and almost surely for no others.
+    pub(crate) fn fingerprint(&self) -> [u32; 2] {
+        [Part::Classes, Part::Labels].map(|part| self.header.section(part).checksum)
+    }
+
+    /// The memory that the open graph holds.
+    pub(crate) fn resident_bytes(&self) -> u64 {
+        self.layout.bytes() + 8 * (self.label_index.len() + self.arc_index.len()) as u64
+    }
+
+    /// The bytes that all calls have read or mapped since the file was opened.
+    pub(crate) fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// Fails unless all of `nodes` are in this graph.
+    pub(crate) fn check_nodes(&self, nodes: &[Node]) -> Result<()> {
+        let Some(node) = nodes.iter().find(|&&node| node >= self.nodes()) else { return Ok(()) };
+        let cause = format!("node {node} is not in a graph of {} nodes", self.nodes());
+        Err(Error::invalid(cause, "turn labels into nodes with Graph::find"))
+    }
+
+    /// Fills `bytes` from `offset` in a section.
+    pub(super) fn read_part(&self, part: Part, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        self.count_read(bytes.len());
+        sys::read_at(&self.file, bytes, self.header.section(part).offset + offset).map_err(
+            |error| match error.kind() {
+                ErrorKind::UnexpectedEof => self.damaged("it was truncated while it was open"),
+                _ => Error::io(&self.path, "read the graph")(error),
+            },
+        )
+    }
+
+    pub(super) fn count_read(&self, bytes: usize) {
+        self.bytes_read.fetch_add(bytes as u64, Ordering::Relaxed);
+    }
+
+    #[cold]
+    pub(super) fn damaged(&self, cause: &str) -> Error {
+        Error::Damaged { path: self.path.clone(), cause: format!("the file is damaged: {cause}") }
+    }
+}
+
+impl fmt::Debug for Graph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Graph")
+            .field("path", &self.path)
+            .field("nodes", &self.nodes())
+            .field("edges", &self.edges())
+            .field("directed", &self.is_directed())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,181 @@
+//! Writes a graph file from front to back: classes, labels, arcs, and last the header.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::blocks::{BLOCK_ARCS, BlockEncoder};
+use super::header::{ALIGN, HEADER_BYTES, Header, Part, Section};
+use super::labels::{BLOCK_LABELS, Previous};
+use super::layout::Layout;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::label::{Key, MAX_LABEL_BYTES};
+use crate::sys;
+
+const BUFFER_BYTES: usize = 256 << 10;
+
+/// Takes every label in node order, then every arc in order.
+pub(crate) struct Writer<'a> {
+    sections: Sections<'a>,
+    layout: &'a Layout,
+    labels: u32,
+    previous: Previous,
+    arcs: u64,
+    /// The offset of each block of the section that is being written.
+    index: Vec<u64>,
+    /// When compressing, the arcs of the block that is not yet full.
+    packer: Option<(BlockEncoder, Vec<u32>)>,
+}
+
+/// Appends bytes to one section after another.
+struct Sections<'a> {
+    file: &'a File,
+    path: &'a Path,
+    header: Header,
+    /// How many sections are complete.
+    done: usize,
+    start: u64,
+    /// The offset in the file of `buffer`.
+    offset: u64,
+    buffer: Vec<u8>,
+    checksum: crc32fast::Hasher,
+}
+
+impl<'a> Writer<'a> {
+    /// The memory that writing a graph of this size takes.
+    pub(crate) fn bytes(nodes: u64, arcs: u64, compress: bool) -> u64 {
+        let blocks = nodes / u64::from(BLOCK_LABELS) + u64::from(compress) * arcs / BLOCK_ARCS as u64;
+        8 * blocks + 3 * BUFFER_BYTES as u64
+    }
+
+    /// Starts to write to `file`, which is empty. `path` names it in messages.
+    pub(crate) fn new(
+        file: &'a File,
+        path: &'a Path,
+        layout: &'a Layout,
+        compress: bool,
+        _context: &Context,
+    ) -> Result<Writer<'a>> {
+        let header = Header {
+            directed: layout.is_directed(),
+            compressed: compress,
+            nodes: layout.nodes().into(),
+            arcs: layout.arcs(),
+            ..Header::default()
+        };
+        let (start, buffer) = (HEADER_BYTES as u64, Vec::with_capacity(2 * BUFFER_BYTES));
+        let checksum = crc32fast::Hasher::new();
+        let mut sections = Sections { file, path, header, done: 0, start, offset: start, buffer, checksum };
+        for (_, class) in layout.classes() {
+            sections.push(bytemuck::cast_slice(&[class.nodes, class.in_degree, class.out_degree]))?;
+        }
+        sections.close()?;
+        let encoder = compress.then(BlockEncoder::new).transpose().map_err(Error::io(path, "compress"))?;
+        let packer = encoder.map(|encoder| (encoder, Vec::with_capacity(BLOCK_ARCS)));
+        let previous = Previous::default();
+        Ok(Writer { sections, layout, labels: 0, previous, arcs: 0, index: Vec::new(), packer })
+    }
+
+    #[inline]
+    pub(crate) fn push_label(&mut self, label: Key<'_>) -> Result<()> {
+        if matches!(label, Key::Text(text) if text.len() > MAX_LABEL_BYTES) {
+            let cause = format!("a label is longer than {MAX_LABEL_BYTES} bytes");
+            return Err(Error::invalid(cause, "give the nodes shorter names"));
+        }
+        if self.labels.is_multiple_of(BLOCK_LABELS) {
+            self.index.push(self.sections.len());
+            self.previous.start_block();
+        }
+        self.labels += 1;
+        self.previous.encode(label, &mut self.sections.buffer);
+        self.sections.push(&[])
+    }
+
+    /// The next arcs, cut anywhere.
+    pub(crate) fn push_arcs(&mut self, mut arcs: &[u32]) -> Result<()> {
+        if self.sections.done == Part::Labels as usize {
+            self.close_with_index()?;
+        }
+        while let Some((_, block)) = &mut self.packer {
+            let (now, later) = arcs.split_at(arcs.len().min(BLOCK_ARCS - block.len()));
+            block.extend_from_slice(now);
+            if block.len() < BLOCK_ARCS {
+                return Ok(());
+            }
+            self.pack_block()?;
+            arcs = later;
+        }
+        self.arcs += arcs.len() as u64;
+        self.sections.push(bytemuck::cast_slice(arcs))
+    }
+
+    /// Writes the header, without which the file is no graph, and returns the file's length.
+    pub(crate) fn finish(mut self) -> Result<u64> {
+        self.push_arcs(&[])?;
+        self.pack_block()?;
+        if (self.labels, self.arcs) != (self.layout.nodes(), self.layout.arcs()) {
+            let cause = format!("{} labels and {} arcs do not match the degrees", self.labels, self.arcs);
+            return Err(Error::Internal { cause });
+        }
+        self.close_with_index()?;
+        let Sections { file, path, header, .. } = self.sections;
+        file.set_len(header.file_bytes()).map_err(Error::io(path, "write the graph"))?;
+        sys::write_at(file, &header.encode(), 0).map_err(Error::io(path, "write the graph"))?;
+        Ok(header.file_bytes())
+    }
+
+    fn pack_block(&mut self) -> Result<()> {
+        let Some((encoder, block)) = self.packer.as_mut().filter(|(_, block)| !block.is_empty()) else {
+            return Ok(());
+        };
+        self.index.push(self.sections.len());
+        let packed = encoder.encode(self.layout, self.arcs, block);
+        self.sections.push(packed.map_err(Error::io(self.sections.path, "compress"))?)?;
+        self.arcs += block.len() as u64;
+        block.clear();
+        Ok(())
+    }
+
+    fn close_with_index(&mut self) -> Result<()> {
+        self.sections.close()?;
+        self.sections.push(bytemuck::cast_slice(&std::mem::take(&mut self.index)))?;
+        self.sections.close()
+    }
+}
+
+impl Sections<'_> {
+    /// The length of the current section so far.
+    fn len(&self) -> u64 {
+        self.offset + self.buffer.len() as u64 - self.start
+    }
+
+    #[inline]
+    fn push(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.buffer.len() + bytes.len() < BUFFER_BYTES {
+            self.buffer.extend_from_slice(bytes);
+            return Ok(());
+        }
+        self.write(bytes)
+    }
+
+    /// Writes the buffer and then `bytes`.
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        for bytes in [&self.buffer[..], bytes] {
+            self.checksum.update(bytes);
+            sys::write_at(self.file, bytes, self.offset).map_err(Error::io(self.path, "write the graph"))?;
+            self.offset += bytes.len() as u64;
+        }
+        self.buffer.clear();
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.write(&[])?;
+        let checksum = std::mem::take(&mut self.checksum).finalize();
+        self.header.sections[self.done] = Section { offset: self.start, len: self.len(), checksum };
+        self.done += 1;
+        self.offset = self.offset.next_multiple_of(ALIGN);
+        self.start = self.offset;
+        Ok(())
+    }
+}
