@@ -11,11 +11,12 @@ const POLL: u64 = 1 << 19;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Spent;
 
-/// An allowance of work, in steps of a nanosecond or two each. With no deadline and no
+/// An allowance of work, in steps of a few nanoseconds each. With no deadline and no
 /// cancellation, a search that it limits gives the same result on every machine.
 pub(crate) struct Effort<'a> {
     context: &'a Context,
-    stage: Option<&'static str>,
+    /// The name under which progress is reported, and the milliseconds allowed.
+    stage: Option<(&'static str, Option<u64>)>,
     started: Instant,
     deadline: Option<Instant>,
     done: u64,
@@ -45,11 +46,13 @@ impl<'a> Effort<'a> {
         Effort { deadline, ..self }
     }
 
-    /// Reports progress under this name.
+    /// Reports progress towards the deadline, if one is set by now, under this name.
     pub(crate) fn reporting(self, stage: &'static str) -> Effort<'a> {
-        Effort { stage: Some(stage), ..self }
+        let total = self.deadline.map(|end| end.duration_since(self.started).as_millis() as u64);
+        Effort { stage: Some((stage, total)), ..self }
     }
 
+    /// The steps taken so far.
     pub(crate) fn done(&self) -> u64 {
         self.done
     }
@@ -72,14 +75,27 @@ impl<'a> Effort<'a> {
         result
     }
 
+    /// Runs `task` on this fraction of the steps and of the time that are left.
+    pub(crate) fn portion<T>(&mut self, fraction: f64, task: impl FnOnce(&mut Effort<'a>) -> T) -> T {
+        let (deadline, now) = (self.deadline, Instant::now());
+        self.deadline = deadline.map(|end| end.min(now + end.duration_since(now).mul_f64(fraction)));
+        let result = self.share((self.limit.saturating_sub(self.done) as f64 * fraction) as u64, task);
+        self.deadline = deadline;
+        self.stopped = self.must_stop(Instant::now());
+        result
+    }
+
+    fn must_stop(&self, now: Instant) -> bool {
+        self.context.is_cancelled() || self.deadline.is_some_and(|deadline| now >= deadline)
+    }
+
     #[cold]
     fn poll(&mut self) {
         self.next_poll = self.done + POLL;
         let now = Instant::now();
-        self.stopped = self.context.is_cancelled() || self.deadline.is_some_and(|deadline| now >= deadline);
-        if let Some(stage) = self.stage {
-            let millis = |instant: Instant| instant.duration_since(self.started).as_millis() as u64;
-            let (done, total) = (millis(now), self.deadline.map(millis));
+        self.stopped = self.must_stop(now);
+        if let Some((stage, total)) = self.stage {
+            let done = now.duration_since(self.started).as_millis() as u64;
             self.context.report(&Progress { stage, done, total, unit: Unit::Milliseconds, best: None });
         }
     }

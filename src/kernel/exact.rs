@@ -1,5 +1,5 @@
-//! A smallest target set: reduce, split into components, and on each raise the lower bound by
-//! branch and bound until a set of that size turns up.
+//! A smallest target set of a small graph: raise the lower bound by branch and bound until a set
+//! of that size turns up.
 
 use super::bits::Bits;
 use super::board::Board;
@@ -7,8 +7,8 @@ use super::branch::search_order;
 use super::effort::Effort;
 use super::instance::Instance;
 
-/// The most nodes that [`minimize`] searches. It also bounds the depth of the recursion.
-pub(crate) const SEARCH_NODES: usize = 512;
+/// The most nodes that [`minimize`] searches.
+pub(crate) const SEARCH_NODES: usize = 1024;
 
 /// What is known of the optimum of an instance.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ pub(crate) fn minimize(instance: &Instance, known: &mut Outcome, effort: &mut Ef
         0..=64 => deepen::<1, 6>(instance, known, effort),
         65..=128 => deepen::<2, 7>(instance, known, effort),
         129..=256 => deepen::<4, 8>(instance, known, effort),
-        257..=SEARCH_NODES => deepen::<8, 9>(instance, known, effort),
+        257..=SEARCH_NODES => deepen::<16, 10>(instance, known, effort),
         _ => {}
     }
 }
@@ -46,7 +46,9 @@ fn deepen<const N: usize, const P: usize>(instance: &Instance, known: &mut Outco
     let order = search_order(instance);
     let board = Board::<N, P>::new(instance, &order);
     let all: Bits<N> = board.start().inactive;
-    while !known.is_proven() {
+    // The search recurses once a seed, with frames that grow with N. This keeps it under 1 MiB.
+    let most_seeds = 1024 / N;
+    while !known.is_proven() && known.lower_bound <= most_seeds {
         match board.complete(board.start(), all, known.lower_bound, effort) {
             Ok(Some(seeds)) => known.seeds = seeds.iter().map(|i| order[i]).collect(),
             Ok(None) => known.lower_bound += 1,
@@ -84,7 +86,7 @@ mod tests {
     #[test]
     fn solves_cycles_and_cliques_on_boards_of_every_size() {
         let context = Context::new();
-        for nodes in [63, 64, 65, 128, 129, 256, 257, 512] {
+        for nodes in [63, 64, 65, 128, 129, 256] {
             let cycle: Vec<_> = (0..nodes).map(|v| (v, (v + 1) % nodes)).collect();
             let known = run(&from_edges(nodes, &cycle, false, |_, d| d), u64::MAX, &context);
             assert_eq!(known.lower_bound, nodes.div_ceil(2) as usize);
@@ -93,6 +95,15 @@ mod tests {
             let known = run(&from_edges(nodes, &clique, false, |_, d| d), u64::MAX, &context);
             assert_eq!(known.lower_bound, nodes as usize - 1);
         }
+    }
+
+    #[test]
+    fn finds_few_seeds_on_the_largest_board_and_gives_up_on_many() {
+        let context = Context::new();
+        let clique = random_edges(&mut Rng::new(0), 1024, 1.0, false);
+        let known = run(&from_edges(1024, &clique, false, |v, _| if v < 3 { 1023 } else { 64 }), u64::MAX, &context);
+        assert_eq!((known.seeds.len(), known.lower_bound), (64, 64));
+        assert_eq!(run(&from_edges(1024, &clique, false, |_, _| 900), u64::MAX, &context).lower_bound, 65);
     }
 
     #[test]

@@ -1,0 +1,161 @@
+//! Proven lower bounds on the size of a target set, as a sum over the components of a reduced
+//! instance. A component gets a count of its thresholds, a short exact search, a linear program
+//! and a longer exact search, until one of them settles it. `docs/bounds.md` has the proofs.
+
+mod counting;
+mod cuts;
+mod edges;
+mod program;
+mod region;
+mod relaxation;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+
+pub(crate) use counting::Tally;
+use relaxation::Relaxation;
+
+use crate::kernel::{Components, Effort, Instance, Outcome, SEARCH_NODES, minimize};
+
+/// The work of the short exact search.
+const FIRST_SEARCH: u64 = 1 << 20;
+
+/// The most that [`tighten`] holds for each node of the instance, whatever else it can afford.
+pub(crate) const BYTES_A_NODE: u64 = 64;
+
+/// How far [`tighten`] goes.
+pub(crate) struct Goal {
+    /// It stops once the bound is this high.
+    pub(crate) enough: usize,
+    /// The linear program gives up after so much work a node without a gain.
+    pub(crate) patience: u64,
+    /// The work for all the longer exact searches together.
+    pub(crate) search: u64,
+    /// The bytes that it may take for one component, beyond [`BYTES_A_NODE`] for all.
+    pub(crate) memory: u64,
+}
+
+/// What [`tighten`] found.
+pub(crate) struct Tightened {
+    /// Its set is smaller than the given one where an exact search found a better one.
+    pub(crate) outcome: Outcome,
+    /// Whether a component was only counted, for want of memory.
+    pub(crate) cramped: bool,
+}
+
+/// Bounds the optimum of the reduced `instance`, of which `seeds` is a target set.
+pub(crate) fn tighten(instance: &Instance, seeds: &[u32], goal: &Goal, effort: &mut Effort) -> Tightened {
+    let mut seeded = vec![false; instance.nodes() as usize];
+    seeds.iter().for_each(|&v| seeded[v as usize] = true);
+    let components = Components::of(instance);
+    let mut parts: Vec<Part> = components.iter().map(|nodes| Part::counted(instance, nodes)).collect();
+    // What a small part leaves of its portion goes to the larger ones.
+    parts.sort_by_key(|part| part.nodes.len());
+    let mut proof = Proof { instance, seeded, bound: parts.iter().map(|part| part.bound).sum(), goal };
+    let all = parts.len();
+    parts.retain(|part| part.bytes <= goal.memory);
+    let cramped = parts.len() < all;
+
+    proof.visit(&mut parts, effort, |piece, known, enough, effort| {
+        effort.share(FIRST_SEARCH, |effort| minimize(piece, known, effort));
+        relax(piece, known, enough.min(known.seeds.len()), goal, effort);
+    });
+    parts.retain(|part| part.nodes.len() <= SEARCH_NODES && !part.settled);
+    effort.share(goal.search, |effort| {
+        proof.visit(&mut parts, effort, |piece, known, _, effort| minimize(piece, known, effort));
+    });
+    let seeds = (0..instance.nodes()).filter(|&v| proof.seeded[v as usize]).collect();
+    Tightened { outcome: Outcome { seeds, lower_bound: proof.bound }, cramped }
+}
+
+/// A component and its bound so far.
+struct Part<'a> {
+    nodes: &'a [u32],
+    bound: usize,
+    settled: bool,
+    /// The memory that work on it takes, with no cuts.
+    bytes: u64,
+}
+
+impl<'a> Part<'a> {
+    fn counted(instance: &Instance, nodes: &'a [u32]) -> Part<'a> {
+        let (mut tally, mut arcs) = (Tally::default(), 0);
+        for &v in nodes {
+            let inside = |u: &&u32| nodes.binary_search(u).is_ok();
+            let degree = match instance.is_directed() && nodes.len() < instance.nodes() as usize {
+                true => instance.sources(v).iter().filter(inside).count() as u32,
+                false => instance.degree(v),
+            };
+            tally.add(instance.threshold(v).saturating_sub(instance.degree(v) - degree), degree);
+            arcs += u64::from(degree);
+        }
+        let pairs = if instance.is_directed() { arcs } else { arcs / 2 };
+        let bytes = working_bytes(nodes.len() as u64, arcs, instance.is_directed());
+        Part { nodes, bound: tally.bound(pairs) as usize, settled: false, bytes }
+    }
+}
+
+/// A copy of a component, the linear program with no cuts, and the boards with their stack.
+fn working_bytes(nodes: u64, arcs: u64, directed: bool) -> u64 {
+    Instance::bytes(nodes, arcs, directed) + Relaxation::BYTES_A_NODE * nodes + (1 << 20)
+}
+
+struct Proof<'a> {
+    instance: &'a Instance,
+    seeded: Vec<bool>,
+    /// The sum of the parts' bounds.
+    bound: usize,
+    goal: &'a Goal,
+}
+
+impl Proof<'_> {
+    /// Lets `improve` work on each part, with a portion of the effort in line with its size and
+    /// told which bound would be enough.
+    fn visit(
+        &mut self,
+        parts: &mut [Part],
+        effort: &mut Effort,
+        improve: impl Fn(&Instance, &mut Outcome, usize, &mut Effort),
+    ) {
+        let mut waiting: usize = parts.iter().map(|part| part.nodes.len()).sum();
+        for part in parts {
+            let nodes = part.nodes;
+            if self.bound >= self.goal.enough || effort.spend(100 + nodes.len()).is_err() {
+                return;
+            }
+            let piece = match nodes.len() == self.seeded.len() {
+                true => Cow::Borrowed(self.instance),
+                false => Cow::Owned(self.instance.piece(nodes)),
+            };
+            let seeds = (0..piece.nodes()).filter(|&i| self.seeded[nodes[i as usize] as usize]).collect();
+            let mut known = Outcome { seeds, lower_bound: part.bound };
+            let enough = part.bound.saturating_add(self.goal.enough - self.bound);
+            effort.portion(nodes.len() as f64 / waiting as f64, |effort| improve(&piece, &mut known, enough, effort));
+            waiting -= nodes.len();
+
+            nodes.iter().for_each(|&v| self.seeded[v as usize] = false);
+            known.seeds.iter().for_each(|&i| self.seeded[nodes[i as usize] as usize] = true);
+            self.bound += known.lower_bound - part.bound;
+            (part.bound, part.settled) = (known.lower_bound, known.is_proven());
+        }
+    }
+}
+
+/// Raises the bound in `known` by the linear program, until it is `enough` or stalls.
+fn relax(piece: &Instance, known: &mut Outcome, enough: usize, goal: &Goal, effort: &mut Effort) {
+    if known.lower_bound >= enough {
+        return;
+    }
+    let room = goal.memory - working_bytes(piece.nodes().into(), piece.arcs() as u64, piece.is_directed());
+    let mut relaxation = Relaxation::new(piece, usize::try_from(room).unwrap_or(usize::MAX));
+    let patience = goal.patience.saturating_mul(piece.nodes().into());
+    let (mut best, mut last_gain) = (0, effort.done());
+    while known.lower_bound < enough && effort.done() - last_gain <= patience && effort.spend(1).is_ok() {
+        let bound = relaxation.round(effort);
+        if bound > best {
+            (best, last_gain) = (bound, effort.done());
+        }
+        known.lower_bound = known.lower_bound.max(bound);
+    }
+}

@@ -1,0 +1,88 @@
+//! The cutting-plane loop on one component: look for cuts around some nodes, re-solve, repeat.
+
+use super::cuts::separate;
+use super::edges::{Member, edge_cut};
+use super::program::Program;
+use super::region::Grower;
+use crate::kernel::{Effort, Instance, Spent};
+use crate::rng::Rng;
+
+/// The most nodes in a region. Each round uses one of these limits.
+const SIZES: [usize; 6] = [12, 24, 40, 64, 128, 256];
+
+/// The work of a round's search for cuts: so much a node, up to a limit.
+const WORK_A_NODE: u64 = 1000;
+const WORK_A_ROUND: u64 = 40_000_000;
+
+/// Passes over the cuts in a round.
+const SWEEPS: usize = 30;
+
+pub(super) struct Relaxation<'a> {
+    instance: &'a Instance,
+    program: Program,
+    grower: Grower,
+    rng: Rng,
+    /// The order in which nodes serve as roots, and how far each size has come in it.
+    roots: Vec<u32>,
+    cursors: [usize; SIZES.len()],
+    /// What the last round of each size added to the bound.
+    gains: [usize; SIZES.len()],
+    rounds: usize,
+    bound: usize,
+}
+
+impl<'a> Relaxation<'a> {
+    /// The most bytes that it holds for a node, apart from the cuts.
+    pub(super) const BYTES_A_NODE: u64 = 80;
+
+    /// `instance` is reduced. The cuts may take `room` bytes.
+    pub(super) fn new(instance: &'a Instance, room: usize) -> Relaxation<'a> {
+        let nodes = instance.nodes();
+        let member = |node: u32| {
+            let (sources, targets) = (instance.sources(node), instance.targets(node));
+            let mut neighbours = sources.len();
+            if instance.is_directed() {
+                neighbours += targets.iter().filter(|u| sources.binary_search(u).is_err()).count();
+            }
+            Member { node, need: instance.threshold(node), neighbours: neighbours as u32 }
+        };
+        let mut program = Program::new(nodes, room);
+        program.offer(edge_cut(&(0..nodes).map(member).collect::<Vec<_>>()));
+        let mut roots: Vec<u32> = (0..nodes).collect();
+        let mut rng = Rng::new(nodes.into());
+        rng.shuffle(&mut roots);
+        let grower = Grower::new(nodes);
+        Relaxation { instance, program, grower, rng, roots, cursors: [0; _], gains: [0; _], rounds: 0, bound: 0 }
+    }
+
+    /// Runs a round, or as much of it as `effort` allows, and returns the best bound so far.
+    pub(super) fn round(&mut self, effort: &mut Effort) -> usize {
+        // The sizes take turns, and every second round goes to the one that has been paying best.
+        let favourite = (0..SIZES.len()).rev().max_by_key(|&class| self.gains[class]);
+        let favourite = favourite.filter(|&class| self.rounds % 2 == 1 && self.gains[class] > 0);
+        let class = favourite.unwrap_or(self.rounds / 2 % SIZES.len());
+        self.rounds += 1;
+
+        // Whichever step is cut short, the cuts and prices so far still prove a bound.
+        let work = WORK_A_ROUND.min(WORK_A_NODE * u64::from(self.instance.nodes()));
+        let _ = effort.share(work, |effort| self.look(class, effort));
+        let _ = effort.share(work, |effort| self.program.solve(SWEEPS, &mut self.rng, effort));
+        self.program.forget();
+        let _ = effort.spend(self.program.bound_work());
+        self.gains[class] = (self.program.bound() as usize).saturating_sub(self.bound);
+        self.bound += self.gains[class];
+        self.bound
+    }
+
+    fn look(&mut self, class: usize, effort: &mut Effort) -> Result<(), Spent> {
+        for _ in 0..self.roots.len() {
+            let root = self.roots[self.cursors[class]];
+            self.cursors[class] = (self.cursors[class] + 1) % self.roots.len();
+            let size = SIZES[class] - self.rng.below(SIZES[class] / 2);
+            if let Some(nodes) = self.grower.grow(self.instance, &self.program, root, size, &mut self.rng, effort)? {
+                separate(self.instance, &nodes, &mut self.program, &mut self.rng, effort)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+use super::*;
+use crate::context::{Cancel, Context};
+use crate::kernel::reduce;
+use crate::kernel::testing::{brute_force, from_edges, is_target_set, random_edges, random_instance};
+use crate::rng::Rng;
+
+const GOAL: Goal = Goal { enough: usize::MAX, patience: 30_000, search: u64::MAX, memory: 1 << 30 };
+
+fn all(instance: &Instance) -> Vec<u32> {
+    (0..instance.nodes()).collect()
+}
+
+fn optimum(instance: &Instance, context: &Context) -> usize {
+    let mut known = Outcome::unproven(all(instance));
+    minimize(instance, &mut known, &mut Effort::new(u64::MAX, context));
+    known.seeds.len()
+}
+
+/// The bound of the linear program alone.
+fn relaxed(instance: &Instance, rounds: usize, context: &Context) -> usize {
+    let mut relaxation = Relaxation::new(instance, 1 << 30);
+    (0..rounds).fold(0, |_, _| relaxation.round(&mut Effort::new(u64::MAX, context)))
+}
+
+/// `count` cliques of five, each joined to the next by one edge, with t = d − 1.
+fn necklace(count: u32) -> Instance {
+    let mut edges = Vec::new();
+    for i in 0..count {
+        edges.extend(random_edges(&mut Rng::new(0), 5, 1.0, false).iter().map(|(a, b)| (5 * i + a, 5 * i + b)));
+        edges.push((5 * i, (5 * i + 6) % (5 * count)));
+    }
+    from_edges(5 * count, &edges, false, |_, d| d - 1)
+}
+
+#[test]
+fn counting_never_exceeds_the_optimum_and_is_exact_on_cliques() {
+    let mut rng = Rng::new(6);
+    for _ in 0..5000 {
+        let instance = random_instance(&mut rng, 8);
+        let mut tally = Tally::default();
+        (0..instance.nodes()).for_each(|v| tally.add(instance.threshold(v), instance.degree(v)));
+        let pairs = instance.arcs() / if instance.is_directed() { 1 } else { 2 };
+        let (bound, optimum) = (tally.bound(pairs as u64) as usize, brute_force(&instance).len());
+        assert!(bound <= optimum, "{instance:?}");
+        let nodes = instance.nodes() as usize;
+        assert!(bound == optimum || instance.arcs() < nodes * (nodes - 1), "{instance:?}");
+    }
+}
+
+#[test]
+fn the_program_never_exceeds_the_optimum_and_mostly_meets_it() {
+    let (mut rng, context) = (Rng::new(7), Context::new());
+    let (mut tried, mut met) = (0, 0);
+    while tried < 600 {
+        let instance = reduce(&random_instance(&mut rng, 24)).instance;
+        if instance.nodes() > 0 {
+            let (bound, optimum) = (relaxed(&instance, 8, &context), optimum(&instance, &context));
+            assert!(bound <= optimum, "{instance:?}");
+            (tried, met) = (tried + 1, met + usize::from(bound == optimum));
+        }
+    }
+    assert!(met > 450, "the program met only {met} optima of {tried}");
+}
+
+#[test]
+fn the_program_holds_on_regions_of_every_size() {
+    let (mut rng, context) = (Rng::new(8), Context::new());
+    for nodes in [100, 200] {
+        let edges = random_edges(&mut rng, nodes, 0.9, false);
+        let instance = from_edges(nodes, &edges, false, |_, _| 3);
+        assert_eq!(relaxed(&instance, 24, &context), optimum(&instance, &context));
+    }
+}
+
+#[test]
+fn any_effort_gives_a_true_bound_and_enough_effort_a_proof() {
+    let (mut rng, context) = (Rng::new(9), Context::new());
+    for _ in 0..1500 {
+        let instance = reduce(&random_instance(&mut rng, 20)).instance;
+        let optimum = optimum(&instance, &context);
+        for work in [rng.below(3000) as u64, u64::MAX] {
+            let found = tighten(&instance, &all(&instance), &GOAL, &mut Effort::new(work, &context)).outcome;
+            assert!(found.lower_bound <= optimum && is_target_set(&instance, &found.seeds), "{instance:?}");
+            assert!(work < u64::MAX || found.is_proven());
+        }
+    }
+}
+
+#[test]
+fn proves_a_component_too_large_to_search_and_stops_when_it_has_enough() {
+    // The three nodes of a clique that have no other neighbour need two seeds, and two a clique do.
+    let (instance, context) = (necklace(300), Context::new());
+    let mut effort = Effort::new(u64::MAX, &context);
+    let goal = Goal { enough: 600, patience: u64::MAX, ..GOAL };
+    assert_eq!(tighten(&instance, &all(&instance), &goal, &mut effort).outcome.lower_bound, 600);
+}
+
+#[test]
+fn falls_back_on_counting_when_cancelled_or_short_of_memory() {
+    let (instance, context, cancel) = (necklace(300), Context::new(), Cancel::new());
+    let goal = Goal { memory: 1000, ..GOAL };
+    let cramped = tighten(&instance, &all(&instance), &goal, &mut Effort::new(u64::MAX, &context));
+    // Σt − m = 300 · (17 − 11), and the largest thresholds are 4.
+    assert_eq!((cramped.outcome.lower_bound, cramped.cramped), (450, true));
+
+    cancel.cancel();
+    let context = context.with_cancel(cancel);
+    let cancelled = tighten(&instance, &all(&instance), &GOAL, &mut Effort::new(u64::MAX, &context));
+    assert_eq!((cancelled.outcome.lower_bound, cancelled.cramped), (450, false));
+}
