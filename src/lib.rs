@@ -3,6 +3,8 @@
 
 mod bits;
 
+mod certify;
+
 mod context;
 
 mod error;

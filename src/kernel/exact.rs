@@ -101,7 +101,8 @@ mod tests {
     fn finds_few_seeds_on_the_largest_board_and_gives_up_on_many() {
         let context = Context::new();
         let clique = random_edges(&mut Rng::new(0), 1024, 1.0, false);
-        let known = run(&from_edges(1024, &clique, false, |v, _| if v < 3 { 1023 } else { 64 }), u64::MAX, &context);
+        let known =
+            run(&from_edges(1024, &clique, false, |v, _| if v < 3 { 1023 } else { 64 }), u64::MAX, &context);
         assert_eq!((known.seeds.len(), known.lower_bound), (64, 64));
         assert_eq!(run(&from_edges(1024, &clique, false, |_, _| 900), u64::MAX, &context).lower_bound, 65);
     }

@@ -61,6 +61,11 @@ impl Instance {
         Instance { forward, backward, thresholds }
     }
 
+    /// The memory that an instance of this size takes.
+    pub(crate) fn bytes(nodes: u64, arcs: u64, directed: bool) -> u64 {
+        4 * nodes + (8 * nodes + 4 * arcs) * if directed { 2 } else { 1 }
+    }
+
     #[inline]
     pub(crate) fn nodes(&self) -> u32 {
         self.thresholds.len() as u32
@@ -112,7 +117,8 @@ impl Instance {
             Some(&i) => (i != u32::MAX).then_some(i),
             None => nodes.binary_search(u).ok().map(|i| i as u32),
         };
-        let mut forward = Adjacency::with_capacity(nodes.len(), 0);
+        let most_arcs = nodes.iter().map(|&v| self.targets(v).len().min(nodes.len())).sum();
+        let mut forward = Adjacency::with_capacity(nodes.len(), most_arcs);
         for &v in nodes {
             let targets = self.targets(v);
             if targets.len() > 16 * nodes.len() {
@@ -122,10 +128,22 @@ impl Instance {
                 forward.push(targets.iter().filter_map(number));
             }
         }
-        let mut piece = Instance::new(forward, Vec::new(), self.is_directed());
-        let outside = |i: u32, v: u32| self.degree(v) - piece.degree(i);
-        piece.thresholds =
-            (0..).zip(nodes).map(|(i, &v)| self.threshold(v).saturating_sub(outside(i, v))).collect();
+        Instance::within(forward, self.is_directed(), |i| {
+            let v = nodes[i as usize];
+            (self.threshold(v), self.degree(v))
+        })
+    }
+
+    /// Part of a larger problem, whose other nodes are taken as active. `whole(i)` is the threshold
+    /// and the degree that node `i` has there.
+    pub(super) fn within(forward: Adjacency, directed: bool, whole: impl Fn(u32) -> (u32, u32)) -> Instance {
+        let nodes = forward.offsets.len() as u32 - 1;
+        let mut piece = Instance::new(forward, Vec::new(), directed);
+        let lowered = |i: u32| {
+            let (threshold, degree) = whole(i);
+            threshold.saturating_sub(degree.saturating_sub(piece.degree(i)))
+        };
+        piece.thresholds = (0..nodes).map(lowered).collect();
         piece
     }
 }

@@ -7,6 +7,7 @@ mod components;
 mod effort;
 mod exact;
 mod instance;
+mod load;
 mod reduce;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -18,4 +19,4 @@ pub(crate) use components::Components;
 pub(crate) use effort::{Effort, Spent};
 pub(crate) use exact::{Outcome, SEARCH_NODES, minimize};
 pub(crate) use instance::{Adjacency, Instance};
-pub(crate) use reduce::{Reduced, reduce};
+pub(crate) use reduce::{Reduced, reduce, reduce_bytes};

@@ -36,6 +36,14 @@ impl Reduced {
     }
 }
 
+/// The most that [`reduce`] holds at once for a problem of this size, the problem itself apart.
+pub(crate) fn reduce_bytes(nodes: u64, arcs: u64, directed: bool) -> u64 {
+    match directed {
+        true => 2 * Instance::bytes(nodes, arcs, true) + 56 * nodes,
+        false => Instance::bytes(nodes, arcs, false) + 32 * nodes,
+    }
+}
+
 /// Applies the rules, in time linear in the size of the problem.
 pub(crate) fn reduce(instance: &Instance) -> Reduced {
     let first = Peeling::run(instance);

@@ -39,7 +39,8 @@ impl Tally {
     /// A pair helps only one of its ends, so the seeds' thresholds add up to at least Σt − pairs.
     fn by_edges(&self, pairs: u64) -> u64 {
         let classes = self.counts.iter().rev().map(|(&threshold, &count)| (u64::from(threshold), count));
-        let mut missing = classes.clone().map(|(threshold, count)| threshold * count).sum::<u64>().saturating_sub(pairs);
+        let mut missing =
+            classes.clone().map(|(threshold, count)| threshold * count).sum::<u64>().saturating_sub(pairs);
         let mut seeds = 0;
         for (threshold, count) in classes.filter(|class| class.0 > 0) {
             let taken = count.min(missing.div_ceil(threshold));

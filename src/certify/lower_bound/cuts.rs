@@ -52,7 +52,8 @@ impl<const N: usize, const P: usize> Region<N, P> {
         let start = board.start();
         // Leaving out a node that needs little costs the set little of its rank.
         let tilt = rng.unit() * rng.unit();
-        let mut key = |v: usize| (x[v] + TRACE) * (1.0 + 0.3 * rng.unit()) / (1.0 + tilt * start.need(v) as f64);
+        let mut key =
+            |v: usize| (x[v] + TRACE) * (1.0 + 0.3 * rng.unit()) / (1.0 + tilt * start.need(v) as f64);
         let mut keyed: Vec<_> = start.inactive.iter().map(|v| (key(v), v)).collect();
         keyed.sort_by(|a, b| b.0.total_cmp(&a.0));
         Region { board, nodes, x, by_x: keyed.into_iter().map(|(_, v)| v).collect() }
@@ -99,8 +100,14 @@ impl<const N: usize, const P: usize> Region<N, P> {
     }
 
     /// Whether `position` needs more than `seeds`, if the search can tell within [`PATIENCE`].
-    fn exceeds(&self, position: Position<N, P>, seeds: usize, effort: &mut Effort) -> Result<Option<bool>, Spent> {
-        let found = effort.share(PATIENCE, |effort| self.board.complete(position, position.inactive, seeds, effort));
+    fn exceeds(
+        &self,
+        position: Position<N, P>,
+        seeds: usize,
+        effort: &mut Effort,
+    ) -> Result<Option<bool>, Spent> {
+        let found =
+            effort.share(PATIENCE, |effort| self.board.complete(position, position.inactive, seeds, effort));
         effort.spend(0)?;
         Ok(found.ok().map(|found| found.is_none()))
     }
@@ -131,7 +138,12 @@ impl<const N: usize, const P: usize> Region<N, P> {
     }
 
     /// Leaves out the nodes without which `position` still needs `rank` seeds.
-    fn shrink(&self, mut position: Position<N, P>, rank: usize, effort: &mut Effort) -> Result<Bits<N>, Spent> {
+    fn shrink(
+        &self,
+        mut position: Position<N, P>,
+        rank: usize,
+        effort: &mut Effort,
+    ) -> Result<Bits<N>, Spent> {
         let mut doubts = 0;
         for &v in &self.by_x {
             if !position.inactive.has(v) {

@@ -131,7 +131,9 @@ impl Proof<'_> {
             let seeds = (0..piece.nodes()).filter(|&i| self.seeded[nodes[i as usize] as usize]).collect();
             let mut known = Outcome { seeds, lower_bound: part.bound };
             let enough = part.bound.saturating_add(self.goal.enough - self.bound);
-            effort.portion(nodes.len() as f64 / waiting as f64, |effort| improve(&piece, &mut known, enough, effort));
+            effort.portion(nodes.len() as f64 / waiting as f64, |effort| {
+                improve(&piece, &mut known, enough, effort)
+            });
             waiting -= nodes.len();
 
             nodes.iter().for_each(|&v| self.seeded[v as usize] = false);

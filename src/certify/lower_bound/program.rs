@@ -140,7 +140,8 @@ impl Program {
 
     /// The bound that the prices prove, after each is set to its best value given the others.
     pub(super) fn bound(&self) -> u64 {
-        let mut prices: Vec<u64> = self.rows.iter().map(|row| (row.price.min(1.0) * ONE as f64) as u64).collect();
+        let mut prices: Vec<u64> =
+            self.rows.iter().map(|row| (row.price.min(1.0) * ONE as f64) as u64).collect();
         let mut spare = vec![i128::from(ONE); self.raw.len()];
         let charge = |spare: &mut [i128], cut: &Cut, price: i128| {
             cut.terms.iter().for_each(|&(v, weight)| spare[v as usize] -= price * i128::from(weight));
@@ -150,7 +151,9 @@ impl Program {
         for (Row { cut, .. }, price) in self.rows.iter().zip(&mut prices) {
             // The bound rises with the price until the overloaded nodes weigh as much as the demand.
             kinks.clear();
-            kinks.extend(cut.terms.iter().map(|&(v, weight)| (spare[v as usize] as i64 / i64::from(weight), weight)));
+            kinks.extend(
+                cut.terms.iter().map(|&(v, weight)| (spare[v as usize] as i64 / i64::from(weight), weight)),
+            );
             kinks.sort_unstable();
             let mut weight = 0;
             let kink = kinks.iter().find(|kink| {
@@ -161,7 +164,8 @@ impl Program {
             charge(&mut spare, cut, i128::from(best) - i128::from(*price));
             *price = best;
         }
-        let earned = self.rows.iter().zip(&prices).map(|(row, &price)| i128::from(row.cut.demand) * i128::from(price));
+        let earned =
+            self.rows.iter().zip(&prices).map(|(row, &price)| i128::from(row.cut.demand) * i128::from(price));
         let total = earned.sum::<i128>() + spare.iter().map(|&spare| spare.min(0)).sum::<i128>();
         (total.max(0) as u128).div_ceil(ONE.into()) as u64
     }

@@ -52,7 +52,17 @@ impl<'a> Relaxation<'a> {
         let mut rng = Rng::new(nodes.into());
         rng.shuffle(&mut roots);
         let grower = Grower::new(nodes);
-        Relaxation { instance, program, grower, rng, roots, cursors: [0; _], gains: [0; _], rounds: 0, bound: 0 }
+        Relaxation {
+            instance,
+            program,
+            grower,
+            rng,
+            roots,
+            cursors: [0; _],
+            gains: [0; _],
+            rounds: 0,
+            bound: 0,
+        }
     }
 
     /// Runs a round, or as much of it as `effort` allows, and returns the best bound so far.
@@ -65,7 +75,7 @@ impl<'a> Relaxation<'a> {
 
         // Whichever step is cut short, the cuts and prices so far still prove a bound.
         let work = WORK_A_ROUND.min(WORK_A_NODE * u64::from(self.instance.nodes()));
-        let _ = effort.share(work, |effort| self.look(class, effort));
+        let _ = self.look(class, work, effort);
         let _ = effort.share(work, |effort| self.program.solve(SWEEPS, &mut self.rng, effort));
         self.program.forget();
         let _ = effort.spend(self.program.bound_work());
@@ -74,12 +84,19 @@ impl<'a> Relaxation<'a> {
         self.bound
     }
 
-    fn look(&mut self, class: usize, effort: &mut Effort) -> Result<(), Spent> {
+    /// Tries each root once at most, and starts no region after `work`.
+    fn look(&mut self, class: usize, work: u64, effort: &mut Effort) -> Result<(), Spent> {
+        let end = effort.done() + work;
         for _ in 0..self.roots.len() {
+            if effort.done() >= end {
+                break;
+            }
             let root = self.roots[self.cursors[class]];
             self.cursors[class] = (self.cursors[class] + 1) % self.roots.len();
             let size = SIZES[class] - self.rng.below(SIZES[class] / 2);
-            if let Some(nodes) = self.grower.grow(self.instance, &self.program, root, size, &mut self.rng, effort)? {
+            if let Some(nodes) =
+                self.grower.grow(self.instance, &self.program, root, size, &mut self.rng, effort)?
+            {
                 separate(self.instance, &nodes, &mut self.program, &mut self.rng, effort)?;
             }
         }

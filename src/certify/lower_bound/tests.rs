@@ -26,7 +26,9 @@ fn relaxed(instance: &Instance, rounds: usize, context: &Context) -> usize {
 fn necklace(count: u32) -> Instance {
     let mut edges = Vec::new();
     for i in 0..count {
-        edges.extend(random_edges(&mut Rng::new(0), 5, 1.0, false).iter().map(|(a, b)| (5 * i + a, 5 * i + b)));
+        edges.extend(
+            random_edges(&mut Rng::new(0), 5, 1.0, false).iter().map(|(a, b)| (5 * i + a, 5 * i + b)),
+        );
         edges.push((5 * i, (5 * i + 6) % (5 * count)));
     }
     from_edges(5 * count, &edges, false, |_, d| d - 1)
@@ -88,11 +90,11 @@ fn any_effort_gives_a_true_bound_and_enough_effort_a_proof() {
 
 #[test]
 fn proves_a_component_too_large_to_search_and_stops_when_it_has_enough() {
-    // The three nodes of a clique that have no other neighbour need two seeds, and two a clique do.
+    // A clique needs three seeds even with all outside help, and three a clique do.
     let (instance, context) = (necklace(300), Context::new());
     let mut effort = Effort::new(u64::MAX, &context);
-    let goal = Goal { enough: 600, patience: u64::MAX, ..GOAL };
-    assert_eq!(tighten(&instance, &all(&instance), &goal, &mut effort).outcome.lower_bound, 600);
+    let goal = Goal { enough: 900, patience: u64::MAX, ..GOAL };
+    assert_eq!(tighten(&instance, &all(&instance), &goal, &mut effort).outcome.lower_bound, 900);
 }
 
 #[test]
