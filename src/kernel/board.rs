@@ -119,6 +119,19 @@ impl<const N: usize, const P: usize> Board<N, P> {
         position
     }
 
+    /// Where the process stalls once every node has `help` more active sources.
+    #[inline]
+    pub(crate) fn help_all(&self, mut position: Position<N, P>, help: usize) -> Position<N, P> {
+        let (all, mut borrow) = (position.inactive, Bits::EMPTY);
+        for (i, digit) in position.digits.iter_mut().enumerate() {
+            (*digit, borrow) = match help >> i & 1 {
+                1 => (*digit ^ borrow ^ all, (all - *digit) | borrow),
+                _ => (*digit ^ borrow, borrow - *digit),
+            };
+        }
+        self.activate(position, if help >> P == 0 { borrow } else { all })
+    }
+
     /// A resistant set within `position` that any one of its `candidates` activates whole. Nodes
     /// early in `candidates` are the first to be left out.
     #[inline]

@@ -32,11 +32,23 @@ impl<const N: usize, const P: usize> Board<N, P> {
         if position.inactive.is_empty() {
             return Ok(Some(Bits::EMPTY));
         }
-        effort.spend(16 * N)?;
-        if !clique_allows(&position, budget) {
+        allowed = allowed & position.inactive;
+        if !self.within_reach(position, allowed, budget, effort)? {
             return Ok(None);
         }
-        allowed = allowed & position.inactive;
+        // Where few nodes can afford to miss two of the seeds, most seeds fail that test at once.
+        if position.needing_at_most(budget.saturating_sub(2)).len() < 4 {
+            for v in allowed.iter() {
+                if !self.within_reach(
+                    self.activate(position, Bits::single(v)),
+                    allowed,
+                    budget - 1,
+                    effort,
+                )? {
+                    allowed = allowed - Bits::single(v);
+                }
+            }
+        }
         let first = self.first_component(position.inactive);
         if first != position.inactive {
             return self.complete_apart(position, first, allowed, budget, effort);
@@ -116,6 +128,20 @@ impl<const N: usize, const P: usize> Board<N, P> {
         }
     }
 
+    /// Even if every seed were a source of every node, those that stay inactive would have to be seeds.
+    #[inline]
+    fn within_reach(
+        &self,
+        position: Position<N, P>,
+        allowed: Bits<N>,
+        budget: usize,
+        effort: &mut Effort,
+    ) -> Result<bool, Spent> {
+        let stuck = self.help_all(position, budget).inactive;
+        effort.spend(N * (12 + 2 * (position.inactive - stuck).len()))?;
+        Ok((stuck - allowed).is_empty() && stuck.len() <= budget)
+    }
+
     /// A pair of neighbours helps one of the two at most, so seeds must make up for the rest of Σk.
     fn edges_allow(&self, position: &Position<N, P>, allowed: Bits<N>, budget: usize) -> bool {
         let inactive = position.inactive;
@@ -131,17 +157,4 @@ impl<const N: usize, const P: usize> Board<N, P> {
         }
         missing == 0
     }
-}
-
-/// Whether `budget` seeds would do if all inactive nodes were adjacent.
-fn clique_allows<const N: usize, const P: usize>(position: &Position<N, P>, budget: usize) -> bool {
-    let (all, mut active) = (position.inactive.len(), budget);
-    while active < all {
-        let reached = budget + position.needing_at_most(active).len();
-        if reached == active {
-            return false;
-        }
-        active = reached;
-    }
-    true
 }
