@@ -7,6 +7,8 @@ mod certify;
 
 mod context;
 
+mod convert;
+
 mod error;
 
 mod input;
@@ -22,6 +24,7 @@ mod store;
 mod sys;
 
 pub use context::{Cancel, Context, Progress, Unit};
+pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
 pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, quote_label};
 pub use label::Label;

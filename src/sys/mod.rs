@@ -6,6 +6,7 @@ mod map;
 mod memory;
 mod output;
 mod prefetch;
+mod scratch;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use file::{read_ahead, read_at, write_at};
@@ -13,3 +14,4 @@ pub(crate) use map::map;
 pub(crate) use memory::available_memory;
 pub use output::OutputFile;
 pub(crate) use prefetch::prefetch;
+pub(crate) use scratch::{scratch_file, scratch_folder};

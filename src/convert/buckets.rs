@@ -1,0 +1,173 @@
+//! Parts the arcs into ranges of source nodes, each small enough to be sorted in memory.
+//!
+//! The degrees are known, so the ranges are cut to size before any arc is moved.
+
+use std::ops::Range;
+
+use super::chain::{Chain, Lanes, drain, gather, pair, unpair, words};
+use super::plan::{MAX_LANES, Plan};
+use super::workers::{self, Meter};
+use crate::error::Result;
+use crate::store::Layout;
+use crate::sys::prefetch;
+
+/// The weight that a bucket aims for: it then sorts within the processor's cache.
+const BUCKET_WEIGHT: u64 = 1 << 18;
+
+/// An offset keeps this many bits below its highest one when it is rounded to a cell.
+const CELL_BITS: u32 = 10;
+
+/// Memory for one [`Cuts`].
+const CUTS_BYTES: usize = 64 << 10;
+
+const AHEAD: usize = 16;
+
+/// The arcs that leave a range of nodes, in no order.
+pub(super) struct Bucket {
+    pub(super) nodes: Range<u32>,
+    pub(super) arcs: Vec<Chain>,
+}
+
+/// What sorting the lists of `nodes` takes: one 32-bit word for each node and each arc.
+pub(super) fn weight(layout: &Layout, nodes: &Range<u32>) -> u64 {
+    if nodes.is_empty() {
+        return 0;
+    }
+    layout.range(nodes.end - 1).end - layout.range(nodes.start).start + nodes.len() as u64
+}
+
+/// Turns edges between ranks into arcs between nodes, and parts them. `node_of` takes `held` bytes.
+pub(super) fn distribute(
+    plan: &Plan,
+    held: usize,
+    layout: &Layout,
+    edges: Vec<Chain>,
+    node_of: &[u32],
+    directed: bool,
+) -> Result<Vec<Bucket>> {
+    let total = words(&edges);
+    let meter = Meter::start(&plan.context, "grouping edges", total)?;
+    let nodes = 0..layout.nodes();
+    let (cuts, mut lanes) = prepare(plan, held, layout, nodes, BUCKET_WEIGHT)?;
+    workers::run(&plan.context, &mut lanes, edges, |lanes, chain| {
+        drain(&plan.spool, [chain], |edges| {
+            for index in 0..edges.len() {
+                if let Some((a, b)) = edges.get(index + AHEAD).map(|&later| unpair(later)) {
+                    prefetch(node_of, a as usize);
+                    prefetch(node_of, b as usize);
+                }
+                let (a, b) = unpair(edges[index]);
+                edges[index] = pair(node_of[a as usize], node_of[b as usize]);
+            }
+            lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
+            if !directed {
+                edges.iter_mut().for_each(|arc| *arc = arc.rotate_left(32));
+                lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
+            }
+            meter.add(edges.len())
+        })
+    })?;
+    cuts.buckets(lanes)
+}
+
+/// Parts buckets again until each has at most the weight `limit`, or a single node.
+pub(super) fn refine(
+    plan: &Plan,
+    held: usize,
+    layout: &Layout,
+    mut buckets: Vec<Bucket>,
+    limit: u64,
+) -> Result<Vec<Bucket>> {
+    let is_heavy = |bucket: &Bucket| bucket.nodes.len() > 1 && weight(layout, &bucket.nodes) > limit;
+    while buckets.iter().any(is_heavy) {
+        let total = words(buckets.iter().filter(|bucket| is_heavy(bucket)).flat_map(|bucket| &bucket.arcs));
+        let meter = Meter::start(&plan.context, "regrouping edges", total)?;
+        for bucket in std::mem::take(&mut buckets) {
+            if !is_heavy(&bucket) {
+                buckets.push(bucket);
+                continue;
+            }
+            let (cuts, mut lanes) = prepare(plan, held, layout, bucket.nodes, limit)?;
+            workers::run(&plan.context, &mut lanes, bucket.arcs, |lanes, chain| {
+                drain(&plan.spool, [chain], |arcs| {
+                    lanes.scatter(arcs, |arc| cuts.lane_of(arc))?;
+                    meter.add(arcs.len())
+                })
+            })?;
+            buckets.extend(cuts.buckets(lanes)?);
+        }
+    }
+    Ok(buckets)
+}
+
+/// Cuts `nodes` into buckets of the weight `aim`, or as near as memory allows, and gives each
+/// thread lanes for them.
+fn prepare(
+    plan: &Plan,
+    held: usize,
+    layout: &Layout,
+    nodes: Range<u32>,
+    aim: u64,
+) -> Result<(Cuts, Vec<Lanes>)> {
+    let total = weight(layout, &nodes);
+    let lane = plan.lane_bytes();
+    // Any two neighbouring buckets together outweigh the aim, which bounds their number.
+    let wanted = (2 * total.div_ceil(aim) + 1).min(2 * MAX_LANES as u64) as usize;
+    let share = plan.share(held + CUTS_BYTES, total, (wanted.min(64) + 1) * lane, (wanted + 1) * lane)?;
+    let most = share.bytes / lane - 1;
+    let mut aim = aim.max(total / most.min(MAX_LANES) as u64);
+    let cuts = loop {
+        match Cuts::new(layout, &nodes, aim) {
+            cuts if cuts.starts.len() <= most => break cuts,
+            _ => aim += aim / 8 + 1,
+        }
+    };
+    let lanes =
+        (0..share.threads).map(|_| Lanes::new(&plan.spool, cuts.starts.len())).collect::<Result<_>>()?;
+    Ok((cuts, lanes))
+}
+
+/// Where buckets start. Cuts fall only between *cells*, which are single nodes at first and widen
+/// as degrees fall, so that a small table maps any node to its bucket.
+struct Cuts {
+    nodes: Range<u32>,
+    starts: Vec<u32>,
+    lane_of_cell: Vec<u16>,
+}
+
+impl Cuts {
+    fn new(layout: &Layout, nodes: &Range<u32>, aim: u64) -> Cuts {
+        let mut cuts = Cuts { nodes: nodes.clone(), starts: Vec::new(), lane_of_cell: Vec::new() };
+        let (mut start, mut load) = (nodes.start, 0);
+        while start < nodes.end {
+            let end = start.saturating_add(1 << cell_shift(start - nodes.start)).min(nodes.end);
+            let cell = weight(layout, &(start..end));
+            if cuts.starts.is_empty() || load + cell > aim {
+                cuts.starts.push(start);
+                load = 0;
+            }
+            cuts.lane_of_cell.push(cuts.starts.len() as u16 - 1);
+            (start, load) = (end, load + cell);
+        }
+        cuts
+    }
+
+    #[inline]
+    fn lane_of(&self, arc: u64) -> usize {
+        let offset = unpair(arc).0 - self.nodes.start;
+        let shift = cell_shift(offset);
+        self.lane_of_cell[((shift << CELL_BITS) + (offset >> shift)) as usize].into()
+    }
+
+    fn buckets(self, lanes: Vec<Lanes>) -> Result<Vec<Bucket>> {
+        let ends = self.starts.iter().skip(1).chain([&self.nodes.end]);
+        let ranges = self.starts.iter().zip(ends).map(|(&start, &end)| start..end);
+        Ok(ranges.zip(gather(lanes)?).map(|(nodes, arcs)| Bucket { nodes, arcs }).collect())
+    }
+}
+
+/// The cell that holds `offset` has `1 << cell_shift(offset)` nodes.
+#[inline]
+fn cell_shift(offset: u32) -> u32 {
+    (offset | 1 << CELL_BITS).ilog2() - CELL_BITS
+}

@@ -1,0 +1,261 @@
+//! The first stage: labelled edges become pairs of provisional ids in the spool.
+//!
+//! A small number is its own id, and any other label gets one from the dictionary. A full
+//! dictionary is emptied into the spool, which ends an *epoch*: ids mean something only within
+//! their epoch, and one label may have an id in each.
+
+use std::mem;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, RwLock};
+
+use foldhash::quality::RandomState;
+
+use super::chain::{Chain, Lanes, pair};
+use super::dictionary::{Batch, Dictionary, FIRST_ID};
+use super::numbers::Numbers;
+use super::plan::Plan;
+use super::workers::{read_lock, write_lock};
+use crate::error::{Error, Result};
+use crate::input::Sink;
+use crate::label::{Key, MAX_LABEL_BYTES};
+
+/// The reader has one part in so many of the memory.
+pub(super) const READER_PARTS: u64 = 4;
+
+const BATCH_IDS: usize = 8192;
+const BATCH_BYTES: usize = 96 << 10;
+
+/// A thread starts a new chain after so many edges, so that the next stage has jobs to share out.
+const CHAIN_EDGES: usize = 1 << 20;
+
+/// Numbers below this are small from the start. Each label read raises the bound by a word of the
+/// bitmap, which so never outweighs the input.
+const SMALL_AT_FIRST: u64 = 1 << 25;
+
+/// What the reading threads share.
+pub(super) struct Intake {
+    pub(super) plan: Plan,
+    labels: RwLock<Labels>,
+    labels_read: AtomicU64,
+    /// The bound that the budget sets on small numbers.
+    max_span: u64,
+    /// The bytes that the dictionary and the spool share.
+    memory: usize,
+}
+
+struct Labels {
+    numbers: Numbers,
+    dictionary: Dictionary,
+    /// The epochs that have ended.
+    epochs: Vec<Epoch>,
+}
+
+#[derive(Default)]
+pub(super) struct Epoch {
+    /// The number of ids that the dictionary gave.
+    pub(super) ids: u32,
+    /// Their records, each run sorted by label.
+    pub(super) runs: Vec<Chain>,
+    /// Pairs of provisional ids, without self-loops.
+    pub(super) edges: Vec<Chain>,
+}
+
+/// The whole input.
+pub(super) struct Collected {
+    pub(super) numbers: Numbers,
+    pub(super) epochs: Vec<Epoch>,
+    pub(super) self_loops: u64,
+    /// The bytes of the longest text label.
+    pub(super) longest: usize,
+}
+
+impl Intake {
+    pub(super) fn new(plan: Plan) -> Result<Arc<Intake>> {
+        // The bitmap takes a sixteenth, and as much again while it grows or once it is ranked.
+        let max_span = (plan.memory as u64 / 16 / 8 * 64).min(FIRST_ID.into());
+        let memory = plan.memory - plan.memory / READER_PARTS as usize - plan.memory / 8;
+        plan.spool.shrink(memory)?;
+        let dictionary = Dictionary::new(memory, plan.threads)?;
+        Ok(Arc::new(Intake {
+            plan,
+            labels: RwLock::new(Labels { numbers: Numbers::default(), dictionary, epochs: Vec::new() }),
+            labels_read: AtomicU64::new(0),
+            max_span,
+            memory,
+        }))
+    }
+
+    /// A sink for one thread.
+    pub(super) fn collector(self: &Arc<Intake>) -> Result<Collector> {
+        let dictionary = &read_lock(&self.labels).dictionary;
+        Ok(Collector {
+            intake: Arc::clone(self),
+            hasher: dictionary.hasher().clone(),
+            small_below: SMALL_AT_FIRST.min(self.max_span),
+            ids: Vec::new(),
+            batch: Batch::new(dictionary),
+            pairs: Vec::new(),
+            lanes: Lanes::new(&self.plan.spool, 1)?,
+            epoch: 0,
+            chain_edges: 0,
+            chains: Vec::new(),
+            self_loops: 0,
+            longest: 0,
+        })
+    }
+
+    /// Ends the input, given all its collectors.
+    pub(super) fn finish(&self, mut collectors: Vec<Collector>) -> Result<Collected> {
+        for collector in &mut collectors {
+            collector.flush()?;
+            collector.cut()?;
+        }
+        let labels = &mut *write_lock(&self.labels);
+        self.end_epoch(labels)?;
+        let (numbers, epochs) = (mem::take(&mut labels.numbers), mem::take(&mut labels.epochs));
+        let mut collected = Collected { numbers, epochs, self_loops: 0, longest: 0 };
+        for collector in collectors {
+            collected.self_loops += collector.self_loops;
+            collected.longest = collected.longest.max(collector.longest);
+            collector.chains.into_iter().for_each(|(epoch, chain)| collected.epochs[epoch].edges.push(chain));
+        }
+        Ok(collected)
+    }
+
+    fn end_epoch(&self, labels: &mut Labels) -> Result<()> {
+        let ids = labels.dictionary.labels();
+        let runs = labels.dictionary.empty(&self.plan)?;
+        labels.epochs.push(Epoch { ids, runs, edges: Vec::new() });
+        Ok(())
+    }
+
+    /// Fills in the ids that `batch` waits for, notes the small numbers among `ids`, and returns
+    /// the epoch that the ids belong to.
+    fn identify(&self, batch: &mut Batch, ids: &mut [u32]) -> Result<usize> {
+        let span = ids.iter().map(|&id| if id < FIRST_ID { id + 1 } else { 0 }).max().unwrap_or(0).into();
+        let mut labels = read_lock(&self.labels);
+        while labels.numbers.span() < span || labels.dictionary.is_full() {
+            drop(labels);
+            self.make_room(span)?;
+            labels = read_lock(&self.labels);
+        }
+        ids.iter().filter(|&&id| id < FIRST_ID).for_each(|&id| labels.numbers.insert(id));
+        if batch.bytes() > 0 {
+            // A batch can double the dictionary, and the old copy lasts until the new one is made.
+            self.plan.spool.shrink(self.memory.saturating_sub(3 * labels.dictionary.bytes()))?;
+            labels.dictionary.look_up(batch, ids)?;
+        }
+        Ok(labels.epochs.len())
+    }
+
+    fn make_room(&self, span: u64) -> Result<()> {
+        let labels = &mut *write_lock(&self.labels);
+        if labels.numbers.span() < span {
+            labels.numbers.widen((span + span / 4).min(self.max_span));
+        }
+        if labels.dictionary.is_full() { self.end_epoch(labels) } else { Ok(()) }
+    }
+}
+
+/// Gathers one thread's edges into batches.
+pub(super) struct Collector {
+    intake: Arc<Intake>,
+    hasher: RandomState,
+    small_below: u64,
+    /// Two for each edge, and the same one twice for a lone node or a self-loop.
+    ids: Vec<u32>,
+    batch: Batch,
+    pairs: Vec<u64>,
+    lanes: Lanes,
+    /// The epoch and the length of the chain that is being written.
+    epoch: usize,
+    chain_edges: usize,
+    chains: Vec<(usize, Chain)>,
+    self_loops: u64,
+    longest: usize,
+}
+
+impl Collector {
+    #[inline]
+    fn push_pair(&mut self, keys: [Key; 2]) -> Result<()> {
+        for key in keys {
+            if let Key::Text(text) = key {
+                if text.len() > MAX_LABEL_BYTES {
+                    return Err(Error::invalid(
+                        format!("a label has {} bytes, and the limit is {MAX_LABEL_BYTES}", text.len()),
+                        "give the node a shorter label",
+                    ));
+                }
+                self.longest = self.longest.max(text.len());
+            }
+        }
+        for key in keys {
+            match key {
+                Key::Number(number) if number < self.small_below => self.ids.push(number as u32),
+                _ => {
+                    self.batch.push(&self.hasher, key, self.ids.len());
+                    self.ids.push(FIRST_ID);
+                }
+            }
+        }
+        self.flush_if_full()
+    }
+
+    #[inline]
+    fn flush_if_full(&mut self) -> Result<()> {
+        if self.ids.len() >= BATCH_IDS || self.batch.bytes() >= BATCH_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if self.intake.plan.context.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let epoch = self.intake.identify(&mut self.batch, &mut self.ids)?;
+        if epoch != self.epoch || self.chain_edges >= CHAIN_EDGES {
+            self.cut()?;
+            self.epoch = epoch;
+        }
+        self.pairs.clear();
+        self.pairs.extend(self.ids.as_chunks().0.iter().filter(|[a, b]| a != b).map(|&[a, b]| pair(a, b)));
+        self.lanes.write(0, bytemuck::cast_slice(&self.pairs))?;
+        self.chain_edges += self.pairs.len();
+        let read = self.intake.labels_read.fetch_add(self.ids.len() as u64, Relaxed);
+        self.small_below = (SMALL_AT_FIRST + 64 * read).min(self.intake.max_span);
+        self.ids.clear();
+        Ok(())
+    }
+
+    fn cut(&mut self) -> Result<()> {
+        if mem::take(&mut self.chain_edges) > 0 {
+            self.chains.push((self.epoch, self.lanes.cut(0)?));
+        }
+        Ok(())
+    }
+}
+
+impl Sink for Collector {
+    fn number_edges(&mut self, edges: &[[u64; 2]]) -> Result<()> {
+        for edges in edges.chunks(BATCH_IDS / 8) {
+            let numbers = edges.as_flattened();
+            if numbers.iter().all(|&number| number < self.small_below) {
+                self.self_loops += edges.iter().filter(|[a, b]| a == b).count() as u64;
+                self.ids.extend(numbers.iter().map(|&number| number as u32));
+                self.flush_if_full()?;
+            } else {
+                edges.iter().try_for_each(|&[a, b]| self.edge(Key::Number(a), Key::Number(b)))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn edge(&mut self, source: Key, target: Key) -> Result<()> {
+        self.push_pair([source, target])?;
+        self.self_loops += u64::from(source == target);
+        Ok(())
+    }
+
+    fn node(&mut self, node: Key) -> Result<()> {
+        self.push_pair([node, node])
+    }
+}

@@ -1,0 +1,205 @@
+//! Labelled edges to a graph file, within a memory budget.
+//!
+//! Every stage reads and writes chains of blocks in the `spool`, which keeps them in memory while
+//! they fit, so one code path serves all budgets. `pipeline` runs the stages:
+//!
+//! 1. `intake` gives labels provisional ids, through `numbers` or the `dictionary`;
+//! 2. `merge` ranks the labels;
+//! 3. `dedupe` drops repeated edges and counts degrees;
+//! 4. `order` numbers the nodes, and `labels` writes their labels;
+//! 5. `buckets` parts the arcs by source, and `lists` sorts and writes them.
+
+mod buckets;
+mod builder;
+mod chain;
+mod dedupe;
+mod dictionary;
+mod intake;
+mod labels;
+mod lists;
+mod merge;
+mod numbers;
+mod order;
+mod pipeline;
+mod plan;
+mod record;
+mod spool;
+mod workers;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+pub use builder::GraphBuilder;
+use intake::{Intake, READER_PARTS};
+use pipeline::Target;
+use plan::Plan;
+use workers::Meter;
+
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::input::{ReadOptions, read_graph};
+use crate::store::Graph;
+use crate::sys::{self, OutputFile};
+
+/// How [`convert`] reads its inputs and writes its output.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ConvertOptions {
+    /// How to read the inputs.
+    pub read: ReadOptions,
+    /// Stores the edges in compressed blocks, which makes the file smaller and solving slower.
+    pub compress: bool,
+    /// Replaces the output if it exists.
+    pub force: bool,
+}
+
+/// What a conversion found and made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// The number of nodes, isolated ones included.
+    pub nodes: u32,
+    /// The number of edges that were kept.
+    pub edges: u64,
+    /// Whether the edges kept their directions.
+    pub directed: bool,
+    /// Edges from a node to itself. The node is kept.
+    pub self_loops_dropped: u64,
+    /// Edges that repeated another. In an undirected graph `b a` repeats `a b`.
+    pub duplicates_dropped: u64,
+    /// The length of the graph file.
+    pub bytes: u64,
+    /// The most disk space that scratch files took at once, besides the graph file.
+    pub scratch_bytes: u64,
+    /// What was guessed about the inputs, in words.
+    pub detected: Vec<String>,
+    /// What looked wrong in the inputs without being an error.
+    pub warnings: Vec<String>,
+}
+
+/// Reads `inputs` as one graph and writes it to the `.tss` file `output`.
+///
+/// The file appears whole or not at all, and its bytes depend only on the graph and on
+/// `options.compress`. The path `-` is standard input or output.
+pub fn convert(
+    inputs: &[impl AsRef<Path>],
+    output: impl AsRef<Path>,
+    options: &ConvertOptions,
+    context: &Context,
+) -> Result<Conversion> {
+    let inputs: Vec<PathBuf> = inputs.iter().map(|input| input.as_ref().to_owned()).collect();
+    let is_stdout = output.as_ref() == Path::new("-");
+    let path = if is_stdout { Path::new("/dev/stdout") } else { output.as_ref() };
+    OutputFile::refuse_inputs(path, inputs.iter().chain(&options.read.nodes))?;
+    if is_stdout {
+        return convert_to_stream(
+            &inputs,
+            &mut io::stdout(),
+            io::stdout().is_terminal(),
+            path,
+            options,
+            context,
+        );
+    }
+    let mut output = OutputFile::create(path, options.force)?;
+    let conversion = match output.folder() {
+        Some(folder) => {
+            let (directed, compress) = (options.read.directed, options.compress);
+            let target = Target { file: output.file(), path, directed, compress };
+            read_into(&inputs, &options.read, &target, context.tmp_dir().unwrap_or(folder), context)?
+        }
+        None => {
+            let is_terminal = output.file().is_terminal();
+            convert_to_stream(&inputs, &mut output, is_terminal, path, options, context)?
+        }
+    };
+    output.commit()?;
+    Ok(conversion)
+}
+
+/// The header is written last, so the file is built in scratch space and then copied.
+fn convert_to_stream(
+    inputs: &[PathBuf],
+    stream: &mut dyn Write,
+    is_terminal: bool,
+    path: &Path,
+    options: &ConvertOptions,
+    context: &Context,
+) -> Result<Conversion> {
+    const CHUNK: usize = 256 << 10;
+    if is_terminal {
+        return Err(Error::invalid(
+            "a graph file is binary and the output is a terminal",
+            "name a file with -o",
+        ));
+    }
+    let folder = scratch_folder(inputs, context);
+    let file = sys::scratch_file(&folder)?;
+    let target =
+        Target { file: &file, path: &folder, directed: options.read.directed, compress: options.compress };
+    let mut conversion = read_into(inputs, &options.read, &target, &folder, context)?;
+    conversion.scratch_bytes += conversion.bytes;
+
+    let meter = Meter::start(context, "copying the graph", conversion.bytes)?;
+    let mut chunk = vec![0; CHUNK];
+    for offset in (0..conversion.bytes).step_by(CHUNK) {
+        let chunk = &mut chunk[..(conversion.bytes - offset).min(CHUNK as u64) as usize];
+        sys::read_at(&file, chunk, offset).map_err(Error::io(&folder, "read a scratch file"))?;
+        stream.write_all(chunk).and_then(|()| stream.flush()).map_err(Error::io(path, "write the graph"))?;
+        meter.add(chunk.len())?;
+    }
+    Ok(conversion)
+}
+
+impl Graph {
+    /// Reads source files, in any format that [`convert`] takes, as one graph.
+    ///
+    /// The graph lives in a scratch file that goes when the graph is dropped. That file is in the
+    /// context's scratch folder, or else in the first writable one of the temporary folder,
+    /// `/var/tmp`, the first input's folder and the current folder that is on a disk.
+    pub fn read(
+        inputs: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        context: &Context,
+    ) -> Result<(Graph, Conversion)> {
+        let inputs: Vec<PathBuf> = inputs.iter().map(|input| input.as_ref().to_owned()).collect();
+        let folder = scratch_folder(&inputs, context);
+        let file = sys::scratch_file(&folder)?;
+        let target = Target { file: &file, path: &folder, directed: options.directed, compress: false };
+        let conversion = read_into(&inputs, options, &target, &folder, context)?;
+        Ok((Graph::from_file(file, folder, context)?, conversion))
+    }
+}
+
+/// Where scratch files go when there is no output file to put them beside.
+fn scratch_folder(inputs: &[PathBuf], context: &Context) -> PathBuf {
+    let near = || inputs.first().and_then(|input| input.parent());
+    context.tmp_dir().map_or_else(|| sys::scratch_folder(near()), Path::to_owned)
+}
+
+fn read_into(
+    inputs: &[PathBuf],
+    options: &ReadOptions,
+    target: &Target,
+    folder: &Path,
+    context: &Context,
+) -> Result<Conversion> {
+    if inputs.is_empty() {
+        return Err(Error::invalid("there is no input", "name at least one file, or - for standard input"));
+    }
+    if let Some(input) = inputs.iter().find(|input| input.is_file() && Graph::is_graph_file(input)) {
+        let cause = format!("{} is a .tss graph, not a source file", input.display());
+        return Err(Error::invalid(cause, "use it as it is, or turn it into an edge list with tss export"));
+    }
+    // A folder that cannot be written should fail now, not at the first spill.
+    sys::scratch_file(folder)?;
+    let intake = Intake::new(Plan::new(context, folder)?)?;
+    let mut sinks = Vec::new();
+    let mut report = intake.plan.within(READER_PARTS, |context| {
+        sinks = (0..context.threads()).map(|_| intake.collector()).collect::<Result<_>>()?;
+        read_graph(inputs, options, &mut sinks, context)
+    })?;
+    let conversion = pipeline::build(&intake.plan, intake.finish(sinks)?, target)?;
+    report.reconcile(conversion.nodes.into(), conversion.edges);
+    Ok(Conversion { detected: report.detected, warnings: report.warnings, ..conversion })
+}

@@ -1,0 +1,70 @@
+//! Threads that share a list of jobs, and the count of work done that they report.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use crate::context::{Context, Unit};
+use crate::error::Result;
+
+/// Items between two reports of progress.
+const REPORT_EVERY: u64 = 1 << 17;
+
+// A poisoned lock means a panic in another thread, which resumes once all threads have ended.
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn read_lock<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
+    lock.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn write_lock<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
+    lock.write().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Does all `jobs`, started in order, with one thread for each of `states`. After a failure no
+/// further job starts.
+pub(super) fn run<S: Send, J>(
+    context: &Context,
+    states: &mut [S],
+    jobs: impl IntoIterator<Item = J, IntoIter: Send>,
+    work: impl Fn(&mut S, J) -> Result<()> + Sync,
+) -> Result<()> {
+    let states: Vec<_> = states.iter_mut().map(Mutex::new).collect();
+    let queue = Mutex::new(Some(jobs.into_iter()));
+    let next = || lock(&queue).as_mut()?.next();
+    context.workers(states.len(), |thread| {
+        let mut state = lock(&states[thread]);
+        while let Some(job) = next() {
+            work(&mut state, job).inspect_err(|_| *lock(&queue) = None)?;
+        }
+        Ok(())
+    })?;
+    Ok(())
+}
+
+/// The progress of one stage.
+pub(super) struct Meter<'a> {
+    context: &'a Context,
+    stage: &'static str,
+    total: u64,
+    done: AtomicU64,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn start(context: &'a Context, stage: &'static str, total: u64) -> Result<Meter<'a>> {
+        context.tick(stage, 0, Some(total), Unit::Items)?;
+        Ok(Meter { context, stage, total, done: AtomicU64::new(0) })
+    }
+
+    /// Counts `items` as done, and fails if the caller has cancelled.
+    pub(super) fn add(&self, items: usize) -> Result<()> {
+        let before = self.done.fetch_add(items as u64, Ordering::Relaxed);
+        let done = before + items as u64;
+        if before / REPORT_EVERY == done / REPORT_EVERY && !self.context.is_cancelled() {
+            return Ok(());
+        }
+        self.context.tick(self.stage, done.min(self.total), Some(self.total), Unit::Items)
+    }
+}
