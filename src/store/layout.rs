@@ -113,7 +113,7 @@ impl Layout {
         let mut at = 0;
         for placed in self.classes[from..].iter().filter(|placed| placed.class.out_degree > 0) {
             let len = u64::from(placed.class.out_degree);
-            let before = arcs.start + at as u64 - placed.start;
+            let before = arcs.start.saturating_sub(placed.start);
             let mut skipped = (before % len) as usize;
             for v in placed.first + (before / len) as u32..placed.first + placed.class.nodes {
                 if at == total {
