@@ -11,6 +11,32 @@ impl Bits {
         Buffer::zeroed((len as usize).div_ceil(64)).map(Bits)
     }
 
+    pub(crate) fn full(len: u32) -> Result<Bits> {
+        let mut bits = Bits::empty(len)?;
+        bits.0.fill(u64::MAX);
+        bits.0.last_mut().into_iter().for_each(|word| *word >>= len.wrapping_neg() % 64);
+        Ok(bits)
+    }
+
+    /// The set of `nodes`, all below `len`.
+    pub(crate) fn of(len: u32, nodes: &[u32]) -> Result<Bits> {
+        let mut bits = Bits::empty(len)?;
+        nodes.iter().for_each(|&v| bits.insert(v));
+        Ok(bits)
+    }
+
+    /// The number of members.
+    pub(crate) fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The members, ascending, in a vector with no room to spare.
+    pub(crate) fn to_vec(&self) -> Vec<u32> {
+        let mut nodes = Vec::with_capacity(self.len());
+        self.iter().for_each(|v| nodes.push(v));
+        nodes
+    }
+
     /// The memory that a set of this length takes.
     pub(crate) fn bytes(len: u32) -> u64 {
         u64::from(len).div_ceil(64) * 8
@@ -58,6 +84,22 @@ impl Bits {
             count += usize::from(has(words, u));
         }
         count
+    }
+
+    /// Sorts distinct `nodes`, if they are dense enough for their lists to be read as a stream.
+    /// This set is the scratch space, and is empty before and after.
+    #[inline]
+    pub(crate) fn sort_if_dense(&mut self, nodes: &mut [u32]) {
+        if nodes.len() > 16 + self.0.len() / 16 {
+            nodes.iter().for_each(|&v| self.insert(v));
+            let mut at = 0;
+            for (index, word) in self.0.iter_mut().enumerate() {
+                for v in members(index, std::mem::take(word)) {
+                    nodes[at] = v;
+                    at += 1;
+                }
+            }
+        }
     }
 }
 

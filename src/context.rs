@@ -21,6 +21,8 @@ const BYTES_A_THREAD: u64 = 4 << 20;
 #[derive(Clone)]
 pub struct Context {
     memory: u64,
+    /// The part of `memory` that callers further up already use.
+    held: u64,
     threads: usize,
     tmp_dir: Option<PathBuf>,
     cancel: Cancel,
@@ -90,6 +92,7 @@ impl Context {
     pub fn new() -> Context {
         Context {
             memory: sys::available_memory() / 4 * 3,
+            held: 0,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             tmp_dir: None,
             cancel: Cancel::new(),
@@ -100,7 +103,7 @@ impl Context {
     /// Limits peak resident memory, mapped pages included, to `bytes`.
     #[must_use]
     pub fn with_memory(mut self, bytes: u64) -> Context {
-        self.memory = bytes;
+        (self.memory, self.held) = (bytes, 0);
         self
     }
 
@@ -134,7 +137,7 @@ impl Context {
 
     /// The memory budget in bytes.
     pub fn memory(&self) -> u64 {
-        self.memory
+        self.memory.saturating_sub(self.held)
     }
 
     /// The number of threads: as asked, or fewer if the budget cannot carry their buffers.
@@ -145,19 +148,29 @@ impl Context {
 
     /// The bytes that a call may plan with.
     pub(crate) fn spendable(&self) -> u64 {
-        self.memory.saturating_sub(OVERHEAD)
+        self.memory().saturating_sub(OVERHEAD)
     }
 
     /// This context for work that runs while the caller holds `bytes` of the budget.
     pub(crate) fn less(&self, bytes: u64) -> Context {
-        self.clone().with_memory(self.memory.saturating_sub(bytes))
+        Context { held: self.held.saturating_add(bytes), ..self.clone() }
+    }
+
+    /// The budget at which a call could spend `bytes`.
+    pub(crate) fn budget_for(bytes: u64) -> u64 {
+        bytes.saturating_add(OVERHEAD)
+    }
+
+    /// This context for work that must finish even after a cancellation.
+    pub(crate) fn uncancelled(&self) -> Context {
+        self.clone().with_cancel(Cancel::new())
     }
 
     /// Refuses `task` unless `bytes` fit, and returns the bytes left over.
     pub(crate) fn require(&self, bytes: u64, task: impl FnOnce() -> String) -> Result<u64> {
         self.spendable().checked_sub(bytes).ok_or_else(|| Error::Memory {
             task: task(),
-            needed: bytes.saturating_add(OVERHEAD),
+            needed: Context::budget_for(bytes.saturating_add(self.held)),
             budget: self.memory,
         })
     }

@@ -9,6 +9,8 @@ mod context;
 
 mod convert;
 
+mod engine;
+
 mod error;
 
 mod input;
@@ -19,14 +21,21 @@ mod label;
 
 mod rng;
 
+mod solve;
+
 mod store;
 
 mod sys;
 
+mod thresholds;
+
+pub use certify::{Activation, verify};
 pub use context::{Cancel, Context, Progress, Unit};
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
 pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, quote_label};
 pub use label::Label;
-pub use store::{Graph, Node};
+pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
+pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
+pub use thresholds::{Fraction, Rule, Thresholds};

@@ -80,6 +80,11 @@ impl Instance {
         self.backward.is_some()
     }
 
+    /// The lists of the nodes that each node influences.
+    pub(crate) fn forward(&self) -> &Adjacency {
+        &self.forward
+    }
+
     /// The nodes that `v` influences.
     #[inline]
     pub(crate) fn targets(&self, v: u32) -> &[u32] {

@@ -112,6 +112,13 @@ impl Graph {
         ArcReader::BYTES + 4 * self.layout.longest_list() as u64
     }
 
+    /// Room for one read: a chunk, or the longest list.
+    pub(super) fn arc_buffer(&self) -> Result<Buffer<u32>> {
+        Buffer::zeroed(
+            self.layout.arcs().min(CHUNK_ARCS as u64).max(self.layout.longest_list() as u64) as usize
+        )
+    }
+
     /// Calls `each(v, the nodes that v influences)` for these nodes, in one forward read.
     pub(crate) fn scan(
         &self,
@@ -125,8 +132,7 @@ impl Graph {
         }
         let all = self.layout.range(nodes.start).start..self.layout.range(nodes.end - 1).end;
         let mut reader = ArcReader::new(self)?;
-        let mut buffer =
-            Buffer::zeroed(CHUNK_ARCS.min(self.layout.arcs() as usize).max(self.layout.longest_list()))?;
+        let mut buffer = self.arc_buffer()?;
         let mut held = all.start..all.start;
         let mut start = all.start;
         for (members, class) in self.layout.classes() {

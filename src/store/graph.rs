@@ -13,6 +13,8 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::sys;
 
+const SHRUNK: &str = "it was truncated while it was open";
+
 /// A node's number in one [`Graph`], from 0 to `nodes() - 1`. Nodes are numbered by falling degree.
 pub type Node = u32;
 
@@ -160,10 +162,16 @@ impl Graph {
         self.count_read(bytes.len());
         sys::read_at(&self.file, bytes, self.header.section(part).offset + offset).map_err(
             |error| match error.kind() {
-                ErrorKind::UnexpectedEof => self.damaged("it was truncated while it was open"),
+                ErrorKind::UnexpectedEof => self.damaged(SHRUNK),
                 _ => Error::io(&self.path, "read the graph")(error),
             },
         )
+    }
+
+    /// Fails if the file has shrunk, which a mapping would turn into a crash.
+    pub(super) fn check_length(&self) -> Result<()> {
+        let len = self.file.metadata().map_err(Error::io(&self.path, "read the graph"))?.len();
+        if len < self.bytes() { Err(self.damaged(SHRUNK)) } else { Ok(()) }
     }
 
     pub(super) fn count_read(&self, bytes: usize) {

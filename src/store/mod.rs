@@ -5,14 +5,19 @@ compile_error!("graph files are little-endian and are read in place");
 
 mod arcs;
 mod blocks;
+mod cache;
 mod check;
+mod components;
 mod graph;
 mod header;
 mod labels;
 mod layout;
+mod lists;
 mod lookup;
 mod writer;
 
+pub use components::Components;
 pub use graph::{Graph, Node};
 pub(crate) use layout::{Class, Layout, MAX_NODES};
+pub(crate) use lists::{Demand, Lists};
 pub(crate) use writer::Writer;

@@ -2,10 +2,11 @@
 //!
 //! An allocator may keep freed blocks, which would break the memory budget from one stage to the
 //! next. A mapping of its own also lets an array use huge pages, and so miss the TLB less.
+#![allow(unsafe_code)]
 
-use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
+use std::ptr::NonNull;
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -17,49 +18,55 @@ const SMALL: usize = 64 << 10;
 
 /// A zeroed array of fixed length. Pages become resident when they are first written.
 pub(crate) struct Buffer<T> {
-    memory: Memory<T>,
-    items: PhantomData<T>,
+    /// The items of `mapping`, or of a leaked `Box` if there is none. The hot loops index buffers
+    /// all the time, and must not ask which it is.
+    items: NonNull<[T]>,
+    mapping: Option<MmapMut>,
 }
 
-enum Memory<T> {
-    Small(Box<[T]>),
-    Mapped(MmapMut),
-}
+// SAFETY: a buffer owns its items, as a `Box` does.
+unsafe impl<T: Send> Send for Buffer<T> {}
+// SAFETY: a shared buffer gives only shared access to its items.
+unsafe impl<T: Sync> Sync for Buffer<T> {}
 
 impl<T: Pod> Buffer<T> {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
-        let memory = if bytes < SMALL {
-            Memory::Small(vec![T::zeroed(); len].into())
-        } else {
-            let map = MmapMut::map_anon(bytes).map_err(Error::io(Path::new("memory"), "allocate"))?;
-            // Only a hint: without huge pages the array is slower, not wrong.
-            #[cfg(target_os = "linux")]
-            let _ = map.advise(memmap2::Advice::HugePage);
-            Memory::Mapped(map)
-        };
-        Ok(Buffer { memory, items: PhantomData })
+        if bytes < SMALL {
+            let items = Box::leak(vec![T::zeroed(); len].into_boxed_slice());
+            return Ok(Buffer { items: items.into(), mapping: None });
+        }
+        let mut mapping = MmapMut::map_anon(bytes).map_err(Error::io(Path::new("memory"), "allocate"))?;
+        // Only a hint: without huge pages the array is slower, not wrong.
+        #[cfg(target_os = "linux")]
+        let _ = mapping.advise(memmap2::Advice::HugePage);
+        Ok(Buffer { items: bytemuck::cast_slice_mut(&mut mapping).into(), mapping: Some(mapping) })
     }
 }
 
-impl<T: Pod> Deref for Buffer<T> {
+impl<T> Deref for Buffer<T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
-        match &self.memory {
-            Memory::Small(items) => items,
-            Memory::Mapped(map) => bytemuck::cast_slice(map),
-        }
+        // SAFETY: the items are initialised, and stay in place until the buffer is dropped.
+        unsafe { self.items.as_ref() }
     }
 }
 
-impl<T: Pod> DerefMut for Buffer<T> {
-    #[inline]
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        match &mut self.memory {
-            Memory::Small(items) => items,
-            Memory::Mapped(map) => bytemuck::cast_slice_mut(map),
+        // SAFETY: as for `deref`; nothing but `items` reaches them, and `self` is borrowed mutably.
+        unsafe { self.items.as_mut() }
+    }
+}
+
+impl<T> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if self.mapping.is_none() {
+            // SAFETY: without a mapping, `items` came from `Box::leak` and is not used again.
+            drop(unsafe { Box::from_raw(self.items.as_ptr()) });
         }
     }
 }

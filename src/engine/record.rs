@@ -1,0 +1,63 @@
+//! What a run leaves behind: the seeds, and the order in which it took the nodes.
+
+use crate::bits::Bits;
+use crate::error::Result;
+use crate::sys::Buffer;
+
+pub(crate) struct Record {
+    log: Buffer<u32>,
+    len: usize,
+    pub(crate) seeds: Bits,
+    /// The nodes that are to be activated by nodes that were taken after them.
+    pub(crate) deferred: Bits,
+}
+
+impl Record {
+    /// The memory of a record in which each node appears at most `turns` times.
+    pub(crate) fn bytes(nodes: u32, turns: u32) -> u64 {
+        4 * u64::from(nodes) * u64::from(turns) + 2 * Bits::bytes(nodes)
+    }
+
+    pub(crate) fn new(nodes: u32, turns: u32) -> Result<Record> {
+        let log = Buffer::zeroed(nodes as usize * turns as usize)?;
+        Ok(Record { log, len: 0, seeds: Bits::empty(nodes)?, deferred: Bits::empty(nodes)? })
+    }
+
+    /// The memory that this record holds.
+    pub(crate) fn held_bytes(&self) -> u64 {
+        (size_of_val(&*self.log) + 2 * size_of_val(self.seeds.words())) as u64
+    }
+
+    /// The nodes, in the order in which they were taken.
+    #[inline(always)]
+    pub(crate) fn log(&self) -> &[u32] {
+        &self.log[..self.len]
+    }
+
+    #[inline(always)]
+    pub(super) fn log_mut(&mut self) -> &mut [u32] {
+        &mut self.log[..self.len]
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, v: u32) {
+        self.log[self.len] = v;
+        self.len += 1;
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    /// The number of seeds.
+    pub(crate) fn size(&self) -> usize {
+        self.seeds.len()
+    }
+
+    /// An order in which the seeds activate everyone: the cascades as they happened, then the
+    /// deferred nodes, last first. Where a node appears twice, its later place counts.
+    pub(crate) fn activation_order(&self) -> impl Iterator<Item = u32> {
+        let cascades = self.log().iter().filter(|&&v| !self.deferred.contains(v));
+        cascades.chain(self.log().iter().rev().filter(|&&v| self.deferred.contains(v))).copied()
+    }
+}

@@ -1,0 +1,28 @@
+//! MTS (Cordasco, Gargano and Rescigno, 2016): TSS with a limbo.
+//!
+//! Case 3 does not delete a node but puts it in limbo. Cases 2 and 3 skip it there, while its k
+//! goes on falling. At 0 it takes Case 1, and so helps neighbours that had stopped counting on it.
+
+use super::tss::{Tss, three_cases};
+use crate::context::Context;
+use crate::engine::{Peel, Priority, Problem, Ranks, Ratio, Record};
+use crate::error::Result;
+
+pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
+    three_cases(Peel::<Mts>::new(problem, context)?)
+}
+
+pub(super) struct Mts;
+
+impl Priority for Mts {
+    const LIMBO: bool = true;
+
+    #[inline(always)]
+    fn of(k: u32, delta: u32) -> Ratio {
+        Tss::of(k, delta)
+    }
+
+    fn ranks() -> &'static Ranks {
+        Tss::ranks()
+    }
+}
