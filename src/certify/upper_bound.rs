@@ -1,9 +1,11 @@
-//! The two upper bounds of Cordasco, Gargano, Mecchia, Rescigno and Vaccaro on the set that `tss`
-//! returns, and so on the optimum. One forward pass finds both, with no memory for each node.
+//! The two upper bounds of Cordasco, Gargano, Mecchia, Rescigno and Vaccaro on the optimum. In an
+//! undirected graph they also bound the `tss` set. One forward pass finds both, with no memory for
+//! each node.
 
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::Graph;
+use crate::thresholds::Thresholds;
 
 /// The sums are kept in units of 2⁻⁶⁴ with each term rounded up, so that none falls short.
 const ONE: u128 = 1 << 64;
@@ -17,33 +19,33 @@ pub(crate) struct UpperBounds {
     pub(crate) older: u64,
 }
 
+/// min(1, t / (d + 1))
+fn term(threshold: u32, degree: u32) -> u128 {
+    ONE.min((u128::from(threshold) * ONE).div_ceil(u128::from(degree) + 1))
+}
+
 /// Takes [`Graph::scan_bytes`] of memory.
-pub(crate) fn upper_bounds(
-    graph: &Graph,
-    threshold: impl Fn(u32) -> u32,
-    context: &Context,
-) -> Result<UpperBounds> {
-    let term = |v: u32, degree: u32| match threshold(v) {
-        t if t > degree => ONE,
-        t => (u128::from(t) * ONE).div_ceil(u128::from(degree) + 1),
-    };
-    let older = ((0..graph.nodes()).map(|v| term(v, graph.degree(v))).sum::<u128>() / ONE) as u64;
+pub(crate) fn upper_bounds(graph: &Graph, thresholds: &Thresholds, context: &Context) -> Result<UpperBounds> {
+    let mut sum = 0;
+    thresholds.for_each(|_, degree, threshold| sum += term(threshold, degree));
+    let older = (sum / ONE) as u64;
     if graph.is_directed() {
         return Ok(UpperBounds { theorem: older, older });
     }
 
     // The theorem leaves out the followers: the nodes with d = t = 1.
     let leaves = graph.layout().nodes_from_degree(2)..graph.layout().nodes_from_degree(1);
-    let is_follower = |v: u32| leaves.contains(&v) && threshold(v) == 1;
+    let is_follower = |v: u32| leaves.contains(&v) && thresholds.of(v, 1) == 1;
     let mut sum = 0;
     graph.scan(0..graph.nodes(), "bounding", context, |v, list| {
         let followers =
             list.iter().rev().take_while(|&&u| u >= leaves.start).filter(|&&u| is_follower(u)).count();
+        let degree = list.len() as u32;
         // Two followers of each other are the one component that the formula gets wrong.
         sum += if is_follower(v) {
             followers as u128 * ONE / 2
         } else {
-            term(v, (list.len() - followers) as u32)
+            term(thresholds.of(v, degree), degree - followers as u32)
         };
         Ok(())
     })?;

@@ -4,13 +4,14 @@ use super::instance::{Adjacency, Instance};
 use crate::context::Context;
 use crate::error::Result;
 use crate::store::Graph;
+use crate::thresholds::Thresholds;
 
 impl Instance {
     /// The problem on the nodes from `first` on, with the earlier ones taken as active. Its node
     /// `i` is node `first + i` of `graph`; with `first` at 0 it is the whole problem.
     pub(crate) fn load(
         graph: &Graph,
-        threshold: impl Fn(u32) -> u32,
+        thresholds: &Thresholds,
         first: u32,
         context: &Context,
     ) -> Result<Instance> {
@@ -29,7 +30,8 @@ impl Instance {
             Ok(())
         })?;
         Ok(Instance::within(forward, graph.is_directed(), |i| {
-            (threshold(first + i), graph.degree(first + i))
+            let degree = graph.degree(first + i);
+            (thresholds.of(first + i, degree), degree)
         }))
     }
 }

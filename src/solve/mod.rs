@@ -3,10 +3,14 @@
 mod algorithm;
 mod answer;
 mod auto;
+mod bounds;
+mod exact;
 mod greedy;
 mod mts;
 mod options;
 mod solution;
+#[cfg(test)]
+mod proof_tests;
 mod tip_decomp;
 mod tss;
 mod virads;
@@ -22,7 +26,7 @@ use crate::bits::Bits;
 use crate::certify::simulation_bytes;
 use crate::context::Context;
 use crate::engine::{Peel, Problem, Record};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::store::{Graph, Lists};
 use crate::thresholds::Thresholds;
 
@@ -66,13 +70,13 @@ pub fn solve(
         solution.methods.push(algorithm.to_string());
     }
     let mut answer = match algorithm {
-        Algorithm::Auto => auto::run(&job, &mut solution)?,
+        Algorithm::Auto => auto::run(&Job { options: &bounds::leaving_time(options), ..job }, &mut solution)?,
         Algorithm::Tss => Answer::Ordered(tss::run(problem, context)?),
         Algorithm::Mts => Answer::Ordered(mts::run(problem, context)?),
         Algorithm::Greedy => Answer::Ordered(greedy::run(problem, context)?),
         Algorithm::TipDecomp => Answer::Ordered(tip_decomp::run(problem, context)?),
         Algorithm::Virads => Answer::Ordered(virads::run(problem, context)?),
-        Algorithm::Exact => return Err(Error::invalid("exact is not available", "use another algorithm")),
+        Algorithm::Exact => exact::run(&job, &mut solution)?,
     };
 
     if graph.is_directed() && !options.trace {
@@ -86,12 +90,12 @@ pub fn solve(
     solution.seeds = answer.seeds().to_vec();
     solution.optimal |= solution.seeds.is_empty();
     solution.trace = match answer {
-        Answer::Ordered(record) if options.trace => Some(Trace(record)),
-        _ => None,
+        Answer::Ordered(record) => options.trace.then_some(Trace(record)),
+        Answer::Seeds(_) => None,
     };
 
     if options.bound {
-        return Err(Error::invalid("bounds are not available", "leave out --bound"));
+        bounds::run(&job, &mut solution)?;
     }
     solution.interrupted = context.is_cancelled();
     solution.solve_time = started.elapsed() - solution.verify_time;

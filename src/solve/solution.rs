@@ -17,6 +17,7 @@ pub struct Solution {
     /// If bounds were asked for, a proven lower bound on the size of any target set.
     pub lower_bound: Option<u64>,
     /// If bounds were asked for, the bound of the paper's Theorem 2 on the size of the `Tss` set.
+    /// For a directed graph it is the older bound, and holds for the optimum only.
     pub upper_bound: Option<u64>,
     /// If bounds were asked for, the older upper bound of the paper's Remark 1.
     pub older_upper_bound: Option<u64>,

@@ -1,0 +1,183 @@
+//! The bounds of `--bound`, within the time and the memory that the call has.
+
+use std::borrow::Cow;
+use std::time::{Duration, Instant};
+
+use super::{Job, Solution, SolveOptions};
+use crate::bits::Bits;
+use crate::certify::lower_bound::{self, Goal, Tally, tighten};
+use crate::certify::upper_bounds;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::kernel::{Effort, Instance, Reduced, reduce, reduce_bytes};
+use crate::store::Graph;
+
+/// With no `--improve`, the work for the lower bound: a few seconds.
+const WORK: u64 = 700_000_000;
+
+/// The [`Goal::patience`] with no time given, and the factor by which time raises it.
+pub(super) const PATIENCE: u64 = 200_000;
+const MORE_WITH_TIME: u64 = 10;
+
+/// The largest instance to load, in arcs, with a node counted as four: so many with no `--improve`,
+/// and so many for each second that the bound has.
+const LOAD: u64 = 80_000_000;
+const LOAD_A_SECOND: f64 = 2e7;
+
+const INTERRUPTED: &str = "the lower bound was interrupted; a full run may raise it";
+
+/// The part of the `--improve` time that goes to the bound.
+fn time_share(improve: Duration) -> Duration {
+    improve / 5
+}
+
+/// `options` for the search, which leaves the bound its share of the time.
+pub(super) fn leaving_time(options: &SolveOptions) -> Cow<'_, SolveOptions> {
+    match options.improve {
+        Some(time) if options.bound => {
+            Cow::Owned(SolveOptions { improve: Some(time - time_share(time)), ..options.clone() })
+        }
+        _ => Cow::Borrowed(options),
+    }
+}
+
+/// Adds the bounds to `solution`, which has its seeds. A lower bound that it already has stands.
+pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
+    let held = solution.trace.as_ref().map_or(Bits::bytes(job.graph.nodes()), |trace| trace.0.held_bytes());
+    let context = &job.context.less(held + 4 * solution.seeds.capacity() as u64);
+    let upper = upper_bounds(job.graph, job.thresholds, &context.uncancelled())?;
+    (solution.upper_bound, solution.older_upper_bound) = (Some(upper.theorem), Some(upper.older));
+    if job.graph.is_directed() {
+        solution
+            .notes
+            .push("in a directed graph the upper bound is the older one, and bounds only the optimum".into());
+    }
+
+    let size = solution.seeds.len() as u64;
+    let bound = match solution.lower_bound {
+        _ if solution.optimal => size,
+        Some(bound) => bound,
+        None => lower(job, context, size, &mut solution.notes)?,
+    };
+    if bound > size {
+        let cause = format!("the lower bound {bound} is above a verified set of {size} seeds");
+        return Err(Error::Internal { cause });
+    }
+    (solution.lower_bound, solution.optimal) = (Some(bound), bound == size);
+    Ok(())
+}
+
+fn lower(job: &Job<'_>, context: &Context, size: u64, notes: &mut Vec<String>) -> Result<u64> {
+    let counted = counted(job);
+    if counted >= size {
+        return Ok(counted);
+    }
+    let time = job.options.improve.map(time_share);
+    let deadline = time.and_then(|time| Instant::now().checked_add(time));
+    let most = LOAD.max((time.unwrap_or_default().as_secs_f64() * LOAD_A_SECOND) as u64);
+    let loaded =
+        first_that_fits(job.graph, most, context).and_then(|first| Ok((first, kernel(job, first, context)?)));
+    let (first, reduced) = match loaded {
+        Err(Error::Cancelled) => {
+            notes.push(INTERRUPTED.into());
+            return Ok(counted);
+        }
+        other => other?,
+    };
+
+    let (work, more) = if time.is_some() { (u64::MAX, MORE_WITH_TIME) } else { (WORK, 1) };
+    let goal = Goal {
+        enough: (size as usize).saturating_sub(reduced.forced.len()),
+        patience: more * PATIENCE,
+        search: more * WORK / 8,
+        memory: memory_beside(&reduced, context),
+    };
+    let all: Vec<u32> = (0..reduced.instance.nodes()).collect();
+    let mut effort = Effort::new(work, context).until(deadline).reporting("bounding");
+    let found = tighten(&reduced.instance, &all, &goal, &mut effort);
+    let bound = counted.max((reduced.forced.len() + found.outcome.lower_bound) as u64);
+
+    let nodes = job.graph.nodes();
+    if bound >= size {
+        return Ok(bound);
+    } else if context.is_cancelled() {
+        notes.push(INTERRUPTED.into());
+    } else if first > 0 {
+        let remedy = if fits(job.graph, nodes.into(), job.graph.layout().arcs(), context) {
+            "--improve time"
+        } else {
+            "--memory"
+        };
+        notes.push(format!(
+            "the lower bound looked only at thresholds and at the {} of {nodes} nodes of lowest degree; \
+             more {remedy} may raise it",
+            nodes - first
+        ));
+    } else if found.cramped {
+        notes.push("the lower bound had no room for its linear program; more --memory may raise it".into());
+    }
+    if first == 0 && found.outcome.is_proven() {
+        notes.push(format!("the lower bound is exact: a target set of {bound} seeds exists"));
+    } else if 4 * size > 5 * bound {
+        notes.push(
+            "the lower bound is weak here: the set may be much closer to the optimum than the gap shows"
+                .into(),
+        );
+    }
+    Ok(bound)
+}
+
+/// The bound from the thresholds and the number of edges, which takes no pass over the file.
+pub(super) fn counted(job: &Job<'_>) -> u64 {
+    let mut tally = Tally::default();
+    job.thresholds.for_each(|_, degree, threshold| tally.add(threshold, degree));
+    tally.bound(job.graph.edges())
+}
+
+/// Loads and reduces the problem on the nodes from `first` on, the others taken as active.
+pub(super) fn kernel(job: &Job<'_>, first: u32, context: &Context) -> Result<Reduced> {
+    Ok(reduce(&Instance::load(job.graph, job.thresholds, first, context)?))
+}
+
+/// What [`tighten`] holds for each node, with the numbers and the seeds that its caller keeps.
+const BYTES_A_NODE: u64 = lower_bound::BYTES_A_NODE + 12;
+
+/// Whether there is memory for the [`kernel`] of so large a part of `graph`, and to count it.
+pub(super) fn fits(graph: &Graph, nodes: u64, arcs: u64, context: &Context) -> bool {
+    let working = reduce_bytes(nodes, arcs, graph.is_directed()).max(BYTES_A_NODE * nodes);
+    Instance::bytes(nodes, arcs, graph.is_directed()) + working + graph.scan_bytes() <= context.spendable()
+}
+
+/// The [`Goal::memory`] that is left beside `reduced`.
+pub(super) fn memory_beside(reduced: &Reduced, context: &Context) -> u64 {
+    let (instance, nodes) = (&reduced.instance, u64::from(reduced.instance.nodes()));
+    let held = Instance::bytes(nodes, instance.arcs() as u64, instance.is_directed())
+        + 4 * reduced.forced.len() as u64;
+    context.spendable().saturating_sub(held + BYTES_A_NODE * nodes)
+}
+
+/// A node from which on the graph [`fits`] and is no larger than `most`: 0, or nearly the first.
+fn first_that_fits(graph: &Graph, most: u64, context: &Context) -> Result<u32> {
+    const STEPS: u32 = 1024;
+    let allowed = |nodes: u32, arcs: u64| {
+        arcs + 4 * u64::from(nodes) <= most && fits(graph, nodes.into(), arcs, context)
+    };
+    if allowed(graph.nodes(), graph.layout().arcs()) {
+        return Ok(0);
+    }
+    let shift = graph.nodes().div_ceil(STEPS).next_power_of_two().ilog2();
+    let mut arcs_by_lower_end = [0; STEPS as usize];
+    graph.scan(0..graph.nodes(), "bounding", context, |v, list| {
+        list.iter().for_each(|&u| arcs_by_lower_end[(v.min(u) >> shift) as usize] += 1);
+        Ok(())
+    })?;
+    let (mut first, mut arcs) = (graph.nodes(), 0);
+    for step in (0..graph.nodes().div_ceil(1 << shift)).rev() {
+        arcs += arcs_by_lower_end[step as usize];
+        if !allowed(graph.nodes() - (step << shift), arcs) {
+            break;
+        }
+        first = step << shift;
+    }
+    Ok(first)
+}
