@@ -116,6 +116,12 @@ impl Graph {
         VERSION
     }
 
+    /// The number of nodes that have no edge, in either direction.
+    pub fn isolated_nodes(&self) -> u32 {
+        let last = self.layout.classes().last().map(|(_, class)| class);
+        last.filter(|class| class.in_degree == 0 && class.out_degree == 0).map_or(0, |class| class.nodes)
+    }
+
     /// The largest [`Graph::degree`], or 0 if there is no node.
     pub fn max_degree(&self) -> u32 {
         self.layout.classes().next().map_or(0, |(_, class)| class.in_degree)

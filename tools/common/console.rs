@@ -1,0 +1,139 @@
+//! Standard error: summaries, warnings and, on a terminal, one progress bar.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use targetset::{Context, Progress, Unit};
+
+use super::text::{escape, grouped, seconds};
+
+/// Work that ends sooner than this shows no progress.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// The least time between two lines about a search's best size.
+const BEST_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The program's voice. Clones share one bar, which is erased with the last of them.
+#[derive(Clone)]
+pub struct Console {
+    started: Instant,
+    is_terminal: bool,
+    state: Arc<Mutex<State>>,
+}
+
+#[derive(Default)]
+struct State {
+    quiet: bool,
+    bar: Option<(&'static str, ProgressBar)>,
+    /// The last best size that got a line, and when.
+    best: Option<(u64, Instant)>,
+}
+
+impl Console {
+    pub fn new(quiet: bool) -> Console {
+        let state = Arc::new(Mutex::new(State { quiet, ..State::default() }));
+        Console { started: Instant::now(), is_terminal: io::stderr().is_terminal(), state }
+    }
+
+    /// The time since the program began its work.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// One row of the summary.
+    pub fn say(&self, topic: &str, text: &str) {
+        let mut state = self.state();
+        if !state.quiet {
+            state.print(&format!("{topic:<10} {text}"));
+        }
+    }
+
+    /// Something that may make the result other than the user expects. Even `--quiet` shows it.
+    pub fn warn(&self, text: &str) {
+        self.state().print(&format!("warning: {text}"));
+    }
+
+    /// `context`, with its progress shown here.
+    pub fn watch(&self, context: Context) -> Context {
+        let console = self.clone();
+        context.with_progress(move |progress: &Progress| {
+            if let Some(best) = progress.best {
+                console.announce(best);
+            }
+            console.advance(progress.stage, progress.done, progress.total, progress.unit, progress.best);
+        })
+    }
+
+    /// Moves the bar, or starts one for a new stage.
+    pub fn advance(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit, best: Option<u64>) {
+        if !self.is_terminal || self.elapsed() < PATIENCE {
+            return;
+        }
+        let mut state = self.state();
+        if state.quiet {
+            return;
+        }
+        state.bar.take_if(|(shown, bar)| *shown != stage || bar.length().is_some() != total.is_some());
+        let (_, bar) = state.bar.get_or_insert_with(|| (stage, new_bar(stage, done, total, unit)));
+        if let Some(total) = total.filter(|&total| bar.length() != Some(total)) {
+            bar.set_length(total);
+        }
+        if let Some(best) = best {
+            bar.set_message(format!("best {}", grouped(best)));
+        }
+        bar.set_position(done);
+    }
+
+    /// Shows nothing but warnings from now on, or goes back to `quiet`; returns what held before.
+    #[allow(dead_code, reason = "tss-convert writes nothing while its bar shows")]
+    pub fn set_quiet(&self, quiet: bool) -> bool {
+        let mut state = self.state();
+        state.bar = None;
+        std::mem::replace(&mut state.quiet, quiet)
+    }
+
+    /// Gives a log, which has no bar, a line now and then as the best size falls.
+    fn announce(&self, best: u64) {
+        if self.is_terminal || self.elapsed() < PATIENCE {
+            return;
+        }
+        let mut state = self.state();
+        if state.best.is_none_or(|(told, when)| best < told && when.elapsed() >= BEST_INTERVAL) {
+            state.best = Some((best, Instant::now()));
+            drop(state);
+            self.say("best", &format!("{} after {}", grouped(best), seconds(self.elapsed())));
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    fn print(&mut self, line: &str) {
+        self.bar = None;
+        // There is nowhere to report that standard error is closed.
+        let _ = io::stderr().write_all((escape(line) + "\n").as_bytes());
+    }
+}
+
+fn new_bar(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> ProgressBar {
+    let figures = match (unit, total) {
+        (Unit::Bytes, Some(_)) => "[{bar:24}] {binary_bytes} of {binary_total_bytes}, {eta} left",
+        (Unit::Bytes, None) => "{binary_bytes}, {elapsed}",
+        (Unit::Milliseconds, Some(_)) => "[{bar:24}] {eta} left",
+        (Unit::Milliseconds, None) => "{elapsed}",
+        (_, Some(_)) => "[{bar:24}] {percent}%, {elapsed}",
+        (_, None) => "{human_pos}, {elapsed}",
+    };
+    let style = ProgressStyle::with_template(&format!("{stage:<10} {figures}  {{msg}}"))
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    total
+        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+        .with_style(style.progress_chars("=> "))
+        .with_position(done)
+        .with_finish(ProgressFinish::AndClear)
+}

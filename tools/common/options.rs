@@ -1,0 +1,138 @@
+//! The groups of flags that several commands take.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{BoolishValueParser, ValueHint};
+use targetset::{Columns, Context, Delimiter, Encoding, Format, ReadOptions};
+
+use super::exit::{Outcome, refuse};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading source files (each flag overrides a guess)")]
+pub struct Reading {
+    /// Keep directions: the line `a b` means that a influences b
+    #[arg(long)]
+    pub directed: bool,
+    /// edgelist, adjlist, mtx, metis, dimacs, pajek, gml, graphml or parquet
+    #[arg(long, value_name = "NAME")]
+    pub format: Option<Format>,
+    /// The two endpoint columns, by name or by position from 1
+    #[arg(long, value_name = "A,B")]
+    pub columns: Option<Columns>,
+    /// Whether the first row names the columns
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub header: Option<bool>,
+    /// One character, or tab, space, comma, semicolon or pipe
+    #[arg(long, value_name = "C")]
+    pub delimiter: Option<Delimiter>,
+    /// The encoding of text with no byte-order mark, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+    /// A list of further nodes, kept even if they have no edge
+    #[arg(long, value_name = "FILE")]
+    pub nodes: Option<PathBuf>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.directed = self.directed;
+        options.format = self.format;
+        options.columns.clone_from(&self.columns);
+        options.header = self.header;
+        options.delimiter = self.delimiter;
+        options.encoding = self.encoding;
+        options.nodes.clone_from(&self.nodes);
+        options
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources")]
+pub struct Resources {
+    /// Limit on peak memory, such as 512MiB or 2G [default: 3/4 of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+    /// The most threads to use [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// The folder for scratch files [default: beside the output]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub tmp_dir: Option<PathBuf>,
+}
+
+impl Resources {
+    pub fn context(&self) -> Outcome<Context> {
+        let mut context = Context::new();
+        if let Some(bytes) = self.memory {
+            context = context.with_memory(bytes);
+        }
+        if let Some(threads) = self.threads {
+            context = context.with_threads(threads.get());
+        }
+        match &self.tmp_dir {
+            None => Ok(context),
+            Some(folder) if folder.is_dir() => Ok(context.with_tmp_dir(folder)),
+            Some(folder) => refuse(
+                format!("{}: there is no such folder for scratch files", folder.display()),
+                "create it, or pass another --tmp-dir",
+            ),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reporting")]
+pub struct Reporting {
+    /// Print the result as one JSON object on standard output
+    #[arg(long)]
+    pub json: bool,
+    /// Show no summary and no progress, only warnings and errors
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+/// Whether `path` stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Standard input can be read only once.
+pub fn refuse_shared_stdin(inputs: &[&Path]) -> Outcome {
+    if inputs.iter().filter(|path| is_dash(path) || **path == Path::new("/dev/stdin")).count() > 1 {
+        return refuse("more than one input is standard input (-)", "put all but one of them in files");
+    }
+    Ok(())
+}
+
+/// `K`, `M`, `G`, `T` and `KiB` to `TiB` are powers of 1024; `kB` to `TB` are powers of 1000.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) = lower.split_at(lower.find(char::is_alphabetic).unwrap_or(lower.len()));
+    let power = |prefix| b"kmgt".iter().position(|&known| known == prefix).map(|at| at as i32 + 1);
+    let scale = match *unit.as_bytes() {
+        [] | [b'b'] => Some(1.0),
+        [prefix] | [prefix, b'i'] | [prefix, b'i', b'b'] => power(prefix).map(|power| 1024f64.powi(power)),
+        [prefix, b'b'] => power(prefix).map(|power| 1000f64.powi(power)),
+        _ => None,
+    };
+    match (number.trim().parse::<f64>(), scale) {
+        (Ok(number), Some(scale)) if number * scale >= 1.0 => Ok((number * scale) as u64),
+        _ => Err("give a positive size with a unit, such as 512MiB or 2G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        let sizes = ["512MiB", "2G", "1.5 gi", "3MB", "4096"].map(|text| parse_size(text).unwrap());
+        assert_eq!(sizes, [512 << 20, 2 << 30, 3 << 29, 3_000_000, 4096]);
+        for text in ["", "G", "0", "-1G", "2X", "1e9", "inf", "nan", "2GiBs", "2é"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Where results go. All outputs are claimed before the long work, so that a clash or a bad path
+//! costs no time, and each file appears only once it is whole.
+
+use std::fs;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::path::{Path, PathBuf};
+
+use targetset::{Graph, OutputFile};
+
+use crate::common::console::Console;
+use crate::common::exit::{Failure, Outcome, refuse};
+use crate::common::options::{is_dash, refuse_shared_stdin};
+
+/// Endings that promise something other than the plain text that `tss` writes.
+const BINARY_ENDINGS: [&str; 10] = ["gz", "zst", "bz2", "xz", "zip", "parquet", "xlsx", "png", "jpg", "pdf"];
+
+/// The outputs of one command, kept apart from its inputs and from each other.
+pub struct Outputs {
+    console: Console,
+    inputs: Vec<PathBuf>,
+    /// Each destination so far, with the flag that named it.
+    claimed: Vec<(PathBuf, &'static str)>,
+}
+
+/// One output, not yet written.
+pub struct Output {
+    console: Console,
+    name: String,
+    writer: Writer,
+}
+
+/// A buffered destination.
+pub enum Writer {
+    Stdout(BufWriter<StdoutLock<'static>>),
+    File(OutputFile),
+}
+
+impl Outputs {
+    pub fn new(console: &Console, inputs: &[&Path]) -> Outcome<Outputs> {
+        refuse_shared_stdin(inputs)?;
+        let inputs = inputs.iter().map(PathBuf::from).collect();
+        Ok(Outputs { console: console.clone(), inputs, claimed: Vec::new() })
+    }
+
+    /// Claims standard output for `what`.
+    pub fn stdout(&mut self, what: &'static str) -> Outcome<Output> {
+        self.create(what, Path::new("-"))
+    }
+
+    /// Claims standard output if `wanted`.
+    pub fn json(&mut self, wanted: bool) -> Outcome<Option<Output>> {
+        wanted.then(|| self.stdout("--json")).transpose()
+    }
+
+    /// Standard output, unless a flag has claimed it.
+    pub fn spare_stdout(&mut self) -> Option<Output> {
+        self.stdout("the result").ok()
+    }
+
+    pub fn optional(&mut self, flag: &'static str, path: Option<&Path>) -> Outcome<Option<Output>> {
+        path.map(|path| self.create(flag, path)).transpose()
+    }
+
+    pub fn create(&mut self, flag: &'static str, path: &Path) -> Outcome<Output> {
+        let is_stdout = is_dash(path) || path == Path::new("/dev/stdout");
+        let name = if is_stdout { "standard output".to_owned() } else { path.display().to_string() };
+        let place = if is_stdout { PathBuf::from("-") } else { resolve(path) };
+        if let Some((_, other)) = self.claimed.iter().find(|(taken, _)| *taken == place)
+            && place != Path::new("/dev/null")
+        {
+            return refuse(
+                format!("{other} and {flag} would both go to {name}"),
+                "give each a file of its own",
+            );
+        }
+        self.claimed.push((place, flag));
+        let writer = if is_stdout {
+            Writer::Stdout(BufWriter::with_capacity(64 << 10, io::stdout().lock()))
+        } else {
+            OutputFile::refuse_inputs(path, &self.inputs)?;
+            refuse_misleading_name(flag, path)?;
+            Writer::File(OutputFile::create(path, true)?)
+        };
+        Ok(Output { console: self.console.clone(), name, writer })
+    }
+
+    /// The folder of the first output that is a file on a disk.
+    pub fn folder(&self) -> Option<&Path> {
+        let is_file = |place: &&PathBuf| place.is_file() || !(place.exists() || place.starts_with("/proc"));
+        let mut places = self.claimed.iter().map(|(place, _)| place).filter(|place| !is_dash(place));
+        places.find(is_file).map(|place| folder_of(place))
+    }
+
+    /// Keeps the outputs claimed from now on off `input` too.
+    pub fn protect(&mut self, input: &Path) -> Outcome {
+        self.inputs.push(input.to_owned());
+        refuse_shared_stdin(&self.inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())
+    }
+}
+
+impl Output {
+    /// Whether the bytes go to a person's screen.
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.writer, Writer::Stdout(stdout) if stdout.get_ref().is_terminal())
+    }
+
+    /// Writes the content and commits it. If its reader has gone, the command carries on in
+    /// silence, so that its other outputs and its exit status still hold.
+    pub fn fill(mut self, content: impl FnOnce(&mut Writer) -> io::Result<()>) -> Outcome {
+        // A progress bar would tear the lines on the screen.
+        let was_quiet = self.is_terminal().then(|| self.console.set_quiet(true));
+        let written = content(&mut self.writer).and_then(|()| self.writer.flush());
+        if let Some(quiet) = was_quiet {
+            self.console.set_quiet(quiet);
+        }
+        match (written.map_err(|error| failure(&self.name, error)), self.writer) {
+            (Ok(()), Writer::File(file)) => Ok(file.commit()?),
+            (Err(Failure::ClosedPipe), _) => {
+                self.console.set_quiet(true);
+                Ok(())
+            }
+            (written, _) => written,
+        }
+    }
+}
+
+/// Lets a visitor that the library calls write: its failure stops the library and comes out here.
+/// The library's own failures travel inside the `io::Error` until [`Output::fill`] unwraps them.
+pub fn relay(
+    call: impl FnOnce(&mut dyn FnMut(io::Result<()>) -> targetset::Result<()>) -> targetset::Result<()>,
+) -> io::Result<()> {
+    let mut failed = None;
+    let result = call(&mut |written| {
+        written.map_err(|error| {
+            failed = Some(error);
+            targetset::Error::Cancelled
+        })
+    });
+    failed.map_or_else(|| result.map_err(io::Error::other), Err)
+}
+
+fn failure(name: &str, error: io::Error) -> Failure {
+    error.downcast::<targetset::Error>().map_or_else(|error| Failure::writing(name, &error), Failure::from)
+}
+
+/// Whether the name of `path` has this ending, in any case.
+pub fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
+}
+
+/// The folder of `path`, which is `.` for a bare name.
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// One spelling for all the names of a file, which need not exist yet.
+fn resolve(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    // As many links as Linux follows.
+    for _ in 0..40 {
+        let Ok(next) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(next);
+    }
+    match (fs::canonicalize(folder_of(&path)), path.file_name()) {
+        (Ok(folder), Some(name)) => folder.join(name),
+        _ => path,
+    }
+}
+
+fn refuse_misleading_name(flag: &str, path: &Path) -> Outcome {
+    let name = path.display();
+    if has_ending(path, "tss") || (path.is_file() && Graph::is_graph_file(path)) {
+        return refuse(
+            format!("{name}: {flag} writes text, which must not take the place of a graph file"),
+            "choose another name; only tss-convert writes .tss files",
+        );
+    }
+    match BINARY_ENDINGS.iter().find(|ending| has_ending(path, ending)) {
+        Some(ending) => refuse(
+            format!(
+                "{name}: {flag} writes {}, not .{ending}",
+                if flag == "--plot" { "SVG" } else { "plain text" }
+            ),
+            "choose another ending, or pass - and pipe the output through a converter",
+        ),
+        None => Ok(()),
+    }
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Writer::Stdout(stdout) => stdout.write_all(bytes),
+            Writer::File(file) => file.write_all(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Writer::Stdout(stdout) => stdout.flush(),
+            Writer::File(file) => file.flush(),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! `tss solve`: finds a target set and writes it.
+
+mod report;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use targetset::{Algorithm, Context, Graph, Node, SolveOptions};
+
+use self::report::Report;
+use crate::common::exit::Outcome;
+use crate::common::options::is_dash;
+use crate::interim::Seeds;
+use crate::interrupt::cancel_on_ctrl_c;
+use crate::labels::{Fields, write_number};
+use crate::output::{Output, relay};
+use crate::source::{GraphFlags, GraphPath, refuse_missing};
+use crate::values::{AlgorithmName, ThresholdArgs, parse_seconds};
+
+/// Find a small target set
+///
+/// The seeds are written one label a line, after a check that shares no code with the solver.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  tss solve edges.csv -o seeds.txt
+  tss solve astro.tss --threshold const:5 --algorithm tss --json
+  tss solve astro.tss --improve 60 --bound -o seeds.txt
+  tss solve astro.tss --improve 600 --start seeds.txt -o seeds.txt
+  tss solve huge.tss --memory 1GiB -o seeds.txt")]
+pub struct Args {
+    #[command(flatten)]
+    graph: GraphPath,
+    #[command(flatten)]
+    thresholds: ThresholdArgs,
+    /// The algorithm; tss is the paper's [default: auto, or tss with --trace]
+    #[arg(long, short, value_name = "NAME", value_parser = AlgorithmName)]
+    algorithm: Option<Algorithm>,
+    /// Then search this long for a smaller set; Ctrl-C keeps the best so far
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    improve: Option<Duration>,
+    /// Also prove a lower bound on the optimum, and give the paper's upper bounds
+    #[arg(long)]
+    bound: bool,
+    /// Continue from this seed list
+    #[arg(long, value_name = "SEEDS")]
+    start: Option<PathBuf>,
+    /// Stop exact after this long, with its best set unproven
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// The random seed of auto and --improve
+    #[arg(long, value_name = "N", default_value_t = SolveOptions::default().seed)]
+    seed: u64,
+    /// The seed list to write
+    #[arg(long, short, value_name = "SEEDS", default_value = "-")]
+    output: PathBuf,
+    /// Write each node's label and case (1, 2 or 3), in the order in which tss removed them
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    flags: GraphFlags,
+}
+
+impl Args {
+    /// All but the start, which needs the graph. Refuses what would be ignored.
+    fn options(&self) -> Outcome<SolveOptions> {
+        let mut options = SolveOptions::default();
+        options.trace = self.trace.is_some();
+        options.algorithm =
+            self.algorithm.unwrap_or(if options.trace { Algorithm::Tss } else { Algorithm::Auto });
+        options.improve = self.improve;
+        options.time_limit = self.time_limit;
+        options.bound = self.bound;
+        options.seed = self.seed;
+        options.check()?;
+        Ok(options)
+    }
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let mut options = args.options()?;
+    let (console, mut outputs) = args.flags.begin(&args.graph, args.thresholds.file()?.as_slice())?;
+    let json = outputs.json(args.flags.reporting.json)?;
+    let in_json = json.is_some() && is_dash(&args.output);
+    let list = outputs.optional("the seed list (-o)", Some(&*args.output).filter(|_| !in_json))?;
+    // Only the seed list may replace the start.
+    if let Some(start) = &args.start {
+        refuse_missing(start)?;
+        outputs.protect(start)?;
+    }
+    let trace_file = outputs.optional("--trace", args.trace.as_deref())?;
+
+    let source = args.flags.open(&args.graph, &console, &outputs)?;
+    source.announce(&console);
+    let graph = &source.graph;
+    let thresholds = args.thresholds.load(graph, &source.context)?;
+    options.start = args.start.as_ref().map(|path| graph.read_seeds(path, &source.context)).transpose()?;
+    let open_time = console.elapsed();
+
+    let mut context = source.context.clone();
+    if options.improve.is_some() || options.algorithm == Algorithm::Exact {
+        context = context.with_cancel(cancel_on_ctrl_c()?);
+    }
+    let solution = targetset::solve(graph, &thresholds, &options, &context)?;
+    drop(thresholds);
+    options.start = None;
+
+    let context = source.context_holding(solution.seeds.len());
+    if let Some(list) = list {
+        write_seeds(list, graph, &solution.seeds, &context)?;
+    }
+    if let (Some(file), Some(trace)) = (trace_file, &solution.trace) {
+        let fields = Fields::new(&file, b'\t');
+        file.fill(|out| {
+            relay(|pass| {
+                graph.for_each_label(trace.nodes(), &context, |node, label| {
+                    let case = u64::from(trace.case(node));
+                    pass(fields.write(out, &label, b'\t').and_then(|()| write_number(out, case, b'\n')))
+                })
+            })
+        })?;
+    }
+    let threshold = args.thresholds.threshold.as_str();
+    let report = Report { source: &source, threshold, options: &options, solution: &solution, open_time };
+    if let Some(json) = json {
+        json.fill(|out| report.write_json(out, in_json.then_some(&context), &console))?;
+    }
+    report.summarise(&console, Some(&*args.output).filter(|path| !is_dash(path)));
+    Ok(())
+}
+
+fn write_seeds(list: Output, graph: &Graph, seeds: &[Node], context: &Context) -> Outcome {
+    let fields = Fields::new(&list, b',');
+    list.fill(|out| {
+        relay(|pass| graph.for_each_label(seeds, context, |_, label| pass(fields.write(out, &label, b'\n'))))
+    })
+}

@@ -1,0 +1,131 @@
+//! The GRAPH argument: a graph file is opened, and anything else is converted to a scratch file.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use targetset::{Context, Conversion, Graph};
+
+use crate::common::console::Console;
+use crate::common::conversion;
+use crate::common::exit::{Outcome, refuse};
+use crate::common::json::Object;
+use crate::common::options::{Reading, Reporting, Resources, is_dash};
+use crate::common::text::shape;
+use crate::output::Outputs;
+
+/// The flags of every subcommand that takes a graph.
+#[derive(clap::Args)]
+pub struct GraphFlags {
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    resources: Resources,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+#[derive(clap::Args)]
+pub struct GraphPath {
+    /// A .tss file, or anything that tss-convert reads; - is standard input
+    #[arg(value_name = "GRAPH")]
+    pub path: PathBuf,
+}
+
+/// An open graph.
+pub struct Source {
+    pub graph: Graph,
+    /// The resources that the user allows, with progress shown.
+    pub context: Context,
+    conversion: Option<Conversion>,
+}
+
+impl GraphFlags {
+    /// The console, and a place to claim outputs that spares the graph's files and `others`.
+    pub fn begin(&self, graph: &GraphPath, others: &[&Path]) -> Outcome<(Console, Outputs)> {
+        let console = Console::new(self.reporting.quiet);
+        let mut inputs = vec![graph.path.as_path()];
+        inputs.extend(self.reading.nodes.as_deref());
+        inputs.extend(others);
+        // Found now, not after a long conversion.
+        others.iter().try_for_each(|path| refuse_missing(path))?;
+        let outputs = Outputs::new(&console, &inputs)?;
+        Ok((console, outputs))
+    }
+
+    /// Opens the graph, once all outputs are claimed.
+    pub fn open(&self, graph: &GraphPath, console: &Console, outputs: &Outputs) -> Outcome<Source> {
+        let path = &graph.path;
+        let mut context = console.watch(self.resources.context()?);
+        if let (None, Some(folder)) = (&self.resources.tmp_dir, outputs.folder()) {
+            context = context.with_tmp_dir(folder);
+        }
+        if is_dash(path) || !Graph::is_graph_file(path) {
+            let (graph, conversion) = Graph::read(&[path], &self.reading.options(), &context)?;
+            conversion::summarise(&conversion, console);
+            return Ok(Source { graph, context, conversion: Some(conversion) });
+        }
+        let Reading { directed, format, columns, header, delimiter, encoding, nodes } = &self.reading;
+        let flags = [
+            ("--format", format.is_some()),
+            ("--columns", columns.is_some()),
+            ("--header", header.is_some()),
+            ("--delimiter", delimiter.is_some()),
+            ("--encoding", encoding.is_some()),
+            ("--nodes", nodes.is_some()),
+        ];
+        let too_late = |flag: &str| {
+            refuse(
+                format!("{}: {flag} cannot change a graph that is already converted", path.display()),
+                format!("leave it out, or convert the source data again with {flag}"),
+            )
+        };
+        if let Some((flag, _)) = flags.iter().find(|(_, given)| *given) {
+            return too_late(flag);
+        }
+        let graph = Graph::open(path, &context)?;
+        if *directed && !graph.is_directed() {
+            return too_late("--directed");
+        }
+        Ok(Source { graph, context, conversion: None })
+    }
+}
+
+impl GraphPath {
+    /// What a chart calls the graph.
+    pub fn title(&self) -> String {
+        let name = self.path.file_name().filter(|_| !is_dash(&self.path));
+        name.map_or("the graph".into(), |name| name.to_string_lossy().into_owned())
+    }
+}
+
+impl Source {
+    pub fn announce(&self, console: &Console) {
+        console.say("graph", &shape(self.graph.nodes(), self.graph.edges(), self.graph.is_directed()));
+    }
+
+    /// The context for work that runs while the program holds this many `Node`s.
+    pub fn context_holding(&self, nodes: usize) -> Context {
+        let held = (nodes * size_of::<targetset::Node>()) as u64;
+        self.context.clone().with_memory(self.context.memory().saturating_sub(held))
+    }
+
+    /// Starts the JSON result with what every subcommand says of its graph.
+    pub fn open_json<W: Write>(&self, out: W) -> io::Result<Object<W>> {
+        let mut object = Object::open(out)?;
+        object.put("nodes", self.graph.nodes())?;
+        object.put("edges", self.graph.edges())?;
+        object.put("directed", self.graph.is_directed())?;
+        if let Some(conversion) = &self.conversion {
+            conversion::put_members(conversion, &mut object)?;
+        }
+        Ok(object)
+    }
+}
+
+/// Fails if there is certainly no file at `path`.
+pub fn refuse_missing(path: &Path) -> Outcome {
+    if !is_dash(path) && matches!(path.try_exists(), Ok(false)) {
+        return refuse(format!("{}: there is no such file", path.display()), "check the path");
+    }
+    Ok(())
+}

@@ -1,0 +1,136 @@
+//! Parsers and help for the values that several subcommands take.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use targetset::{Algorithm, Context, Graph, Rule, Thresholds};
+
+use crate::common::exit::{Outcome, refuse};
+use crate::interim::Parse;
+
+const RULES: &str = "\
+How many active neighbours activate a node of degree d (its in-degree, if directed)
+
+majority: ceil(d/2)
+
+const:T: min(T, d)
+
+fraction:P: ceil(P * d), in exact arithmetic
+
+degree: d, so that the seeds are a vertex cover
+
+random:SEED: uniform in 1..d
+
+file:PATH: rows of a label and its threshold";
+
+/// A year: longer times would overflow the clock on some systems.
+const MAX_SECONDS: f64 = 365.0 * 86_400.0;
+
+#[derive(clap::Args)]
+pub struct ThresholdArgs {
+    /// majority, const:T, fraction:P, degree, random:SEED or file:PATH
+    #[arg(long, short, value_name = "RULE", default_value = "majority", long_help = RULES)]
+    pub threshold: Threshold,
+    /// The rule for the nodes that a threshold file leaves out
+    #[arg(long, value_name = "RULE")]
+    default_threshold: Option<Rule>,
+}
+
+impl ThresholdArgs {
+    /// The threshold file, if there is one. Refuses a default that has no file to fill in.
+    pub fn file(&self) -> Outcome<Option<&Path>> {
+        Ok(threshold_files([&self.threshold], self.default_threshold.as_ref())?.pop())
+    }
+
+    pub fn load(&self, graph: &Graph, context: &Context) -> targetset::Result<Thresholds> {
+        self.threshold.load(graph, self.default_threshold.as_ref(), context)
+    }
+}
+
+/// A value of `--threshold`, checked before any file is read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Threshold(String);
+
+impl Threshold {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.0.strip_prefix("file:").map(Path::new)
+    }
+
+    /// Whether it keeps a value for each node, and so takes memory.
+    pub fn is_by_node(&self) -> bool {
+        self.file().is_some() || matches!(self.0.parse(), Ok(Rule::Random(_)))
+    }
+
+    pub fn load(
+        &self,
+        graph: &Graph,
+        default: Option<&Rule>,
+        context: &Context,
+    ) -> targetset::Result<Thresholds> {
+        Thresholds::parse(graph, &self.0, default.filter(|_| self.file().is_some()), context)
+    }
+}
+
+impl std::str::FromStr for Threshold {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Threshold, String> {
+        match text.strip_prefix("file:") {
+            Some("") => Err("name the file, as in file:thresholds.csv".to_owned()),
+            Some(_) => Ok(Threshold(text.to_owned())),
+            None => text.parse::<Rule>().map(|rule| Threshold(rule.to_string())).map_err(|e| e.to_string()),
+        }
+    }
+}
+
+/// The files among `thresholds`. Refuses a `default` that has no file to fill in.
+pub fn threshold_files<'a>(
+    thresholds: impl IntoIterator<Item = &'a Threshold>,
+    default: Option<&Rule>,
+) -> Outcome<Vec<&'a Path>> {
+    let files: Vec<&Path> = thresholds.into_iter().filter_map(Threshold::file).collect();
+    if default.is_some() && files.is_empty() {
+        return refuse(
+            "--default-threshold fills the gaps in a threshold file, and there is none",
+            "add --threshold file:PATH, or pass the rule as --threshold",
+        );
+    }
+    Ok(files)
+}
+
+/// Parses an algorithm's name, and offers the names to `--help` and to completions.
+#[derive(Clone)]
+pub struct AlgorithmName;
+
+impl TypedValueParser for AlgorithmName {
+    type Value = Algorithm;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Algorithm, clap::Error> {
+        StringValueParser::new()
+            .try_map(|name| name.trim().parse::<Algorithm>())
+            .parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Algorithm::ALL.iter().map(|algorithm| PossibleValue::new(algorithm.to_string()))))
+    }
+}
+
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse::<f64>().ok();
+    seconds
+        .filter(|seconds| seconds.is_finite() && *seconds >= 0.0)
+        .map(|seconds| Duration::from_secs_f64(seconds.abs().min(MAX_SECONDS)))
+        .ok_or("give a number of seconds, such as 60 or 0.5")
+}
