@@ -11,13 +11,15 @@ use super::record::Record;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
-use crate::store::{Demand, Lists};
+use crate::store::{Demand, Lists, Near};
 use crate::sys::prefetch;
 
 /// How many nodes ahead lists are prefetched.
 pub(super) const LOOK_AHEAD: usize = 8;
 /// The neighbours whose counts are fetched at once.
 const BATCH: usize = 64;
+/// Up to this many nodes, the counts are in a near cache, and a prefetch only costs time.
+const CACHED_NODES: u32 = 1 << 19;
 /// Nodes and arcs between two reports of progress.
 const TICK: usize = 1 << 19;
 
@@ -92,11 +94,13 @@ impl<'a, P: Priority> Peel<'a, P> {
         if state.served >= state.wave_end {
             let wave = &mut state.record.log_mut()[state.served..];
             state.sorter.sort_if_dense(wave);
-            wave[1..].iter().take(LOOK_AHEAD - 1).for_each(|&v| self.lists.expect(v));
             state.wave_end = state.served + wave.len();
         }
         let log = state.record.log();
-        log.get(state.served + LOOK_AHEAD).into_iter().for_each(|&v| self.lists.expect(v));
+        if let Some(&soon) = log.get(state.served + LOOK_AHEAD) {
+            self.lists.expect(soon);
+            prefetch(&state.counts.narrow, soon as usize);
+        }
         state.served += 1;
         Some(log[state.served - 1])
     }
@@ -160,16 +164,24 @@ impl<'a, P: Priority> Peel<'a, P> {
     #[inline(always)]
     fn spread<const K: u32, const DELTA: u32>(&mut self, v: u32) -> Result<()> {
         let state = &mut self.state;
-        if state.remaining == 0 {
+        let mut left = if state.delta_bounds_lists { state.counts.get(v).1 } else { u32::MAX } as usize;
+        if left == 0 || state.remaining == 0 {
             return Ok(());
         }
-        let list = self.lists.get(v, state)?;
+        let (list, near) = self.lists.get_and_near(v, state)?;
         self.work += list.len() + 1;
         for batch in list.chunks(BATCH) {
             let count = if K == 0 { &state.open } else { state.listening() }.filter(batch, &mut self.kept);
-            let kept = &self.kept[..count];
-            kept.iter().for_each(|&u| prefetch(&state.counts.narrow, u as usize));
-            kept.iter().for_each(|&u| state.lower::<K, DELTA>(u));
+            if self.nodes > CACHED_NODES {
+                self.kept[..count].iter().for_each(|&u| prefetch(&state.counts.narrow, u as usize));
+            }
+            for &u in &self.kept[..count] {
+                state.lower::<K, DELTA>(u, near);
+            }
+            left -= count;
+            if left == 0 {
+                break;
+            }
         }
         if self.work >= TICK {
             self.work = 0;
@@ -182,7 +194,7 @@ impl<'a, P: Priority> Peel<'a, P> {
 
 impl<P: Priority> State<P> {
     #[inline(always)]
-    fn lower<const K: u32, const DELTA: u32>(&mut self, u: u32) {
+    fn lower<const K: u32, const DELTA: u32>(&mut self, u: u32, near: Near<'_>) {
         let queued = |open: &Bits| !P::FALLS_ONLY && (!P::LIMBO || K == 0 || open.contains(u));
         if let Some(wide) = self.counts.wide.get_mut(u as usize) {
             let (k, delta) = (wide[0] - K, wide[1] - DELTA);
@@ -198,6 +210,7 @@ impl<P: Priority> State<P> {
         *packed -= pack(K, DELTA);
         let rank = self.queue.ranks.of[usize::from(*packed)];
         if rank >= if P::FALLS_ONLY { READY } else { self.queue.floor_rank } {
+            near.expect(u);
             if K > 0 && rank == READY {
                 self.make_ready(u);
             } else if queued(&self.open) {

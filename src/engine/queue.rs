@@ -116,7 +116,7 @@ impl<P: Priority> Queue<P> {
                     self.offer(v, k, delta);
                 }
             } else if let Some(rank) = top {
-                self.buckets.behind(rank, super::peel::LOOK_AHEAD as u32).into_iter().for_each(&expect);
+                expect(self.buckets.below(rank, super::peel::LOOK_AHEAD as u32));
                 let v = self.buckets.pop(rank);
                 if open.contains(v) {
                     let (k, delta) = counts.get(v);
@@ -145,7 +145,8 @@ impl<P: Priority> Queue<P> {
         }
         self.floor_rank = self.ranks.at_least::<P>(self.floor);
         let (table, hubs) = (&self.ranks.of, counts.wide.len());
-        for (index, &word) in open.words().iter().enumerate().filter(|(_, word)| **word != 0) {
+        // Backwards, so that equal nodes leave their stack in the order of the file.
+        for (index, &word) in open.words().iter().enumerate().rev() {
             let mut high = word;
             if index * 64 >= hubs {
                 for v in members(index, word) {
@@ -153,7 +154,7 @@ impl<P: Priority> Queue<P> {
                     high ^= u64::from(low) << (v % 64);
                 }
             }
-            for v in members(index, high) {
+            for v in members(index, high.reverse_bits()).map(|v| v ^ 63) {
                 let (k, delta) = counts.get(v);
                 self.offer(v, k, delta);
             }

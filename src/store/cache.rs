@@ -160,7 +160,7 @@ impl<'a> Cache<'a> {
             let list = layout.range(v);
             let (late, size) = demand.forecast(v, (list.end - list.start) as u32);
             let late = if demand.listening().contains(v) { (late as usize).min(LATEST) } else { 0 };
-            (!list.is_empty() && size <= LONGEST).then_some((late, u64::from(size) + 1))
+            (1..=LONGEST).contains(&size).then_some((late, u64::from(size) + 1))
         };
         let mut sizes = vec![0; LATEST + 1];
         self.chosen.iter().filter_map(forecast).for_each(|(late, size)| sizes[late] += size);

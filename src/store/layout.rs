@@ -31,32 +31,49 @@ pub(crate) struct Layout {
     nodes: u32,
     arcs: u64,
     classes: Vec<Placed>,
-    /// The class of the first node of each [`slot`], then the last class.
-    slots: Vec<u32>,
+    /// A shortcut for each run of `1 << shift` nodes, and the index of its class.
+    shortcuts: Vec<Shortcut>,
+    indexes: Vec<u32>,
+    shift: u32,
 }
 
-/// Groups node numbers as floating point does: finely where classes are small, among the hubs.
-#[inline]
-fn slot(v: u32) -> usize {
-    const MANTISSA_BITS: u32 = 9;
-    (((f64::from(v) + 1.0).to_bits() - 1f64.to_bits()) >> (52 - MANTISSA_BITS)) as usize
+/// The class of the first node of a run, in the form that finds a list soonest. Most nodes are in
+/// large classes, so it usually holds for the whole run.
+#[derive(Clone, Copy, Debug)]
+struct Shortcut {
+    /// Node `v` starts at `base + v * len`, modulo 2^64, if it is below `end`.
+    base: u64,
+    len: u32,
+    end: u32,
+}
+
+/// At most this many bits of a node choose its shortcut.
+const SHORTCUT_BITS: u32 = 11;
+
+impl Placed {
+    #[inline]
+    fn shortcut(&self) -> Shortcut {
+        let base = self.start.wrapping_sub(u64::from(self.first) * u64::from(self.class.out_degree));
+        Shortcut { base, len: self.class.out_degree, end: self.first + self.class.nodes }
+    }
 }
 
 impl Layout {
     /// `classes` are not empty, fall by (in-degree, out-degree) and have at most [`MAX_NODES`].
     pub(crate) fn new(directed: bool, classes: Vec<Class>) -> Layout {
         let (mut nodes, mut arcs) = (0, 0);
-        let mut slots = Vec::new();
-        let place = |(index, class): (usize, Class)| {
+        let place = |class: Class| {
             let placed = Placed { class, first: nodes, start: arcs };
             nodes += class.nodes;
             arcs += u64::from(class.nodes) * u64::from(class.out_degree);
-            slots.resize(slot(nodes - 1) + 1, index as u32);
             placed
         };
-        let classes: Vec<Placed> = classes.into_iter().enumerate().map(place).collect();
-        slots.push(classes.len().saturating_sub(1) as u32);
-        Layout { directed, nodes, arcs, classes, slots }
+        let classes: Vec<Placed> = classes.into_iter().map(place).collect();
+        let shift = (u32::BITS - nodes.leading_zeros()).saturating_sub(SHORTCUT_BITS);
+        let index = |v: u32| classes.partition_point(|placed| placed.first <= v) as u32 - 1;
+        let indexes: Vec<u32> = (0..nodes).step_by(1 << shift).map(index).collect();
+        let shortcuts = indexes.iter().map(|&index| classes[index as usize].shortcut()).collect();
+        Layout { directed, nodes, arcs, classes, shortcuts, indexes, shift }
     }
 
     pub(crate) fn is_directed(&self) -> bool {
@@ -85,12 +102,14 @@ impl Layout {
     }
 
     /// The positions, among all arcs, of the list of nodes that `v` influences.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn range(&self, v: u32) -> Range<u64> {
-        let placed = self.placed(v);
-        let len = u64::from(placed.class.out_degree);
-        let start = placed.start + u64::from(v - placed.first) * len;
-        start..start + len
+        let mut shortcut = self.shortcuts[(v >> self.shift) as usize];
+        if v >= shortcut.end {
+            shortcut = self.placed(v).shortcut();
+        }
+        let start = shortcut.base.wrapping_add(u64::from(v) * u64::from(shortcut.len));
+        start..start + u64::from(shortcut.len)
     }
 
     /// The length of the longest list.
@@ -128,17 +147,15 @@ impl Layout {
 
     /// The memory that this table takes.
     pub(crate) fn bytes(&self) -> u64 {
-        (size_of_val(&self.classes[..]) + size_of_val(&self.slots[..])) as u64
+        (size_of_val(&self.classes[..]) + size_of_val(&self.shortcuts[..]) + size_of_val(&self.indexes[..]))
+            as u64
     }
 
-    #[inline]
     fn placed(&self, v: u32) -> &Placed {
-        let slot = slot(v);
-        let (low, high) = (self.slots[slot] as usize, self.slots[slot + 1] as usize);
-        if low == high {
-            return &self.classes[low];
-        }
-        &self.classes[low + self.classes[low + 1..=high].partition_point(|placed| placed.first <= v)]
+        let run = (v >> self.shift) as usize;
+        let last = self.indexes.get(run + 1).map_or(self.classes.len() - 1, |&index| index as usize);
+        let classes = &self.classes[self.indexes[run] as usize..=last];
+        &classes[classes[1..].partition_point(|placed| placed.first <= v)]
     }
 }
 

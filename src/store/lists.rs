@@ -65,27 +65,47 @@ impl<'a> Lists<'a> {
     /// The list of `v`, ascending. It may lack nodes that are no longer listening.
     #[inline(always)]
     pub(crate) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<&[u32]> {
-        match self {
+        Ok(self.get_and_near(v, demand)?.0)
+    }
+
+    /// The list of `v`, and a way to prefetch other lists while it is in use.
+    #[inline(always)]
+    pub(crate) fn get_and_near(&mut self, v: u32, demand: &dyn Demand) -> Result<(&[u32], Near<'_>)> {
+        Ok(match self {
             Lists::Mapped(layout, map) => {
-                let range = layout.range(v);
-                Ok(&bytemuck::cast_slice(map)[range.start as usize..range.end as usize])
+                let (range, arcs) = (layout.range(v), bytemuck::cast_slice(map));
+                (&arcs[range.start as usize..range.end as usize], Near(Some((layout, arcs))))
             }
-            Lists::Arrays { offsets, targets } => Ok(&targets[offsets[v as usize]..offsets[v as usize + 1]]),
-            Lists::Paged(cache) => cache.get(v, demand),
-        }
+            Lists::Arrays { offsets, targets } => {
+                (&targets[offsets[v as usize]..offsets[v as usize + 1]], Near(None))
+            }
+            Lists::Paged(cache) => (cache.get(v, demand)?, Near(None)),
+        })
     }
 
     /// Hints that the list of `v` will be read a few nodes from now.
     #[inline(always)]
     pub(crate) fn expect(&self, v: u32) {
         match self {
-            Lists::Mapped(layout, map) => {
-                let range = layout.range(v);
-                let (first, last) = (4 * range.start as usize, (4 * range.end as usize).saturating_sub(1));
-                [0, 64, 128].into_iter().for_each(|step| prefetch(map, last.min(first + step)));
-            }
+            Lists::Mapped(layout, map) => Near(Some((layout, bytemuck::cast_slice(map)))).expect(v),
             Lists::Arrays { offsets, targets } => prefetch(targets, offsets[v as usize]),
             Lists::Paged(cache) => cache.expect(v),
+        }
+    }
+}
+
+/// The lists, if they are so near that a prefetch costs almost nothing.
+#[derive(Clone, Copy)]
+pub(crate) struct Near<'a>(Option<(&'a Layout, &'a [u32])>);
+
+impl Near<'_> {
+    /// Hints that the list of `v` may be read next.
+    #[inline(always)]
+    pub(crate) fn expect(self, v: u32) {
+        if let Some((layout, arcs)) = self.0 {
+            let range = layout.range(v);
+            prefetch(arcs, range.start as usize);
+            prefetch(arcs, (range.start + 16).min(range.end) as usize);
         }
     }
 }

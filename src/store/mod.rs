@@ -19,5 +19,5 @@ mod writer;
 pub use components::Components;
 pub use graph::{Graph, Node};
 pub(crate) use layout::{Class, Layout, MAX_NODES};
-pub(crate) use lists::{Demand, Lists};
+pub(crate) use lists::{Demand, Lists, Near};
 pub(crate) use writer::Writer;
