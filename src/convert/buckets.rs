@@ -4,12 +4,11 @@
 
 use std::ops::Range;
 
-use super::chain::{Chain, Lanes, drain, gather, pair, unpair, words};
+use super::chain::{Chain, Lanes, drain, gather, unpair, words};
 use super::plan::{MAX_LANES, Plan};
 use super::workers::{self, Meter};
 use crate::error::Result;
 use crate::store::Layout;
-use crate::sys::prefetch;
 
 /// The weight that a bucket aims for: it then sorts within the processor's cache.
 const BUCKET_WEIGHT: u64 = 1 << 18;
@@ -19,8 +18,6 @@ const CELL_BITS: u32 = 10;
 
 /// Memory for one [`Cuts`].
 const CUTS_BYTES: usize = 64 << 10;
-
-const AHEAD: usize = 16;
 
 /// The arcs that leave a range of nodes, in no order.
 pub(super) struct Bucket {
@@ -51,14 +48,7 @@ pub(super) fn distribute(
     let (cuts, mut lanes) = prepare(plan, held, layout, nodes, BUCKET_WEIGHT)?;
     workers::run(&plan.context, &mut lanes, edges, |lanes, chain| {
         drain(&plan.spool, [chain], |edges| {
-            for index in 0..edges.len() {
-                if let Some((a, b)) = edges.get(index + AHEAD).map(|&later| unpair(later)) {
-                    prefetch(node_of, a as usize);
-                    prefetch(node_of, b as usize);
-                }
-                let (a, b) = unpair(edges[index]);
-                edges[index] = pair(node_of[a as usize], node_of[b as usize]);
-            }
+            bytemuck::cast_slice_mut(edges).iter_mut().for_each(|end: &mut u32| *end = node_of[*end as usize]);
             lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
             if !directed {
                 edges.iter_mut().for_each(|arc| *arc = arc.rotate_left(32));

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::spool::Spool;
 use crate::error::Result;
-use crate::sys::Buffer;
+use crate::sys::{Buffer, prefetch};
 
 const LINK: usize = size_of::<u64>();
 
@@ -71,22 +71,37 @@ impl Lanes {
 
     /// Appends each word to the lane that `lane_of` gives it. The lanes must hold only words.
     #[inline]
-    pub(super) fn scatter(&mut self, mut words: &[u64], lane_of: impl Fn(u64) -> usize) -> Result<()> {
-        loop {
-            let (buffers, room) = (&mut *self.buffers, &mut self.room[..]);
-            let blocked = words.iter().position(|&word| {
-                let (at, end) = &mut room[lane_of(word)];
-                let is_full = at == end;
-                if !is_full {
-                    buffers[*at..*at + 8].copy_from_slice(&word.to_ne_bytes());
-                    *at += 8;
+    pub(super) fn scatter(&mut self, words: &[u64], lane_of: impl Fn(u64) -> usize) -> Result<()> {
+        // Finding the lanes in a loop of its own keeps that work off the stores' critical path.
+        let mut lanes = [0; 256];
+        for words in words.chunks(lanes.len()) {
+            lanes.iter_mut().zip(words).for_each(|(lane, &word)| *lane = lane_of(word) as u32);
+            let mut done = 0;
+            loop {
+                done += self.fill(&words[done..], &lanes[done..]);
+                if done == words.len() {
+                    break;
                 }
-                is_full
-            });
-            let Some(blocked) = blocked else { return Ok(()) };
-            words = &words[blocked..];
-            self.flush(lane_of(words[0]), true)?;
+                self.flush(lanes[done] as usize, true)?;
+            }
         }
+        Ok(())
+    }
+
+    /// Appends words until one meets a full buffer, and returns how many went in.
+    #[inline(never)]
+    fn fill(&mut self, words: &[u64], lanes: &[u32]) -> usize {
+        let (buffers, room) = (&mut *self.buffers, &mut self.room[..]);
+        for (index, (word, &lane)) in words.iter().zip(lanes).enumerate() {
+            let (at, end) = room[lane as usize];
+            if at == end {
+                return index;
+            }
+            room[lane as usize].0 = at + 8;
+            buffers[at..at + 8].copy_from_slice(&word.to_ne_bytes());
+            prefetch(buffers, at + 64);
+        }
+        words.len()
     }
 
     #[inline]

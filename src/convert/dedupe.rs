@@ -5,7 +5,7 @@
 
 use std::sync::Mutex;
 
-use super::chain::{Chain, Lanes, drain, gather, pair, unpair, words};
+use super::chain::{Chain, Lanes, drain, gather, unpair, words};
 use super::dictionary::FIRST_ID;
 use super::merge::{self, Edges, Ranked};
 use super::plan::{MAX_LANES, Plan};
@@ -96,17 +96,16 @@ fn partition(plan: &Plan, ranked: &Ranked, epochs: Vec<Edges>, directed: bool) -
     let meter = Meter::start(&plan.context, "numbering edges", total)?;
     for epoch in epochs {
         merge::load(plan, epoch.ranks, &mut table)?;
-        let table = &*table;
-        let rank = |id: u32| match id.checked_sub(FIRST_ID) {
+        let (table, rank_number) = (&*table, ranked.numbers.ranker());
+        let rank = move |id: u32| match id.checked_sub(FIRST_ID) {
             Some(entry) => table[entry as usize],
-            None => ranked.numbers.rank(id),
+            None => rank_number(id),
         };
         workers::run(&plan.context, &mut lanes, epoch.chains, |lanes, chain| {
             drain(&plan.spool, [chain], |edges| {
-                for edge in edges.iter_mut() {
-                    let (a, b) = unpair(*edge);
-                    let (a, b) = (rank(a), rank(b));
-                    *edge = if directed { pair(a, b) } else { pair(a.min(b), a.max(b)) };
+                bytemuck::cast_slice_mut(edges).iter_mut().for_each(|end: &mut u32| *end = rank(*end));
+                if !directed {
+                    edges.iter_mut().for_each(|edge| *edge = edge.rotate_left(32).min(*edge));
                 }
                 lanes.scatter(edges, |edge| part_of(edge, 0, parts))?;
                 meter.add(edges.len())

@@ -25,8 +25,8 @@ pub(super) const FIRST_ID: u32 = 1 << 31;
 const MAX_LABELS: u32 = 1 << 30;
 const MAX_SHARD_BYTES: usize = 1 << 31;
 
-/// How many labels ahead a shard's records are prefetched; its slots twice as far.
-const AHEAD: usize = 12;
+/// The labels whose cache misses are overlapped.
+const GROUP: usize = 128;
 
 pub(super) struct Dictionary {
     shards: Vec<Mutex<Shard>>,
@@ -90,7 +90,7 @@ fn scale(hash: u32, len: usize) -> usize {
 impl Dictionary {
     /// A dictionary that takes at most `memory` bytes if it is emptied whenever it is full.
     pub(super) fn new(memory: usize, threads: usize) -> Result<Dictionary> {
-        let count = (memory >> 20).clamp(1, (8 * threads).clamp(16, 256));
+        let count = (memory >> 20).clamp(1, (4 * threads).clamp(8, 256));
         // A full shard has grown once past its limit, and each thread may hold a shard's old copy.
         let shard_limit = (memory / 9 * 8 / (count + threads.min(count))).min(MAX_SHARD_BYTES);
         Ok(Dictionary {
@@ -151,40 +151,41 @@ impl Dictionary {
         let label_bytes: usize = requests.iter().map(|request| (request.end - request.start) as usize).sum();
         shard.reserve(requests.len(), label_bytes + requests.len() * record::HEADER, self.shard_limit)?;
         let (slots, records) = (&mut *shard.slots, &mut *shard.records);
-        let home = {
-            let len = slots.len();
-            move |request: &Request| scale(request.tag, len)
-        };
-        requests.iter().take(2 * AHEAD).for_each(|request| prefetch(slots, home(request)));
-        for (index, request) in requests.iter().enumerate() {
-            if let Some(far) = requests.get(index + 2 * AHEAD) {
-                prefetch(slots, home(far));
+        let len = slots.len();
+        let mut starts = [0; GROUP];
+        for requests in requests.chunks(GROUP) {
+            // Short loops, so that the processor has many loads under way at once.
+            requests.iter().for_each(|request| prefetch(slots, scale(request.tag, len)));
+            for (start, request) in starts.iter_mut().zip(requests) {
+                *start = probe(slots, scale(request.tag, len), request.tag);
             }
-            if let Some(near) = requests.get(index + AHEAD) {
-                let place = slots[probe(slots, home(near), near.tag)] as u32 as usize;
+            for (&start, request) in starts.iter().zip(requests) {
+                let place = slots[start] as u32 as usize;
                 prefetch(records, place);
-                prefetch(records, place + record::HEADER + (near.end - near.start) as usize - 1);
+                prefetch(records, place + record::HEADER + (request.end - request.start) as usize - 1);
             }
-            let label = &bytes[request.start as usize..request.end as usize];
-            let mut slot = home(request);
-            ids[request.answer as usize] = loop {
-                slot = probe(slots, slot, request.tag);
-                if slots[slot] == 0 {
-                    let id = self.labels.fetch_add(1, Relaxed);
-                    slots[slot] = pair(request.tag, shard.used as u32);
-                    for part in [&record::header(id, label), label] {
-                        records[shard.used..shard.used + part.len()].copy_from_slice(part);
-                        shard.used += part.len();
+            for (&start, request) in starts.iter().zip(requests) {
+                let label = &bytes[request.start as usize..request.end as usize];
+                let mut slot = start;
+                ids[request.answer as usize] = loop {
+                    slot = probe(slots, slot, request.tag);
+                    if slots[slot] == 0 {
+                        let id = self.labels.fetch_add(1, Relaxed);
+                        slots[slot] = pair(request.tag, shard.used as u32);
+                        for part in [&record::header(id, label), label] {
+                            records[shard.used..shard.used + part.len()].copy_from_slice(part);
+                            shard.used += part.len();
+                        }
+                        shard.labels += 1;
+                        break FIRST_ID + id;
                     }
-                    shard.labels += 1;
-                    break FIRST_ID + id;
-                }
-                let (id, found) = record::parse(&records[slots[slot] as u32 as usize..]);
-                if found == label {
-                    break FIRST_ID + id;
-                }
-                slot += 1;
-            };
+                    let (id, found) = record::parse(&records[slots[slot] as u32 as usize..]);
+                    if found == label {
+                        break FIRST_ID + id;
+                    }
+                    slot += 1;
+                };
+            }
         }
         Ok(())
     }

@@ -71,8 +71,8 @@ pub(super) struct Collected {
 
 impl Intake {
     pub(super) fn new(plan: Plan) -> Result<Arc<Intake>> {
-        // The bitmap takes a sixteenth, and as much again while it grows or once it is ranked.
-        let max_span = (plan.memory as u64 / 16 / 8 * 64).min(FIRST_ID.into());
+        // The set of small numbers takes at most an eighth.
+        let max_span = Numbers::span_within(plan.memory / 8).min(FIRST_ID.into());
         let memory = plan.memory - plan.memory / READER_PARTS as usize - plan.memory / 8;
         plan.spool.shrink(memory)?;
         let dictionary = Dictionary::new(memory, plan.threads)?;
@@ -139,7 +139,7 @@ impl Intake {
             self.make_room(span)?;
             labels = read_lock(&self.labels);
         }
-        ids.iter().filter(|&&id| id < FIRST_ID).for_each(|&id| labels.numbers.insert(id));
+        labels.numbers.insert(ids);
         if batch.bytes() > 0 {
             // A batch can double the dictionary, and the old copy lasts until the new one is made.
             self.plan.spool.shrink(self.memory.saturating_sub(3 * labels.dictionary.bytes()))?;
@@ -220,7 +220,7 @@ impl Collector {
         self.lanes.write(0, bytemuck::cast_slice(&self.pairs))?;
         self.chain_edges += self.pairs.len();
         let read = self.intake.labels_read.fetch_add(self.ids.len() as u64, Relaxed);
-        self.small_below = (SMALL_AT_FIRST + 64 * read).min(self.intake.max_span);
+        self.small_below = (SMALL_AT_FIRST + 32 * read).min(self.intake.max_span);
         self.ids.clear();
         Ok(())
     }

@@ -58,9 +58,9 @@ pub(super) fn rank(
     let mut next = None;
     let mut ranks = merger.merge(top, |label| {
         if let Some(number) = record::as_number(label).filter(|&number| number < numbers.span()) {
-            numbers.insert(number as u32);
+            numbers.insert(&[number as u32]);
             numbers.rank_up_to(number as u32);
-            return Ok(numbers.rank(number as u32));
+            return Ok(numbers.ranker()(number as u32));
         }
         let rank = take_id(next.get_or_insert_with(|| numbers.rank_all()))?;
         record::write(&mut others, 0, rank, label).map(|()| rank)

@@ -4,44 +4,56 @@
 use std::iter;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::chain::{pair, unpair};
+
 #[derive(Default)]
 pub(super) struct Numbers {
+    /// For each 32 numbers a pair: the count of the members before them, and their bits.
     words: Vec<AtomicU64>,
-    /// For each word that is ranked so far, the members before it.
-    ranks: Vec<u32>,
+    /// How many words have their counts.
+    ranked: usize,
 }
 
 impl Numbers {
-    /// The numbers below this can be members.
-    pub(super) fn span(&self) -> u64 {
-        self.words.len() as u64 * 64
+    /// The widest span that fits in `bytes`.
+    pub(super) fn span_within(bytes: usize) -> u64 {
+        bytes as u64 / 8 * 32
     }
 
-    /// The memory that the set takes once it is ranked.
+    /// The numbers below this can be members.
+    pub(super) fn span(&self) -> u64 {
+        self.words.len() as u64 * 32
+    }
+
     pub(super) fn bytes(&self) -> usize {
-        self.words.len() * 12
+        size_of_val(&self.words[..])
     }
 
     pub(super) fn widen(&mut self, span: u64) {
-        let more = (span.div_ceil(64) as usize).saturating_sub(self.words.len());
+        let more = (span.div_ceil(32) as usize).saturating_sub(self.words.len());
         self.words.reserve_exact(more);
         self.words.extend(iter::repeat_with(AtomicU64::default).take(more));
     }
 
-    #[inline]
-    pub(super) fn insert(&self, number: u32) {
-        let (word, bit) = (&self.words[number as usize / 64], 1 << (number % 64));
-        // Nearly all numbers come many times, and a load leaves the line in every core's cache.
-        if word.load(Relaxed) & bit == 0 {
-            word.fetch_or(bit, Relaxed);
+    /// Adds those of `numbers` that are within the span.
+    pub(super) fn insert(&self, numbers: &[u32]) {
+        let words = &self.words[..];
+        for &number in numbers {
+            let bit = 1 << (number % 32);
+            // Nearly all numbers come many times, and a load leaves the line in every core's cache.
+            if let Some(word) = words.get(number as usize / 32)
+                && word.load(Relaxed) & bit == 0
+            {
+                word.fetch_or(bit, Relaxed);
+            }
         }
     }
 
-    /// Makes [`Numbers::rank`] work up to `number`. No lower number may be inserted afterwards.
+    /// Makes [`Numbers::ranker`] work up to `number`. No lower number may be inserted afterwards.
     pub(super) fn rank_up_to(&mut self, number: u32) {
-        self.ranks.reserve_exact(self.words.len() - self.ranks.len());
-        for word in self.ranks.len()..self.words.len().min(number as usize / 64 + 1) {
-            self.ranks.push(self.members_before(word));
+        while self.ranked < self.words.len().min(number as usize / 32 + 1) {
+            *self.words[self.ranked].get_mut() |= pair(self.members_before(self.ranked), 0);
+            self.ranked += 1;
         }
     }
 
@@ -52,24 +64,29 @@ impl Numbers {
     }
 
     fn members_before(&self, word: usize) -> u32 {
-        word.checked_sub(1).map_or(0, |last| self.ranks[last] + self.words[last].load(Relaxed).count_ones())
+        let (before, bits) = unpair(word.checked_sub(1).map_or(0, |last| self.words[last].load(Relaxed)));
+        before + bits.count_ones()
     }
 
-    /// The number of members below `number`.
+    /// A function that counts the members below a number.
     #[inline]
-    pub(super) fn rank(&self, number: u32) -> u32 {
-        let word = number as usize / 64;
-        self.ranks[word] + (self.words[word].load(Relaxed) & ((1 << (number % 64)) - 1)).count_ones()
+    pub(super) fn ranker(&self) -> impl Fn(u32) -> u32 + Copy {
+        let words = &self.words[..];
+        move |number| {
+            let (before, bits) = unpair(words[number as usize / 32].load(Relaxed));
+            // Most files number their nodes without gaps.
+            before + if bits == u32::MAX { number % 32 } else { (bits & ((1 << (number % 32)) - 1)).count_ones() }
+        }
     }
 
     /// The members, ascending.
     pub(super) fn iter(&self) -> impl Iterator<Item = u64> {
         self.words.iter().enumerate().flat_map(|(index, word)| {
-            let mut bits = word.load(Relaxed);
+            let mut bits = unpair(word.load(Relaxed)).1;
             iter::from_fn(move || {
                 let lowest = (bits != 0).then(|| bits.trailing_zeros())?;
                 bits &= bits - 1;
-                Some(index as u64 * 64 + u64::from(lowest))
+                Some(index as u64 * 32 + u64::from(lowest))
             })
         })
     }
