@@ -48,7 +48,9 @@ pub(super) fn distribute(
     let (cuts, mut lanes) = prepare(plan, held, layout, nodes, BUCKET_WEIGHT)?;
     workers::run(&plan.context, &mut lanes, edges, |lanes, chain| {
         drain(&plan.spool, [chain], |edges| {
-            bytemuck::cast_slice_mut(edges).iter_mut().for_each(|end: &mut u32| *end = node_of[*end as usize]);
+            bytemuck::cast_slice_mut(edges)
+                .iter_mut()
+                .for_each(|end: &mut u32| *end = node_of[*end as usize]);
             lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
             if !directed {
                 edges.iter_mut().for_each(|arc| *arc = arc.rotate_left(32));

@@ -1,7 +1,7 @@
 //! Sorts each bucket of arcs into adjacency lists, and hands them to the writer in order.
 //!
-//! Threads sort different buckets at once and take turns to write. A hub whose list is too long
-//! to sort is marked in a bitmap of all nodes, and read back from that.
+//! Threads sort different buckets at once and take turns to write. Even a hub's list has fewer
+//! entries than there are nodes, so it fits in the memory that the degrees have just given back.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
@@ -29,7 +29,7 @@ pub(super) fn write(
 ) -> Result<()> {
     let heaviest = buckets.iter().map(|bucket| weight(layout, &bucket.nodes)).max().unwrap_or(0);
     let most = heaviest.min(u32::MAX.into()) as usize;
-    let least = most.min(LEAST_AREA.max(layout.nodes().div_ceil(32) as usize));
+    let least = most.min(LEAST_AREA.max(layout.longest_list() + 1));
     let fixed = 2 * plan.lane_bytes();
     let share = plan.share(held, layout.arcs(), fixed + 4 * least, fixed + 4 * most)?;
     let area = (share.bytes - fixed) / 4;
@@ -40,14 +40,8 @@ pub(super) fn write(
     let turns = Turns { state: Mutex::new((Some(0), push)), changed: Condvar::new() };
     workers::run(&plan.context, &mut areas, buckets.into_iter().enumerate(), |area, (index, bucket)| {
         let turn = Turn { turns: &turns, index };
-        if weight(layout, &bucket.nodes) <= area.len() as u64 {
-            let arcs = sort(plan, layout, bucket, area)?;
-            turn.take(|push| arcs.chunks(STEP).try_for_each(|arcs| push(arcs).and(meter.add(arcs.len()))))
-        } else {
-            let marks = &mut area[..layout.nodes().div_ceil(32) as usize];
-            mark(plan, bucket, marks)?;
-            turn.take(|push| for_each_marked(marks, |arcs| push(arcs).and(meter.add(arcs.len()))))
-        }
+        let arcs = sort(plan, layout, bucket, area)?;
+        turn.take(|push| arcs.chunks(STEP).try_for_each(|arcs| push(arcs).and(meter.add(arcs.len()))))
     })
 }
 
@@ -74,29 +68,6 @@ fn sort<'a>(plan: &Plan, layout: &Layout, bucket: Bucket, area: &'a mut [u32]) -
         start = end as usize;
     }
     Ok(&targets[..start])
-}
-
-fn mark(plan: &Plan, hub: Bucket, marks: &mut [u32]) -> Result<()> {
-    marks.fill(0);
-    drain(&plan.spool, hub.arcs, |arcs| {
-        arcs.iter().map(|&arc| unpair(arc).1).for_each(|node| marks[node as usize / 32] |= 1 << (node % 32));
-        Ok(())
-    })
-}
-
-fn for_each_marked(marks: &[u32], mut visit: impl FnMut(&[u32]) -> Result<()>) -> Result<()> {
-    let mut nodes = Vec::new();
-    for (index, mut bits) in marks.iter().copied().enumerate() {
-        while bits != 0 {
-            nodes.push(index as u32 * 32 + bits.trailing_zeros());
-            bits &= bits - 1;
-        }
-        if nodes.len() >= 1024 || index + 1 == marks.len() {
-            visit(&nodes)?;
-            nodes.clear();
-        }
-    }
-    Ok(())
 }
 
 /// Lends the writer to one bucket after another.

@@ -24,6 +24,8 @@ mod pipeline;
 mod plan;
 mod record;
 mod spool;
+#[cfg(test)]
+mod tests;
 mod workers;
 
 use std::io::{self, IsTerminal, Write};
@@ -106,7 +108,8 @@ pub fn convert(
         Some(folder) => {
             let (directed, compress) = (options.read.directed, options.compress);
             let target = Target { file: output.file(), path, directed, compress };
-            read_into(&inputs, &options.read, &target, context.tmp_dir().unwrap_or(folder), context)?
+            let folder = context.tmp_dir().unwrap_or(folder);
+            output.syncing(|| read_into(&inputs, &options.read, &target, folder, context))?
         }
         None => {
             let is_terminal = output.file().is_terminal();

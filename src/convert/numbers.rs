@@ -75,7 +75,12 @@ impl Numbers {
         move |number| {
             let (before, bits) = unpair(words[number as usize / 32].load(Relaxed));
             // Most files number their nodes without gaps.
-            before + if bits == u32::MAX { number % 32 } else { (bits & ((1 << (number % 32)) - 1)).count_ones() }
+            before
+                + if bits == u32::MAX {
+                    number % 32
+                } else {
+                    (bits & ((1 << (number % 32)) - 1)).count_ones()
+                }
         }
     }
 

@@ -8,6 +8,9 @@ use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use tempfile::TempPath;
 
@@ -16,6 +19,10 @@ use crate::error::{Error, Result};
 const HIDDEN_PREFIX: &str = ".targetset-partial-";
 const BUFFER_BYTES: usize = 64 << 10;
 const MAX_LINKS: usize = 40;
+
+/// How often a growing file is looked at, and the growth that is worth sending to the disk.
+const SYNC_EVERY: Duration = Duration::from_millis(20);
+const SYNC_BYTES: u64 = 8 << 20;
 
 /// A file that appears, whole, when it is committed. Dropping it leaves nothing behind.
 ///
@@ -90,6 +97,33 @@ impl OutputFile {
     /// The folder that will hold the file, or `None` for a stream, which cannot seek either.
     pub(crate) fn folder(&self) -> Option<&Path> {
         (!matches!(self.draft, Draft::None)).then(|| folder_of(&self.target))
+    }
+
+    /// Runs `write` while another thread sends what it has written to the disk, which leaves
+    /// little for the commit to wait for.
+    pub(crate) fn syncing<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
+        let file = self.file();
+        let (writing, ended) = mpsc::channel::<()>();
+        let sync = move || {
+            let mut synced = 0;
+            while ended.recv_timeout(SYNC_EVERY) == Err(RecvTimeoutError::Timeout) {
+                let length = file.metadata()?.len();
+                if length >= synced + SYNC_BYTES {
+                    file.sync_data()?;
+                    synced = length;
+                }
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            // Without the thread the commit does all the waiting.
+            let syncer = thread::Builder::new().spawn_scoped(scope, sync);
+            let written = write();
+            drop(writing);
+            // The system reports a failed write only once, so the commit would not learn of it.
+            let synced = syncer.ok().and_then(|syncer| syncer.join().ok()).unwrap_or(Ok(()));
+            written.and_then(|value| synced.map(|()| value).map_err(Error::io(&self.path, "write the file")))
+        })
     }
 
     fn publish(self) -> io::Result<()> {

@@ -1,0 +1,70 @@
+//! More threads than a budget would ever be given, so that small graphs reach the paths of huge
+//! ones: epochs that end under other threads, sets that overflow, buckets that are parted again.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+use std::sync::{Arc, Mutex};
+
+use super::intake::Intake;
+use super::pipeline::{self, Target};
+use super::plan::Plan;
+use super::workers;
+use crate::context::Context;
+use crate::input::Sink;
+use crate::label::{Label, MAX_LABEL_BYTES};
+use crate::rng::Rng;
+
+struct Outcome {
+    bytes: Vec<u8>,
+    epochs: usize,
+    stages: BTreeSet<&'static str>,
+}
+
+fn convert(labels: &[Label], edges: &[[usize; 2]], directed: bool, memory: u64, threads: usize) -> Outcome {
+    let stages = Arc::new(Mutex::new(BTreeSet::new()));
+    let seen = Arc::clone(&stages);
+    let context = Context::new()
+        .with_memory(memory)
+        .with_progress(move |progress| _ = seen.lock().unwrap().insert(progress.stage));
+    let folder = tempfile::tempdir().unwrap();
+    let intake = Intake::new(Plan::with_threads(&context, threads, folder.path())).unwrap();
+    let mut sinks: Vec<_> = (0..threads).map(|_| intake.collector().unwrap()).collect();
+    workers::run(&context, &mut sinks, edges.chunks(1000), |sink, edges| {
+        edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key()))
+    })
+    .unwrap();
+    let collected = intake.finish(sinks).unwrap();
+    let epochs = collected.epochs.len();
+    let mut file = tempfile::tempfile().unwrap();
+    let target = Target { file: &file, path: folder.path(), directed, compress: directed };
+    pipeline::build(&intake.plan, collected, &target).unwrap();
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes).unwrap();
+    Outcome { bytes, epochs, stages: stages.lock().unwrap().clone() }
+}
+
+#[test]
+fn crowded_threads_write_the_same_bytes() {
+    const NODES: usize = 100_000;
+    // The longest labels are on the nodes of highest degree, so they all fall in one bucket.
+    let label = |node: usize| match node % 3 {
+        _ if (1..80).contains(&node) => format!("{}{node:02}", "x".repeat(MAX_LABEL_BYTES - 2)).into(),
+        0 => node.into(),
+        1 => (u64::MAX - node as u64).into(),
+        _ => format!("node {node}").into(),
+    };
+    let labels: Vec<Label> = (0..NODES).map(label).collect();
+    let mut rng = Rng::new(1);
+    let mut edges: Vec<_> = (0..400_000).map(|_| [0; 2].map(|_| 80 + rng.below(NODES - 80))).collect();
+    edges.extend((80..NODES).map(|leaf| [0, leaf]));
+    edges.extend((1..80).flat_map(|hub| (80..105).map(move |source| [source, hub])));
+    edges.extend_from_within(..50_000);
+    for directed in [false, true] {
+        let ample = convert(&labels, &edges, directed, 1 << 30, 1);
+        rng.shuffle(&mut edges);
+        let crowded = convert(&labels, &edges, directed, 11 << 20, 6);
+        assert!(ample.epochs == 1 && crowded.epochs > 10, "{} epochs", crowded.epochs);
+        assert!(crowded.stages.contains("regrouping edges") && !ample.stages.contains("regrouping edges"));
+        assert!(crowded.bytes == ample.bytes);
+    }
+}
