@@ -57,3 +57,25 @@ pub(crate) fn order_holds(
     })?;
     Ok(shares.into_iter().all(|holds| holds))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::thresholds::Rule;
+
+    #[test]
+    fn only_a_true_order_is_accepted() {
+        // A path whose nodes are, from one end, 3 0 1 2 4.
+        let context = Context::new();
+        let graph = Graph::from_edges([(1, 2), (2, 3), (3, 4), (4, 5)], false, &context).unwrap();
+        let thresholds = Thresholds::from_rule(&graph, &Rule::Const(1), &context).unwrap();
+        let holds = |seeds: &[u32], order: &[u32]| {
+            let seeds = Bits::of(5, seeds).unwrap();
+            order_holds(&graph, &thresholds, &seeds, order.iter().copied(), &context).unwrap()
+        };
+        assert!(holds(&[3], &[0, 1, 2, 4]));
+        assert!(!holds(&[3], &[1, 0, 2, 4]));
+        assert!(!holds(&[], &[3, 0, 1, 2, 4]));
+        assert!(!holds(&[3], &[0, 2]));
+    }
+}

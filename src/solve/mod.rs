@@ -8,9 +8,11 @@ mod exact;
 mod greedy;
 mod mts;
 mod options;
-mod solution;
 #[cfg(test)]
 mod proof_tests;
+#[cfg(test)]
+mod replay_tests;
+mod solution;
 mod tip_decomp;
 mod tss;
 mod virads;
