@@ -179,3 +179,51 @@ impl Sections<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::Bits;
+    use crate::store::{Class, Demand, Graph, Lists};
+
+    struct Only(Bits);
+
+    impl Demand for Only {
+        fn listening(&self) -> &Bits {
+            &self.0
+        }
+
+        fn pending(&self) -> &[u32] {
+            &[]
+        }
+    }
+
+    /// The file is 18 GB long, but all lists except the last are a hole in it.
+    #[test]
+    fn a_list_past_two_to_the_32_arcs_is_written_and_read() {
+        let (nodes, degree, context) = (70_000, 65_000, Context::new());
+        let layout = Layout::new(false, vec![Class { nodes, in_degree: degree, out_degree: degree }]);
+        let (file, path) = (tempfile::tempfile().unwrap(), Path::new("sparse"));
+        let mut writer = Writer::new(&file, path, &layout, false, &context).unwrap();
+        (0..nodes).for_each(|v| writer.push_label(Key::Number(v.into())).unwrap());
+        writer.push_arcs(&[]).unwrap();
+        writer.arcs = layout.range(nodes - 1).start;
+        writer.sections.offset += 4 * writer.arcs;
+        assert!(writer.arcs > 1 << 32);
+        let last: Vec<u32> = (0..degree).collect();
+        writer.push_arcs(&last).unwrap();
+        writer.finish().unwrap();
+
+        let graph = Graph::from_file(file, path.into(), &context).unwrap();
+        assert_eq!(graph.edges(), 2_275_000_000);
+        let mut scanned = Vec::new();
+        let keep = |_, list: &[u32]| {
+            scanned.extend_from_slice(list);
+            Ok(())
+        };
+        graph.scan(nodes - 1..nodes, "", &context, keep).unwrap();
+        assert!(scanned == last);
+        let mut lists = Lists::open(&graph, Lists::least_bytes(&graph)).unwrap();
+        assert!(lists.get(nodes - 1, &Only(Bits::full(nodes).unwrap())).unwrap() == last);
+    }
+}

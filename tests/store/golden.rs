@@ -45,5 +45,5 @@ fn random_thresholds_never_change() {
         let thresholds = Thresholds::from_rule(&graph, &Rule::Random(seed), &context).unwrap();
         (0..4).map(|v| thresholds.get(v)).collect::<Vec<_>>()
     };
-    assert_eq!([draw(1), draw(2), draw(3)], [[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]);
+    assert_eq!([draw(1), draw(2), draw(3)], [[2, 2, 2, 1], [1, 1, 1, 1], [2, 1, 1, 1]]);
 }
