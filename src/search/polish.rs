@@ -1,0 +1,192 @@
+//! Local search on the set itself: drop the seeds that are needless, and swap others for a node
+//! nearby, which can make more of them needless.
+//!
+//! The lanes share one set. In each *epoch* every lane works on its own part of the seeds, in its
+//! own copy of the timeline. Then the first lane repeats what worked for the others. Most attempts
+//! fail, so little is done twice.
+
+use super::pace::{Pace, Span};
+use super::timeline::{Repair, Timeline};
+use super::{Crew, tune};
+use crate::error::Result;
+use crate::kernel::Instance;
+use crate::rng::Rng;
+
+/// The allowance of a repair in the first pass of pruning, and its growth from pass to pass.
+const FIRST_ALLOWANCE: u64 = 500;
+const GROWTH: u64 = 4;
+
+/// The largest allowance of a repair.
+const MOST_ALLOWANCE: u64 = FIRST_ALLOWANCE * GROWTH.pow(5);
+
+/// The work between two looks at the clock.
+const POLL: u64 = 1 << 17;
+
+/// The memory of one lane.
+pub(super) fn bytes(instance: &Instance) -> u64 {
+    let longest = (0..instance.nodes()).map(|v| instance.targets(v).len() + instance.sources(v).len()).max();
+    let steps = MOST_ALLOWANCE.min(8 * instance.arcs() as u64) + 4 * longest.unwrap_or(0) as u64;
+    (Timeline::BYTES_A_NODE + 24) * u64::from(instance.nodes()) + Timeline::BYTES_A_STEP * steps
+}
+
+/// What a lane did to one seed: it is gone, and `by` may have taken its place.
+struct Change {
+    seed: u32,
+    by: Option<u32>,
+}
+
+/// A lane in one epoch.
+struct Lane<'a> {
+    timeline: Timeline<'a>,
+    changes: Vec<Change>,
+    /// In pruning, the seeds that may yet be needless.
+    open: Vec<u32>,
+    pace: Pace<'a>,
+    charged: u64,
+    limit: u64,
+}
+
+impl Lane<'_> {
+    fn goes_on(&mut self) -> bool {
+        let work = self.timeline.work;
+        if work >= self.charged + POLL {
+            self.pace.spend(work - std::mem::replace(&mut self.charged, work));
+            if self.pace.is_over() {
+                self.limit = 0;
+            }
+        }
+        work < self.limit
+    }
+
+    fn prune(&mut self, seeds: impl Iterator<Item = u32>, allowance: u64) {
+        for seed in seeds {
+            match self.goes_on().then(|| exchange(&mut self.timeline, seed, None, allowance)) {
+                Some(Repair::Done) => self.changes.push(Change { seed, by: None }),
+                Some(Repair::Stuck) => {}
+                Some(Repair::Unknown) | None => self.open.push(seed),
+            }
+        }
+    }
+
+    fn swap(&mut self, seeds: impl Iterator<Item = u32>, rng: &mut Rng) {
+        let (allowance, near) = (tune("SC", 2000.0) as u64, tune("NEAR", 4.0) as usize);
+        let mut slots: Vec<Change> = seeds.map(|seed| Change { seed, by: Some(seed) }).collect();
+        let mut next = 0;
+        while !slots.is_empty() && self.goes_on() {
+            next = (next + 1) % slots.len();
+            let Some(seed) = slots[next].by else {
+                self.changes.push(slots.swap_remove(next));
+                continue;
+            };
+            let timeline = &mut self.timeline;
+            // The first displaced node is the seed itself.
+            let others = match timeline.remove(seed, allowance) {
+                Repair::Done => {
+                    timeline.commit();
+                    slots[next].by = None;
+                    continue;
+                }
+                Repair::Stuck => &timeline.displaced()[1..],
+                Repair::Unknown => &timeline.moved()[1..timeline.moved().len().min(1 + near)],
+            };
+            let by = others.get(rng.below(others.len())).copied();
+            timeline.undo();
+            if by.is_some() && exchange(timeline, seed, by, allowance) == Repair::Done {
+                slots[next].by = by;
+            }
+        }
+        self.changes.extend(slots.into_iter().filter(|slot| slot.by != Some(slot.seed)));
+    }
+}
+
+/// Replaces `seed` with `by`, or with nothing, if the result is found to be a target set.
+fn exchange(timeline: &mut Timeline, seed: u32, by: Option<u32>, allowance: u64) -> Repair {
+    if let Some(by) = by.filter(|&by| !timeline.is_seed(by)) {
+        timeline.plant(by);
+    }
+    let repair = timeline.remove(seed, allowance);
+    match repair {
+        Repair::Done => timeline.commit(),
+        _ => timeline.undo(),
+    }
+    repair
+}
+
+impl<'a> Crew<'a> {
+    /// Drops needless seeds, those of low degree first. Passes of growing allowance find the cheap
+    /// cases first, and each leaves to the next only the seeds that it could not decide.
+    /// Returns the part of `span` that it used.
+    pub(super) fn prune(&self, seeds: &mut Vec<u32>, span: Span) -> Result<f64> {
+        let mut pace = Pace::start(span, self.stop);
+        let mut open = seeds.clone();
+        let mut allowance = FIRST_ALLOWANCE;
+        while allowance <= MOST_ALLOWANCE && !open.is_empty() && !pace.is_over() {
+            open.sort_unstable_by_key(|&v| (self.instance.targets(v).len(), v));
+            let before = seeds.len();
+            open = self.epoch(seeds, &mut pace, u64::MAX, allowance, |lane, index| {
+                lane.prune(self.part(&open, index), allowance);
+            })?;
+            if tune("V", 0.0) > 1.0 {
+                eprintln!("  prune {allowance}: {before} -> {} open {} {:.2}", seeds.len(), open.len(), pace.progress());
+            }
+            allowance *= GROWTH;
+        }
+        Ok(pace.progress())
+    }
+
+    /// Walks among sets of the same size, and drops each seed that turns out needless.
+    pub(super) fn swap(&self, seeds: &mut Vec<u32>, span: Span, rng: &mut Rng) -> Result<()> {
+        let mut pace = Pace::start(span, self.stop);
+        let length = tune("RT", 10.0) as u64 * self.size().max(1 << 14);
+        while !pace.is_over() {
+            let mut turns = seeds.clone();
+            rng.shuffle(&mut turns);
+            let stream = rng.next_u64();
+            self.epoch(seeds, &mut pace, length, 4 * tune("SC", 2000.0) as u64, |lane, index| {
+                lane.swap(self.part(&turns, index), &mut Rng::new(stream ^ index as u64));
+            })?;
+        }
+        Ok(())
+    }
+
+    fn part(&self, seeds: &[u32], lane: usize) -> impl Iterator<Item = u32> {
+        seeds.iter().copied().skip(lane).step_by(self.lanes)
+    }
+
+    /// Runs `task` in each lane for at most `limit` steps, and merges their changes into `seeds`.
+    /// Returns the seeds that are open.
+    fn epoch(
+        &self,
+        seeds: &mut Vec<u32>,
+        pace: &mut Pace<'a>,
+        limit: u64,
+        allowance: u64,
+        task: impl Fn(&mut Lane, usize) + Sync,
+    ) -> Result<Vec<u32>> {
+        let start = Timeline::new(self.instance, seeds);
+        pace.spend(self.size() / 4);
+        let mut lanes = self.each_lane(|index| {
+            let (changes, open) = (Vec::new(), Vec::new());
+            let mut lane = Lane { timeline: start.clone(), changes, open, pace: *pace, charged: 0, limit };
+            task(&mut lane, index);
+            lane
+        })?;
+        drop(start);
+        pace.spend(lanes.iter().map(|lane| lane.timeline.work).max().unwrap_or(0));
+
+        let Lane { mut timeline, mut open, .. } = lanes.remove(0);
+        timeline.work = 0;
+        for lane in lanes {
+            open.extend(lane.open);
+            for Change { seed, by } in lane.changes.into_iter().take_while(|_| !self.stop.is_due()) {
+                if timeline.is_seed(seed) && exchange(&mut timeline, seed, by, allowance) == Repair::Unknown {
+                    open.push(seed);
+                }
+            }
+        }
+        pace.spend(timeline.work);
+        *seeds = timeline.seeds();
+        self.report(seeds.len());
+        Ok(open)
+    }
+}
