@@ -21,6 +21,8 @@ mod label;
 
 mod rng;
 
+mod search;
+
 mod solve;
 
 mod store;

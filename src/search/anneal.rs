@@ -76,8 +76,11 @@ impl<'a> Order<'a> {
     /// keep going, move more often than the others, and hubs move less often.
     fn sweep<const DIRECTED: bool>(&mut self, pace: &mut Pace, rng: &mut Rng) -> Option<()> {
         let instance = self.instance;
-        let (early, rare, hub) =
-            ((f64::from(END) * tune("FR", 0.25)) as u32, tune("RARE", 8.0) as usize, tune("H", 256.0) as usize);
+        let (early, rare, hub) = (
+            (f64::from(END) * tune("FR", 0.25)) as u32,
+            tune("RARE", 8.0) as usize,
+            tune("H", 256.0) as usize,
+        );
         for v in 0..instance.nodes() {
             if v % POLL == 0 && pace.stop.is_due() {
                 return None;
@@ -113,7 +116,8 @@ impl<'a> Order<'a> {
         }
         // Last first, each node moves beyond END, past all but the first target that relies on it.
         let step = END / 2 / instance.nodes();
-        for (v, free) in sorted.iter().rev().map(|&key| key as u32).zip((0..).map(|i| END / 2 * 3 + i * step)) {
+        for (v, free) in sorted.iter().rev().map(|&key| key as u32).zip((0..).map(|i| END / 2 * 3 + i * step))
+        {
             let mut new = free;
             for &u in instance.targets(v) {
                 let Place { position, cell } = self.places[u as usize];
@@ -123,7 +127,10 @@ impl<'a> Order<'a> {
                 let other = &mut self.places[u as usize];
                 other.cell = other.cell.wrapping_sub(u32::from((END..=new).contains(&other.position)));
             }
-            let passed = instance.sources(v).iter().filter(|&&u| (END..new).contains(&self.places[u as usize].position));
+            let passed = instance
+                .sources(v)
+                .iter()
+                .filter(|&&u| (END..new).contains(&self.places[u as usize].position));
             let cell = self.places[v as usize].cell.wrapping_add(passed.count() as u32);
             self.places[v as usize] = Place { position: new, cell };
         }

@@ -26,8 +26,8 @@ use crate::error::Result;
 use crate::kernel::{Effort, Instance, reduce, reduce_bytes};
 use crate::rng::Rng;
 
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+pub(crate) fn tune(_name: &str, default: f64) -> f64 {
+    default // tune
 }
 
 /// The lanes of the first round. It is fixed, so that the set does not depend on the threads.
@@ -127,7 +127,8 @@ pub(crate) fn run(whole: Instance, start: Vec<u32>, plan: &Plan, context: &Conte
     let fitting = (room / polishing.max(annealing)) as usize;
     let lanes = LANES.min(fitting);
     let threads = context.threads().min(fitting);
-    let mut crew = Crew { instance: &instance, lanes, threads, stop, plan, settled: settled.len(), best: &best };
+    let mut crew =
+        Crew { instance: &instance, lanes, threads, stop, plan, settled: settled.len(), best: &best };
     if lanes > 0 {
         crew.search(&mut parts, &mut methods)?;
     }
@@ -169,7 +170,7 @@ struct Crew<'a> {
 impl Crew<'_> {
     fn search(&mut self, parts: &mut Parts, methods: &mut Vec<&'static str>) -> Result<()> {
         let mut rng = Rng::new(self.plan.seed);
-        let work = (WORK_A_UNIT * self.size()).min(tune("MW", MOST_WORK as f64) as u64);
+        let work = (WORK_A_UNIT * self.size()).max(10_000_000).min(tune("MW", MOST_WORK as f64) as u64);
         let anneal = work >= tune("AW", ANNEALING_WORK as f64) as u64 * self.size();
         let started = Instant::now();
         self.round(parts, Span::Work(work), anneal, &mut rng)?;
@@ -204,9 +205,14 @@ impl Crew<'_> {
         if anneal && !parts.is_proven() {
             let stream = rng.next_u64();
             let span = span.times(share);
-            let found = self.each_lane(|lane| self.anneal(lane, &seeds, span, Rng::new(stream ^ lane as u64)))?;
+            let found =
+                self.each_lane(|lane| self.anneal(lane, &seeds, span, Rng::new(stream ^ lane as u64)))?;
             if verbose {
-                eprintln!(" from {} annealed {:?}", self.settled + seeds.len(), found.iter().flatten().map(|s| s.len() + self.settled).collect::<Vec<_>>());
+                eprintln!(
+                    " from {} annealed {:?}",
+                    self.settled + seeds.len(),
+                    found.iter().flatten().map(|s| s.len() + self.settled).collect::<Vec<_>>()
+                );
             }
             found.iter().flatten().for_each(|set| parts.offer(set));
             seeds = found.into_iter().flatten().min_by_key(Vec::len).unwrap_or(seeds);
@@ -224,7 +230,12 @@ impl Crew<'_> {
             parts.offer(&seeds);
         }
         if verbose {
-            eprintln!(" pruned {} swapped {} at {:.1?}", self.settled + pruned, self.settled + seeds.len(), self.plan.started.elapsed());
+            eprintln!(
+                " pruned {} swapped {} at {:.1?}",
+                self.settled + pruned,
+                self.settled + seeds.len(),
+                self.plan.started.elapsed()
+            );
         }
         Ok(())
     }
@@ -259,7 +270,8 @@ impl Crew<'_> {
         let millis = |end: Instant| (end - self.plan.started).as_millis() as u64;
         let total = self.plan.deadline.filter(|_| self.plan.improve).map(millis);
         let done = millis(Instant::now()).min(total.unwrap_or(u64::MAX));
-        let progress = Progress { stage: "searching", done, total, unit: Unit::Milliseconds, best: Some(best as u64) };
+        let progress =
+            Progress { stage: "searching", done, total, unit: Unit::Milliseconds, best: Some(best as u64) };
         self.stop.context.report(&progress);
     }
 }

@@ -29,7 +29,9 @@ impl Parts {
             let (mut tally, mut arcs) = (Tally::default(), 0);
             for &v in nodes {
                 let inside = match instance.is_directed() {
-                    true => instance.sources(v).iter().filter(|u| nodes.binary_search(u).is_ok()).count() as u32,
+                    true => {
+                        instance.sources(v).iter().filter(|u| nodes.binary_search(u).is_ok()).count() as u32
+                    }
                     false => instance.degree(v),
                 };
                 tally.add(instance.threshold(v).saturating_sub(instance.degree(v) - inside), inside);

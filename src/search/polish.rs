@@ -127,7 +127,12 @@ impl<'a> Crew<'a> {
                 lane.prune(self.part(&open, index), allowance);
             })?;
             if tune("V", 0.0) > 1.0 {
-                eprintln!("  prune {allowance}: {before} -> {} open {} {:.2}", seeds.len(), open.len(), pace.progress());
+                eprintln!(
+                    "  prune {allowance}: {before} -> {} open {} {:.2}",
+                    seeds.len(),
+                    open.len(),
+                    pace.progress()
+                );
             }
             allowance *= GROWTH;
         }

@@ -63,7 +63,9 @@ impl Best<'_> {
             let active = simulate(job.graph, job.thresholds, start.iter().copied(), job.context)?.active();
             if active < nodes {
                 return Err(Error::invalid(
-                    format!("the seeds of --start are no target set: they activate {active} of {nodes} nodes"),
+                    format!(
+                        "the seeds of --start are no target set: they activate {active} of {nodes} nodes"
+                    ),
                     "pass the --threshold that they were found for, or leave out --start",
                 ));
             }
@@ -173,7 +175,9 @@ impl Best<'_> {
         self.solution.methods.extend(found.methods.into_iter().map(String::from));
         self.solution.optimal = found.proven;
         if found.cramped && !found.proven {
-            self.solution.notes.push("the memory budget restricted the search; more --memory may help".into());
+            self.solution
+                .notes
+                .push("the memory budget restricted the search; more --memory may help".into());
         }
         if found.seeds.len() < self.size() {
             self.answer = Some(Answer::Seeds(Bits::of(graph.nodes(), &found.seeds)?));
