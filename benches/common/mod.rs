@@ -1,0 +1,187 @@
+//! What the benchmarks share. They drive the release programs, beside the yardstick.
+//!
+//! `TSS_SHARED` names the folder that has `yardstick.rs` and `graphs/` (default `../shared`), and
+//! `TSS_BENCH_DIR` a folder on a real disk for the files of a run (default `target/tmp`).
+#![allow(dead_code, reason = "each benchmark uses a part")]
+
+mod run;
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub use run::Run;
+
+pub const TSS: &str = env!("CARGO_BIN_EXE_tss");
+pub const CONVERT: &str = env!("CARGO_BIN_EXE_tss-convert");
+
+/// The synthetic graphs: a name, and the arguments of `yardstick gen`.
+const WORKLOADS: [(&str, &str); 4] = [
+    ("youtube-size", "1300000 3000000"),
+    ("30M", "2000000 30000000"),
+    ("100M", "5000000 100000000"),
+    ("billion", "50000000 1000000000"),
+];
+
+/// A folder in which commands run, and which is removed afterwards.
+pub struct Bench {
+    folder: tempfile::TempDir,
+    /// Holds the yardstick, which is built outside the project.
+    tools: tempfile::TempDir,
+    shared: PathBuf,
+}
+
+/// A row of `graphs/INDEX.tsv`.
+pub struct RealGraph {
+    pub name: String,
+    /// The smallest published size under majority thresholds.
+    pub record: Option<f64>,
+}
+
+impl Bench {
+    /// Builds the yardstick. Without the shared folder, says so and ends the benchmark.
+    pub fn start() -> Bench {
+        let setting = |name, default: PathBuf| std::env::var_os(name).map_or(default, PathBuf::from);
+        let shared = setting("TSS_SHARED", Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"));
+        if !shared.join("yardstick.rs").exists() {
+            println!("skipped: {} has no yardstick.rs; set TSS_SHARED", shared.display());
+            std::process::exit(0);
+        }
+        let folder =
+            tempfile::tempdir_in(setting("TSS_BENCH_DIR", env!("CARGO_TARGET_TMPDIR").into())).unwrap();
+        let tools = tempfile::tempdir().unwrap();
+        let mut rustc = Command::new("rustc");
+        rustc
+            .args(["--edition", "2021", "-O", "--out-dir"])
+            .arg(tools.path())
+            .arg(shared.join("yardstick.rs"));
+        assert!(rustc.status().unwrap().success(), "the yardstick does not build");
+        Bench { folder, tools, shared: shared.canonicalize().unwrap() }
+    }
+
+    /// Whether to run this part: all are run, unless the command line names some.
+    pub fn wants(&self, part: &str) -> bool {
+        let named: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+        let wanted = named.is_empty() || named.iter().any(|name| name == part);
+        if wanted {
+            println!("\n## {part}\n");
+        }
+        wanted
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn remove(&self, name: &str) {
+        fs::remove_file(self.path(name)).unwrap();
+    }
+
+    /// A line that begins with `tss`, `tss-convert` or `yardstick`, split at spaces.
+    fn words(&self, line: &str) -> (PathBuf, Vec<String>) {
+        let mut words = line.split_whitespace();
+        let program = match words.next().unwrap() {
+            "tss" => TSS.into(),
+            "tss-convert" => CONVERT.into(),
+            other => self.tools.path().join(other),
+        };
+        (program, words.map(String::from).collect())
+    }
+
+    /// Runs a line that must succeed and print one JSON object.
+    pub fn run(&self, line: &str) -> Run {
+        self.run_on(line, Stdio::null())
+    }
+
+    fn run_on(&self, line: &str, input: Stdio) -> Run {
+        let (program, mut arguments) = self.words(line);
+        if line.starts_with("tss") {
+            arguments.extend(["--json", "--quiet"].map(String::from));
+        }
+        Run::measure(&program, &arguments, self.folder.path(), input)
+    }
+
+    /// Of three runs, the middle one by `key`.
+    pub fn median(&self, line: &str, key: impl Fn(&Run) -> f64) -> Run {
+        let mut runs: Vec<_> = (0..3).map(|_| self.run(line)).collect();
+        runs.sort_by(|a, b| key(a).total_cmp(&key(b)));
+        runs.swap_remove(1)
+    }
+
+    fn generator(&self, workload: &str) -> Option<Command> {
+        let (_, size) = WORKLOADS.iter().find(|(name, _)| *name == workload)?;
+        let (program, arguments) = self.words(&format!("yardstick gen {size}"));
+        let mut command = Command::new(program);
+        command.args(arguments);
+        Some(command)
+    }
+
+    /// Runs a line with a workload piped into it.
+    pub fn pipe(&self, workload: &str, line: &str) -> Run {
+        let mut generator = self.generator(workload).unwrap().stdout(Stdio::piped()).spawn().unwrap();
+        let run = self.run_on(line, generator.stdout.take().unwrap().into());
+        assert!(generator.wait().unwrap().success());
+        run
+    }
+
+    /// Writes `NAME.txt`, the plain text of a workload or of a real graph, unless it is there.
+    pub fn text(&self, name: &str) -> String {
+        let text = format!("{name}.txt");
+        if !self.path(&text).exists() {
+            let mut source = self.generator(name).unwrap_or_else(|| {
+                let mut unpack = Command::new(if name.ends_with(".xz") { "xz" } else { "gzip" });
+                unpack.arg("-dcf").arg(self.shared.join("graphs").join(name));
+                unpack
+            });
+            let file = File::create(self.path(&text)).unwrap();
+            assert!(
+                source.stdout(file.try_clone().unwrap()).status().unwrap().success(),
+                "cannot make {text}"
+            );
+            // Else the system writes it out during a measurement.
+            file.sync_all().unwrap();
+        }
+        text
+    }
+
+    /// Writes `NAME.tss`, unless it is there.
+    pub fn graph(&self, name: &str) -> String {
+        let graph = format!("{name}.tss");
+        if !self.path(&graph).exists() {
+            self.run(&format!("tss-convert {} -o {graph}", self.text(name)));
+        }
+        graph
+    }
+
+    /// Solves into `seeds.txt`, which `yardstick check` must then accept.
+    pub fn solve_checked(&self, name: &str, rule: &str, flags: &str) -> Run {
+        let run =
+            self.run(&format!("tss solve {} --threshold {rule} {flags} -o seeds.txt", self.graph(name)));
+        let check = self.run(&format!("yardstick check {} {rule} seeds.txt", self.text(name)));
+        assert_eq!(check.number("/size"), run.number("/size"));
+        run
+    }
+
+    pub fn same_files(&self, a: &str, b: &str) -> bool {
+        Command::new("cmp").arg("-s").args([a, b].map(|name| self.path(name))).status().unwrap().success()
+    }
+
+    pub fn real_graphs(&self) -> Vec<RealGraph> {
+        let index = fs::read_to_string(self.shared.join("graphs/INDEX.tsv")).unwrap();
+        let graph = |line: &str| {
+            let fields: Vec<_> = line.split('\t').collect();
+            RealGraph { name: fields[0].to_owned(), record: fields[3].parse().ok() }
+        };
+        index.lines().skip(1).map(graph).collect()
+    }
+}
+
+/// Starts a Markdown table whose columns are named between bars.
+pub fn table(columns: &str) {
+    println!("| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
+}
+
+/// A figure, marked if it misses its target.
+pub fn judged(figure: String, met: bool) -> String {
+    if met { figure } else { format!("{figure} **(missed)**") }
+}
