@@ -114,7 +114,7 @@ fn lower(job: &Job<'_>, context: &Context, size: u64, notes: &mut Vec<String>) -
             nodes - first
         ));
     } else if found.cramped {
-        notes.push("the lower bound had no room for its linear program; more --memory may raise it".into());
+        notes.push("the lower bound had no room for all of its linear program; more --memory may raise it".into());
     }
     if first == 0 && found.outcome.is_proven() {
         notes.push(format!("the lower bound is exact: a target set of {bound} seeds exists"));

@@ -21,6 +21,9 @@ use crate::kernel::{Components, Effort, Instance, Outcome, SEARCH_NODES, minimiz
 /// The work of the short exact search.
 const FIRST_SEARCH: u64 = 1 << 20;
 
+/// The least room for cuts that makes the linear program worth starting.
+const CUT_BYTES_A_NODE: u64 = 64;
+
 /// The most that [`tighten`] holds for each node of the instance, whatever else it can afford.
 pub(crate) const BYTES_A_NODE: u64 = 64;
 
@@ -40,7 +43,7 @@ pub(crate) struct Goal {
 pub(crate) struct Tightened {
     /// Its set is smaller than the given one where an exact search found a better one.
     pub(crate) outcome: Outcome,
-    /// Whether a component was only counted, for want of memory.
+    /// Whether some of a component was left out for want of memory.
     pub(crate) cramped: bool,
 }
 
@@ -53,9 +56,9 @@ pub(crate) fn tighten(instance: &Instance, seeds: &[u32], goal: &Goal, effort: &
     // What a small part leaves of its portion goes to the larger ones.
     parts.sort_by_key(|part| part.nodes.len());
     let mut proof = Proof { instance, seeded, bound: parts.iter().map(|part| part.bound).sum(), goal };
-    let all = parts.len();
-    parts.retain(|part| part.bytes <= goal.memory);
-    let cramped = parts.len() < all;
+    parts.iter_mut().for_each(|part| part.trim(instance, goal.memory));
+    let cramped = parts.iter().any(|part| !part.whole);
+    parts.retain(|part| !part.nodes.is_empty());
 
     proof.visit(&mut parts, effort, |piece, known, enough, effort| {
         effort.share(FIRST_SEARCH, |effort| minimize(piece, known, effort));
@@ -74,8 +77,8 @@ struct Part<'a> {
     nodes: &'a [u32],
     bound: usize,
     settled: bool,
-    /// The memory that work on it takes, with no cuts.
-    bytes: u64,
+    /// Whether `nodes` is all of the component. A piece of it gives a bound, but no seeds.
+    whole: bool,
 }
 
 impl<'a> Part<'a> {
@@ -91,8 +94,19 @@ impl<'a> Part<'a> {
             arcs += u64::from(degree);
         }
         let pairs = if instance.is_directed() { arcs } else { arcs / 2 };
-        let bytes = working_bytes(nodes.len() as u64, arcs, instance.is_directed());
-        Part { nodes, bound: tally.bound(pairs) as usize, settled: false, bytes }
+        Part { nodes, bound: tally.bound(pairs) as usize, settled: false, whole: true }
+    }
+
+    /// Keeps as many of its last nodes, which have the lowest degrees, as leave room for cuts.
+    fn trim(&mut self, instance: &Instance, memory: u64) {
+        let (mut nodes, mut arcs) = (0, 0);
+        let too_many = self.nodes.iter().rposition(|&v| {
+            (nodes, arcs) = (nodes + 1, arcs + instance.targets(v).len() as u64);
+            working_bytes(nodes, arcs, instance.is_directed()) + CUT_BYTES_A_NODE * nodes > memory
+        });
+        if let Some(last) = too_many {
+            (self.nodes, self.whole) = (&self.nodes[last + 1..], false);
+        }
     }
 }
 
@@ -136,8 +150,10 @@ impl Proof<'_> {
             });
             waiting -= nodes.len();
 
-            nodes.iter().for_each(|&v| self.seeded[v as usize] = false);
-            known.seeds.iter().for_each(|&i| self.seeded[nodes[i as usize] as usize] = true);
+            if part.whole {
+                nodes.iter().for_each(|&v| self.seeded[v as usize] = false);
+                known.seeds.iter().for_each(|&i| self.seeded[nodes[i as usize] as usize] = true);
+            }
             self.bound += known.lower_bound - part.bound;
             (part.bound, part.settled) = (known.lower_bound, known.is_proven());
         }

@@ -47,7 +47,7 @@ impl Cut {
 
     fn bytes(&self) -> usize {
         // The row list and the fingerprint table may both be half empty, or in the middle of a move.
-        self.terms.capacity() * size_of::<(u32, u32)>() + 4 * size_of::<Row>()
+        self.terms.capacity() * size_of::<(u32, u32)>() + 3 * size_of::<Row>()
     }
 }
 

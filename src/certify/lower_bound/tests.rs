@@ -75,13 +75,14 @@ fn the_program_holds_on_regions_of_every_size() {
 }
 
 #[test]
-fn any_effort_gives_a_true_bound_and_enough_effort_a_proof() {
+fn any_effort_and_memory_give_a_true_bound_and_enough_effort_a_proof() {
     let (mut rng, context) = (Rng::new(9), Context::new());
     for _ in 0..1500 {
         let instance = reduce(&random_instance(&mut rng, 20)).instance;
         let optimum = optimum(&instance, &context);
-        for work in [rng.below(3000) as u64, u64::MAX] {
-            let found = tighten(&instance, &all(&instance), &GOAL, &mut Effort::new(work, &context)).outcome;
+        let cramped = Goal { memory: (1 << 20) + rng.below(3000) as u64, ..GOAL };
+        for (goal, work) in [(&GOAL, rng.below(3000) as u64), (&cramped, 1 << 20), (&GOAL, u64::MAX)] {
+            let found = tighten(&instance, &all(&instance), goal, &mut Effort::new(work, &context)).outcome;
             assert!(found.lower_bound <= optimum && is_target_set(&instance, &found.seeds), "{instance:?}");
             assert!(work < u64::MAX || found.is_proven());
         }
@@ -104,6 +105,10 @@ fn falls_back_on_counting_when_cancelled_or_short_of_memory() {
     let cramped = tighten(&instance, &all(&instance), &goal, &mut Effort::new(u64::MAX, &context));
     // Σt − m = 300 · (17 − 11), and the largest thresholds are 4.
     assert_eq!((cramped.outcome.lower_bound, cramped.cramped), (450, true));
+
+    let goal = Goal { memory: (1 << 20) + 240_000, ..GOAL };
+    let partial = tighten(&instance, &all(&instance), &goal, &mut Effort::new(u64::MAX, &context));
+    assert!(partial.cramped && (451..900).contains(&partial.outcome.lower_bound));
 
     cancel.cancel();
     let context = context.with_cancel(cancel);
