@@ -20,11 +20,6 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    /// Knowing only that `seeds` is a target set.
-    pub(crate) fn unproven(seeds: Vec<u32>) -> Outcome {
-        Outcome { seeds, lower_bound: 0 }
-    }
-
     pub(crate) fn is_proven(&self) -> bool {
         self.seeds.len() <= self.lower_bound
     }
@@ -65,7 +60,7 @@ mod tests {
     use crate::rng::Rng;
 
     fn run(instance: &Instance, work: u64, context: &Context) -> Outcome {
-        let mut known = Outcome::unproven((0..instance.nodes()).collect());
+        let mut known = Outcome { seeds: (0..instance.nodes()).collect(), lower_bound: 0 };
         minimize(instance, &mut known, &mut Effort::new(work, context));
         assert!(is_target_set(instance, &known.seeds), "{instance:?}");
         known

@@ -114,7 +114,9 @@ fn lower(job: &Job<'_>, context: &Context, size: u64, notes: &mut Vec<String>) -
             nodes - first
         ));
     } else if found.cramped {
-        notes.push("the lower bound had no room for all of its linear program; more --memory may raise it".into());
+        notes.push(
+            "the lower bound had no room for all of its linear program; more --memory may raise it".into(),
+        );
     }
     if first == 0 && found.outcome.is_proven() {
         notes.push(format!("the lower bound is exact: a target set of {bound} seeds exists"));
@@ -139,12 +141,13 @@ pub(super) fn kernel(job: &Job<'_>, first: u32, context: &Context) -> Result<Red
     Ok(reduce(&Instance::load(job.graph, job.thresholds, first, context)?))
 }
 
-/// What [`tighten`] holds for each node, with the numbers and the seeds that its caller keeps.
-const BYTES_A_NODE: u64 = lower_bound::BYTES_A_NODE + 12;
+/// The bytes for a node's original number and its place among the seeds that [`tighten`] is given.
+const KEPT_A_NODE: u64 = 12;
 
 /// Whether there is memory for the [`kernel`] of so large a part of `graph`, and to count it.
 pub(super) fn fits(graph: &Graph, nodes: u64, arcs: u64, context: &Context) -> bool {
-    let working = reduce_bytes(nodes, arcs, graph.is_directed()).max(BYTES_A_NODE * nodes);
+    let working =
+        reduce_bytes(nodes, arcs, graph.is_directed()).max((lower_bound::BYTES_A_NODE + KEPT_A_NODE) * nodes);
     Instance::bytes(nodes, arcs, graph.is_directed()) + working + graph.scan_bytes() <= context.spendable()
 }
 
@@ -153,7 +156,7 @@ pub(super) fn memory_beside(reduced: &Reduced, context: &Context) -> u64 {
     let (instance, nodes) = (&reduced.instance, u64::from(reduced.instance.nodes()));
     let held = Instance::bytes(nodes, instance.arcs() as u64, instance.is_directed())
         + 4 * reduced.forced.len() as u64;
-    context.spendable().saturating_sub(held + BYTES_A_NODE * nodes)
+    context.spendable().saturating_sub(held + KEPT_A_NODE * nodes)
 }
 
 /// A node from which on the graph [`fits`] and is no larger than `most`: 0, or nearly the first.

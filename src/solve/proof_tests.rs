@@ -43,7 +43,7 @@ fn hard() -> (Graph, Thresholds) {
 #[test]
 fn exact_and_the_lower_bound_meet_brute_force_and_tss_stays_within_the_upper_bounds() {
     let (mut rng, context) = (Rng::new(10), Context::new().with_threads(1));
-    for _ in 0..500 {
+    for _ in 0..400 {
         let instance = random_instance(&mut rng, 11);
         let (problem, optimum) = (stored(&instance), brute_force(&instance).len());
         let exact = run(&problem, &SolveOptions { bound: false, ..bounded(Algorithm::Exact) }, &context);

@@ -24,7 +24,7 @@ const FIRST_SEARCH: u64 = 1 << 20;
 /// The least room for cuts that makes the linear program worth starting.
 const CUT_BYTES_A_NODE: u64 = 64;
 
-/// The most that [`tighten`] holds for each node of the instance, whatever else it can afford.
+/// The most that [`tighten`] needs for each node of the instance to find and count the components.
 pub(crate) const BYTES_A_NODE: u64 = 64;
 
 /// How far [`tighten`] goes.
@@ -35,7 +35,7 @@ pub(crate) struct Goal {
     pub(crate) patience: u64,
     /// The work for all the longer exact searches together.
     pub(crate) search: u64,
-    /// The bytes that it may take for one component, beyond [`BYTES_A_NODE`] for all.
+    /// The bytes that it may take. [`BYTES_A_NODE`] must be there, whatever this says.
     pub(crate) memory: u64,
 }
 
@@ -52,7 +52,10 @@ pub(crate) fn tighten(instance: &Instance, seeds: &[u32], goal: &Goal, effort: &
     let mut seeded = vec![false; instance.nodes() as usize];
     seeds.iter().for_each(|&v| seeded[v as usize] = true);
     let components = Components::of(instance);
-    let mut parts: Vec<Part> = components.iter().map(|nodes| Part::counted(instance, nodes)).collect();
+    let part = |nodes| Part { nodes, bound: count(instance, nodes), settled: false, whole: true };
+    let mut parts: Vec<Part> = components.iter().map(part).collect();
+    let held = 16 * u64::from(instance.nodes()) + 64 * parts.len() as u64;
+    let goal = &Goal { memory: goal.memory.saturating_sub(held), ..*goal };
     // What a small part leaves of its portion goes to the larger ones.
     parts.sort_by_key(|part| part.nodes.len());
     let mut proof = Proof { instance, seeded, bound: parts.iter().map(|part| part.bound).sum(), goal };
@@ -72,6 +75,21 @@ pub(crate) fn tighten(instance: &Instance, seeds: &[u32], goal: &Goal, effort: &
     Tightened { outcome: Outcome { seeds, lower_bound: proof.bound }, cramped }
 }
 
+/// The [`Tally`] bound of the component with these `nodes`, which ascend.
+pub(crate) fn count(instance: &Instance, nodes: &[u32]) -> usize {
+    let (mut tally, mut arcs) = (Tally::default(), 0);
+    for &v in nodes {
+        let inside = |u: &&u32| nodes.binary_search(u).is_ok();
+        let degree = match instance.is_directed() && nodes.len() < instance.nodes() as usize {
+            true => instance.sources(v).iter().filter(inside).count() as u32,
+            false => instance.degree(v),
+        };
+        tally.add(instance.threshold(v).saturating_sub(instance.degree(v) - degree), degree);
+        arcs += u64::from(degree);
+    }
+    tally.bound(if instance.is_directed() { arcs } else { arcs / 2 }) as usize
+}
+
 /// A component and its bound so far.
 struct Part<'a> {
     nodes: &'a [u32],
@@ -81,22 +99,7 @@ struct Part<'a> {
     whole: bool,
 }
 
-impl<'a> Part<'a> {
-    fn counted(instance: &Instance, nodes: &'a [u32]) -> Part<'a> {
-        let (mut tally, mut arcs) = (Tally::default(), 0);
-        for &v in nodes {
-            let inside = |u: &&u32| nodes.binary_search(u).is_ok();
-            let degree = match instance.is_directed() && nodes.len() < instance.nodes() as usize {
-                true => instance.sources(v).iter().filter(inside).count() as u32,
-                false => instance.degree(v),
-            };
-            tally.add(instance.threshold(v).saturating_sub(instance.degree(v) - degree), degree);
-            arcs += u64::from(degree);
-        }
-        let pairs = if instance.is_directed() { arcs } else { arcs / 2 };
-        Part { nodes, bound: tally.bound(pairs) as usize, settled: false, whole: true }
-    }
-
+impl Part<'_> {
     /// Keeps as many of its last nodes, which have the lowest degrees, as leave room for cuts.
     fn trim(&mut self, instance: &Instance, memory: u64) {
         let (mut nodes, mut arcs) = (0, 0);

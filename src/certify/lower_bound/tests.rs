@@ -11,7 +11,7 @@ fn all(instance: &Instance) -> Vec<u32> {
 }
 
 fn optimum(instance: &Instance, context: &Context) -> usize {
-    let mut known = Outcome::unproven(all(instance));
+    let mut known = Outcome { seeds: all(instance), lower_bound: 0 };
     minimize(instance, &mut known, &mut Effort::new(u64::MAX, context));
     known.seeds.len()
 }
@@ -80,7 +80,7 @@ fn any_effort_and_memory_give_a_true_bound_and_enough_effort_a_proof() {
     for _ in 0..1500 {
         let instance = reduce(&random_instance(&mut rng, 20)).instance;
         let optimum = optimum(&instance, &context);
-        let cramped = Goal { memory: (1 << 20) + rng.below(3000) as u64, ..GOAL };
+        let cramped = Goal { memory: (1 << 20) + rng.below(4000) as u64, ..GOAL };
         for (goal, work) in [(&GOAL, rng.below(3000) as u64), (&cramped, 1 << 20), (&GOAL, u64::MAX)] {
             let found = tighten(&instance, &all(&instance), goal, &mut Effort::new(work, &context)).outcome;
             assert!(found.lower_bound <= optimum && is_target_set(&instance, &found.seeds), "{instance:?}");
@@ -106,7 +106,7 @@ fn falls_back_on_counting_when_cancelled_or_short_of_memory() {
     // Σt − m = 300 · (17 − 11), and the largest thresholds are 4.
     assert_eq!((cramped.outcome.lower_bound, cramped.cramped), (450, true));
 
-    let goal = Goal { memory: (1 << 20) + 240_000, ..GOAL };
+    let goal = Goal { memory: (1 << 20) + 270_000, ..GOAL };
     let partial = tighten(&instance, &all(&instance), &goal, &mut Effort::new(u64::MAX, &context));
     assert!(partial.cramped && (451..900).contains(&partial.outcome.lower_bound));
 
