@@ -29,6 +29,8 @@ mod store;
 
 mod sys;
 
+mod tables;
+
 mod thresholds;
 
 pub use certify::{Activation, verify};

@@ -1,18 +1,31 @@
 //! Bytes to labelled edges.
+//!
+//! `bytes` turns a path into decoded text, `table` splits text into rows and labels, `formats`
+//! holds one reader for each format, and `emit` hands what they find to the caller's sinks.
 
+mod bytes;
+mod emit;
+mod formats;
+mod integers;
 mod options;
+mod parallel;
 mod report;
+mod table;
+#[cfg(test)]
+mod tests;
 
-use std::borrow::Cow;
-use std::io::BufRead;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use bytes::{Member, Role, Stream, Text};
+use emit::{Emitter, Tally};
 pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions};
 pub(crate) use report::ReadReport;
+pub use table::quote_label;
+pub(crate) use table::{Entry, List, ListKind, shown};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::label::{Key, Label};
+use crate::label::Key;
 
 /// Takes what one reading thread finds, in no particular order. Self-loops and repeats are passed on.
 pub(crate) trait Sink: Send {
@@ -26,39 +39,99 @@ pub(crate) trait Sink: Send {
 /// Reads all inputs in one pass, with one thread for each sink. `-` is standard input.
 pub(crate) fn read_graph<S: Sink>(
     inputs: &[PathBuf],
-    _options: &ReadOptions,
+    options: &ReadOptions,
     sinks: &mut [S],
-    _context: &Context,
+    context: &Context,
 ) -> Result<ReadReport> {
-    for path in inputs {
-        let file = std::fs::File::open(path).map_err(Error::io(path, "open the file"))?;
-        for (index, line) in std::io::BufReader::new(file).lines().enumerate() {
-            let line = line.map_err(Error::io(path, "read the file"))?;
-            let mut fields = line.split([' ', '\t', ',']).filter(|field| !field.is_empty()).map(Key::new);
-            let sink = &mut sinks[index / 1000 % sinks.len()];
-            match (fields.next(), fields.next()) {
-                _ if line.starts_with(['#', '%']) => {}
-                (None, _) => {}
-                (Some(Key::Number(a)), Some(Key::Number(b))) => sink.number_edges(&[[a, b]])?,
-                (Some(a), Some(b)) => sink.edge(a, b)?,
-                _ => {
-                    let name = path.display().to_string();
-                    return Err(Error::input(&name, Some(index as u64 + 1), "one id", "give two"));
-                }
-            }
-        }
-    }
-    Ok(ReadReport::default())
+    let sinks = sinks.iter_mut().map(|sink| sink as &mut dyn Sink).collect();
+    Job { options, context, sinks, report: ReadReport::default(), edges: 0 }.run(inputs)
 }
 
-/// Spells a label as one field of a row whose fields `delimiter` separates, in CSV quotes only
-/// where this crate's readers would otherwise read something else. For a seed list, pass `','`.
-pub fn quote_label<'a>(label: &'a Label<'_>, delimiter: char) -> Cow<'a, str> {
-    match label.key() {
-        Key::Number(number) => number.to_string().into(),
-        Key::Text(text) if text.contains([delimiter, '"', '\n', '\r']) => {
-            format!("\"{}\"", text.replace('"', "\"\"")).into()
+/// What all the files of one graph share.
+struct Job<'a> {
+    options: &'a ReadOptions,
+    context: &'a Context,
+    sinks: Vec<&'a mut dyn Sink>,
+    report: ReadReport,
+    /// How many edges have been read.
+    edges: u64,
+}
+
+impl Job<'_> {
+    fn run(mut self, inputs: &[PathBuf]) -> Result<ReadReport> {
+        let context = self.context;
+        let paths = || inputs.iter().chain(&self.options.nodes);
+        if paths().filter(|path| *path == Path::new("-")).count() > 1 {
+            return Err(Error::invalid("standard input is named twice", "give - only once"));
         }
-        Key::Text(text) => text.into(),
+        // A mistyped last name should not wait for the first file to be read.
+        for path in paths().filter(|path| *path != Path::new("-")) {
+            path.metadata().map_err(Error::io(path, "open the file"))?;
+        }
+        let (mut first, mut chosen) = (None, 0);
+        for path in inputs {
+            bytes::for_each_file(path, context, &mut |member| {
+                first.get_or_insert_with(|| member.stream.name.clone());
+                if member.chosen && (member.role == Role::Nodes || chosen == 0) {
+                    let what = if member.role == Role::Nodes { "nodes from" } else { "read" };
+                    self.report.detect(format!("{what} {}", member.stream.name));
+                }
+                chosen += u64::from(member.chosen && member.role == Role::Graph);
+                self.read(member)
+            })?;
+        }
+        if chosen > 1 {
+            self.report.detect(format!("and {} more files", chosen - 1));
+        }
+        if self.edges == 0 {
+            let name = first.unwrap_or_default();
+            if !self.report.declares_no_edges() {
+                return Err(Error::input(
+                    &name,
+                    None,
+                    "there are no edges",
+                    "check that this is the right file",
+                ));
+            }
+            self.report.warn(format!("{name}: there are no edges"));
+        }
+        if let Some(path) = &self.options.nodes {
+            self.read_nodes(Stream::open(path, context)?)?;
+        }
+        Ok(self.report)
+    }
+
+    fn read(&mut self, member: Member) -> Result<()> {
+        self.report.files += 1;
+        match member.role {
+            Role::Graph => formats::read(member, self),
+            Role::Nodes => self.read_nodes(member.stream),
+        }
+    }
+
+    fn read_nodes(&mut self, stream: Stream) -> Result<()> {
+        let list = List::new(self.text(stream)?, ListKind::Nodes, &|_| Ok(false))?;
+        self.report.more_nodes = true;
+        list.for_each(|entry| self.sinks[0].node(entry.label.key()))
+    }
+
+    fn text<'s>(&mut self, stream: Stream<'s>) -> Result<Text<'s>> {
+        Text::new(stream, self.options.encoding, self.sinks.len(), self.context, &mut self.report)
+    }
+
+    /// Runs a reader that needs one thread.
+    fn emit(&mut self, read: impl FnOnce(&mut Emitter, &mut ReadReport) -> Result<()>) -> Result<Tally> {
+        let mut emitter = Emitter::new(self.sinks[0], self.options.directed, Default::default());
+        read(&mut emitter, &mut self.report)?;
+        let tally = emitter.finish()?;
+        self.edges += tally.edges;
+        Ok(tally)
+    }
+
+    /// Tells the user that a file has directions, if they are being dropped.
+    fn note_directions(&mut self) {
+        if !self.options.directed {
+            self.report.detect("directions ignored (--directed keeps them)");
+        }
     }
 }

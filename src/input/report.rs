@@ -1,14 +1,70 @@
 //! What the reader found out, for the summary.
 
+/// Messages of one kind past this many are dropped, since a folder can hold thousands of files.
+const MAX_MESSAGES: usize = 40;
+
 /// What was detected, and what looked wrong without being an error.
 #[derive(Debug, Default)]
 pub(crate) struct ReadReport {
     /// The guesses, in words, each once.
     pub(crate) detected: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// The number of files read, and whether one of them was a list of nodes.
+    pub(super) files: u64,
+    pub(super) more_nodes: bool,
+    declared: Option<Declared>,
+}
+
+/// Counts that a file gives for itself.
+#[derive(Debug)]
+pub(super) struct Declared {
+    pub file: String,
+    pub nodes: Option<u64>,
+    /// Only where it differs from the number of rows, so that the finished graph must decide.
+    pub edges: Option<u64>,
+    pub rows: u64,
 }
 
 impl ReadReport {
-    /// Warns of declared counts that the finished graph contradicts.
-    pub(crate) fn reconcile(&mut self, _nodes: u64, _edges: u64) {}
+    pub(super) fn detect(&mut self, message: impl Into<String>) {
+        push_new(&mut self.detected, message.into());
+    }
+
+    pub(super) fn warn(&mut self, message: String) {
+        push_new(&mut self.warnings, message);
+    }
+
+    pub(super) fn declare(&mut self, declared: Declared) {
+        self.declared = Some(declared);
+    }
+
+    /// Whether a file said that it has nodes and no edges.
+    pub(super) fn declares_no_edges(&self) -> bool {
+        self.declared.as_ref().is_some_and(|declared| declared.nodes > Some(0) && declared.edges.is_none())
+    }
+
+    /// Warns of declared counts that the finished graph contradicts. With several files, the
+    /// counts of one say nothing about the whole.
+    pub(crate) fn reconcile(&mut self, nodes: u64, edges: u64) {
+        let Some(declared) = self.declared.take().filter(|_| self.files == 1) else { return };
+        let Declared { file, rows, .. } = declared;
+        if let Some(count) =
+            declared.nodes.filter(|&count| count > nodes || (count < nodes && !self.more_nodes))
+        {
+            let hint = if count > nodes { "; --nodes adds those that have no edge" } else { "" };
+            self.warn(format!("{file}: declares {count} nodes, but the graph has {nodes}{hint}"));
+        }
+        if let Some(count) = declared.edges.filter(|&count| count != edges && count != 2 * edges) {
+            let hint = if count > rows { "; check that the file is whole" } else { "" };
+            self.warn(format!(
+                "{file}: declares {count} edges, but has {rows} rows and {edges} distinct edges{hint}"
+            ));
+        }
+    }
+}
+
+fn push_new(messages: &mut Vec<String>, message: String) {
+    if messages.len() < MAX_MESSAGES && !messages.contains(&message) {
+        messages.push(message);
+    }
 }

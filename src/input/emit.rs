@@ -1,0 +1,189 @@
+//! Hands edges to a sink: in batches, in both directions where they have none, and counted.
+
+use std::fmt::Write;
+use std::ops::RangeInclusive;
+
+use super::bytes::Text;
+use super::{Job, Sink};
+use crate::context::Unit;
+use crate::error::{Error, Result};
+use crate::label::Key;
+
+const BATCH_EDGES: usize = 1024;
+
+const MAX_NODES: u64 = u32::MAX as u64 - 1;
+
+/// A header may declare this many nodes, and `NODES_AN_EDGE` more for each edge that follows.
+const FREE_NODES: u64 = 1 << 24;
+const NODES_AN_EDGE: u64 = 64;
+
+/// What a file says about all its edges.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shape {
+    /// They have no direction, so each is two arcs of a directed graph.
+    pub undirected: bool,
+    /// The two columns are numbered apart; their labels get the prefixes `L` and `R`.
+    pub bipartite: bool,
+    /// The tally must have the range of the ids.
+    pub ranged: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tally {
+    pub edges: u64,
+    /// The least and the greatest id, if the shape is ranged. Text counts as the greatest number.
+    pub low: u64,
+    pub high: u64,
+}
+
+impl Tally {
+    pub const EMPTY: Tally = Tally { edges: 0, low: u64::MAX, high: 0 };
+
+    pub fn merge(self, other: Tally) -> Tally {
+        Tally {
+            edges: self.edges + other.edges,
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
+    }
+
+    /// The ids of `nodes` nodes numbered from 1, or else from 0, if they cover all that were seen.
+    pub fn numbering(self, nodes: u64) -> Option<RangeInclusive<u64>> {
+        let ids = if self.low > 0 { 1..=nodes } else { 0..=nodes.checked_sub(1)? };
+        (self.high <= *ids.end()).then_some(ids)
+    }
+}
+
+pub(super) struct Emitter<'a> {
+    sink: &'a mut dyn Sink,
+    directed: bool,
+    shape: Shape,
+    batch: Vec<[u64; 2]>,
+    sides: [String; 2],
+    tally: Tally,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(sink: &'a mut dyn Sink, directed: bool, shape: Shape) -> Emitter<'a> {
+        let batch = Vec::with_capacity(BATCH_EDGES);
+        Emitter { sink, directed, shape, batch, sides: Default::default(), tally: Tally::EMPTY }
+    }
+
+    #[inline]
+    pub fn edge(&mut self, source: Key, target: Key) -> Result<()> {
+        if let (Key::Number(source), Key::Number(target)) = (source, target) {
+            self.batch.push([source, target]);
+            return if self.batch.len() >= BATCH_EDGES { self.flush() } else { Ok(()) };
+        }
+        self.tally.edges += 1;
+        self.tally.high = u64::MAX;
+        self.labelled(source, target)
+    }
+
+    /// An edge whose own mark says whether it has a direction.
+    pub fn marked_edge(&mut self, source: Key, target: Key, undirected: bool) -> Result<()> {
+        if undirected && self.directed && source != target {
+            self.sink.edge(target, source)?;
+        }
+        self.edge(source, target)
+    }
+
+    pub fn node(&mut self, node: Key) -> Result<()> {
+        self.sink.node(node)
+    }
+
+    /// Lets `fill` append edges up to the given length, until it stops short of that.
+    #[inline]
+    pub fn fill(&mut self, mut fill: impl FnMut(&mut Vec<[u64; 2]>, usize)) -> Result<()> {
+        loop {
+            fill(&mut self.batch, BATCH_EDGES);
+            if self.batch.len() < BATCH_EDGES {
+                return Ok(());
+            }
+            self.flush()?;
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Tally> {
+        self.flush().map(|()| self.tally)
+    }
+
+    fn labelled(&mut self, source: Key, target: Key) -> Result<()> {
+        let [left, right] = &mut self.sides;
+        let (source, target) = if self.shape.bipartite {
+            (sided(left, 0, source), sided(right, 1, target))
+        } else {
+            (source, target)
+        };
+        if self.directed && self.shape.undirected && source != target {
+            self.sink.edge(target, source)?;
+        }
+        self.sink.edge(source, target)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.tally.edges += self.batch.len() as u64;
+        if self.shape.ranged {
+            let ids = self.batch.as_flattened().iter();
+            (self.tally.low, self.tally.high) =
+                ids.fold((self.tally.low, self.tally.high), |(low, high), &id| (low.min(id), high.max(id)));
+        }
+        if self.shape.bipartite {
+            for index in 0..self.batch.len() {
+                let [source, target] = self.batch[index];
+                self.labelled(Key::Number(source), Key::Number(target))?;
+            }
+        } else if !self.batch.is_empty() {
+            self.sink.number_edges(&self.batch)?;
+            if self.directed && self.shape.undirected {
+                self.batch.retain(|[source, target]| source != target);
+                self.batch.iter_mut().for_each(|edge| edge.reverse());
+                self.sink.number_edges(&self.batch)?;
+            }
+        }
+        self.batch.clear();
+        Ok(())
+    }
+}
+
+/// The label of `id` on the left (0) or the right (1) of a bipartite graph.
+fn sided<'a>(buffer: &'a mut String, side: usize, id: Key) -> Key<'a> {
+    buffer.clear();
+    write!(buffer, "{}{}", ['L', 'R'][side], id.label()).expect("a String takes any text");
+    Key::Text(buffer)
+}
+
+/// Refuses a header's count of nodes that no graph file can hold.
+pub(super) fn check_node_count(text: &Text, nodes: u64) -> Result<()> {
+    if nodes <= MAX_NODES {
+        return Ok(());
+    }
+    Err(text
+        .error(format!("the header declares more nodes than the limit of {MAX_NODES}"), "check the header"))
+}
+
+impl Job<'_> {
+    /// Adds the nodes that a header declares, once the edges have shown that it is not absurd.
+    pub(super) fn declare_nodes(
+        &mut self,
+        file: &str,
+        ids: RangeInclusive<u64>,
+        side: Option<usize>,
+        edges: u64,
+    ) -> Result<()> {
+        let count = ids.end().saturating_add(1).saturating_sub(*ids.start());
+        if count > FREE_NODES.saturating_add(edges.saturating_mul(NODES_AN_EDGE)).min(MAX_NODES) {
+            let cause = format!("the header declares {count} nodes, an absurd number for {edges} edges");
+            return Err(Error::input(file, None, cause, "correct the header"));
+        }
+        let mut buffer = String::new();
+        for id in ids {
+            if id % (1 << 16) == 0 {
+                self.context.tick("adding declared nodes", id, Some(count), Unit::Items)?;
+            }
+            self.sinks[0]
+                .node(side.map_or(Key::Number(id), |side| sided(&mut buffer, side, Key::Number(id))))?;
+        }
+        Ok(())
+    }
+}

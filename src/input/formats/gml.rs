@@ -1,0 +1,247 @@
+//! GML: nested lists of keys and values, of which `graph [ node [ id ] edge [ source target ] ]` matter.
+//!
+//! Edges may come before their nodes, and only the last node decides whether names can be the
+//! labels. So nodes and edges wait in a scratch file until the graph's list has closed.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
+
+use super::CORRECT_IT;
+use super::names::Names;
+use crate::context::{Context, Unit};
+use crate::error::{Error, Result};
+use crate::input::Job;
+use crate::input::bytes::{Text, is_line_end, scratch_error, scratch_file};
+use crate::input::table::{Field, Speller, Spelling, shown, whole_number};
+use crate::label::{Key, MAX_LABEL_BYTES};
+
+/// The deepest nesting of lists in GML, and of elements in GraphML.
+pub(super) const MAX_DEPTH: usize = 256;
+
+pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
+    job.report.detect("GML");
+    let (file, context) = (text.name().to_owned(), job.context);
+    let mut parser = Parser {
+        text,
+        context,
+        speller: Speller::new(&file, Spelling::default()),
+        names: Names::default(),
+        waiting: BufWriter::new(scratch_file(context)?),
+        nodes: 0,
+        directed: false,
+    };
+    let mut graphs = 0;
+    while let Some(key) = parser.key(false)? {
+        graphs += u64::from(key == "graph");
+        if key == "graph" && graphs == 1 { parser.graph()? } else { parser.skip_value()? }
+    }
+    if graphs > 1 {
+        job.report.warn(format!("{file}: only the first of {graphs} graphs was read"));
+    }
+    let Parser { speller, mut names, waiting, nodes, directed, .. } = parser;
+    speller.report(&mut job.report);
+    names.settle(&file, nodes, context, &mut job.report)?;
+    if directed {
+        job.note_directions();
+    }
+    let rewound =
+        waiting.into_inner().map_err(io::Error::from).and_then(|mut file| file.rewind().map(|()| file));
+    let mut waiting = BufReader::new(rewound.map_err(scratch_error(context))?);
+    job.emit(|emitter, _| {
+        let mut done = 0;
+        while let Some((line, ids)) = take(&mut waiting).map_err(scratch_error(context))? {
+            let key = |end: usize| match names.name(&ids[end]) {
+                None if names.in_use() => {
+                    let cause = format!("no node has the id {}", shown(ids[end].as_bytes()));
+                    Err(Error::input(&file, Some(line), cause, "declare the node, or correct the edge"))
+                }
+                name => Ok(Key::new(name.unwrap_or(&ids[end]))),
+            };
+            if ids[1].is_empty() {
+                emitter.node(key(0)?)?
+            } else {
+                emitter.marked_edge(key(0)?, key(1)?, !directed)?
+            }
+            done += 1;
+            if done % 4096 == 0 {
+                context.tick("naming nodes", done, None, Unit::Items)?;
+            }
+        }
+        Ok(())
+    })
+    .map(drop)
+}
+
+/// Saves an edge, or a node if the second id is empty.
+fn put(waiting: &mut impl Write, line: u64, ids: [&str; 2]) -> io::Result<()> {
+    waiting.write_all(bytemuck::bytes_of(&[line, ids[0].len() as u64, ids[1].len() as u64]))?;
+    ids.iter().try_for_each(|id| waiting.write_all(id.as_bytes()))
+}
+
+fn take(waiting: &mut BufReader<File>) -> io::Result<Option<(u64, [String; 2])>> {
+    if waiting.fill_buf()?.is_empty() {
+        return Ok(None);
+    }
+    let mut head = [0u64; 3];
+    waiting.read_exact(bytemuck::bytes_of_mut(&mut head))?;
+    let mut id = |length| io::read_to_string(waiting.by_ref().take(length));
+    Ok(Some((head[0], [id(head[1])?, id(head[2])?])))
+}
+
+struct Parser<'p, 't> {
+    text: &'p mut Text<'t>,
+    context: &'p Context,
+    speller: Speller<'p>,
+    names: Names,
+    waiting: BufWriter<File>,
+    nodes: u64,
+    directed: bool,
+}
+
+impl Parser<'_, '_> {
+    fn graph(&mut self) -> Result<()> {
+        self.open()?;
+        while let Some(key) = self.key(true)? {
+            let line = self.text.line();
+            let ids = match key.as_str() {
+                "node" => {
+                    let [id, label, name] = self.record(["id", "label", "name"], 1)?;
+                    self.names.add(&id, if label.is_empty() { &name } else { &label }, self.context);
+                    self.nodes += 1;
+                    [id, String::new()]
+                }
+                "edge" => self.record(["source", "target"], 2)?,
+                "directed" => {
+                    self.directed = self.scalar()? != "0";
+                    continue;
+                }
+                _ => {
+                    self.skip_value()?;
+                    continue;
+                }
+            };
+            put(&mut self.waiting, line, [&ids[0], &ids[1]]).map_err(scratch_error(self.context))?;
+        }
+        Ok(())
+    }
+
+    /// Reads a list and returns the values of `keys`, of which the first `needed` must be there.
+    fn record<const N: usize>(&mut self, keys: [&str; N], needed: usize) -> Result<[String; N]> {
+        let mut values = [const { String::new() }; N];
+        self.open()?;
+        while let Some(key) = self.key(true)? {
+            match keys.iter().position(|&wanted| wanted == key) {
+                Some(index) if self.next_byte()? != Some(b'[') => values[index] = self.scalar()?,
+                _ => self.skip_value()?,
+            }
+        }
+        match values[..needed].iter().position(String::is_empty) {
+            Some(index) => {
+                Err(self.text.error(format!("the list that ends here has no {}", keys[index]), CORRECT_IT))
+            }
+            None => Ok(values),
+        }
+    }
+
+    fn next_byte(&mut self) -> Result<Option<u8>> {
+        self.text.skip_comments(b"#")
+    }
+
+    fn open(&mut self) -> Result<()> {
+        match self.next_byte()? {
+            Some(b'[') => self.text.bump(),
+            _ => Err(self.text.error("a [ must follow graph, node and edge", CORRECT_IT)),
+        }
+    }
+
+    fn cut_short(&self) -> Error {
+        self.text.error("the file ends inside a list or a string", "check that it is whole")
+    }
+
+    /// The next key in lower case, or `None` at the end of the list or the file.
+    fn key(&mut self, nested: bool) -> Result<Option<String>> {
+        match self.next_byte()? {
+            None if nested => Err(self.cut_short()),
+            None => Ok(None),
+            Some(b']') if nested => self.text.bump().map(|()| None),
+            Some(byte) if byte.is_ascii_alphabetic() || byte == b'_' || !byte.is_ascii() => {
+                Ok(Some(String::from_utf8_lossy(self.text.take_while(is_bare)?).to_lowercase()))
+            }
+            Some(byte) => {
+                Err(self.text.error(format!("a key cannot begin with {}", shown(&[byte])), CORRECT_IT))
+            }
+        }
+    }
+
+    /// Passes over a string, and appends up to a label's length of it and a byte more to `kept`.
+    fn string(&mut self, mut kept: Option<&mut Vec<u8>>) -> Result<()> {
+        self.text.bump()?;
+        let mut escaped = false;
+        loop {
+            let byte = self.text.peek()?.ok_or_else(|| self.cut_short())?;
+            self.text.bump()?;
+            // GML has no escapes, but Gephi writes \" inside a string.
+            if byte == b'"'
+                && !(escaped && self.text.peek()?.is_some_and(|next| !is_line_end(next) && next != b']'))
+            {
+                return Ok(());
+            }
+            if let Some(kept) = kept.as_mut().filter(|kept| kept.len() <= MAX_LABEL_BYTES) {
+                kept.truncate(kept.len() - usize::from(byte == b'"'));
+                kept.push(if is_line_end(byte) { b' ' } else { byte });
+            }
+            escaped = byte == b'\\';
+        }
+    }
+
+    fn scalar(&mut self) -> Result<String> {
+        let (mut bytes, quoted) = (Vec::new(), self.next_byte()? == Some(b'"'));
+        if quoted {
+            self.string(Some(&mut bytes))?;
+        } else {
+            bytes.extend(self.text.take_while(is_bare)?);
+        }
+        match whole_number(&bytes).filter(|&number| !quoted && number < u64::MAX) {
+            Some(number) => Ok(number.to_string()),
+            None => Ok(unescape(&self.speller.exact(Field::bare(&bytes), self.text.line())?)),
+        }
+    }
+
+    fn skip_value(&mut self) -> Result<()> {
+        let mut depth = 0;
+        loop {
+            match self.next_byte()?.ok_or_else(|| self.cut_short())? {
+                b'"' => self.string(None)?,
+                b'[' if depth == MAX_DEPTH => {
+                    return Err(self
+                        .text
+                        .error(format!("lists nest deeper than the limit of {MAX_DEPTH}"), CORRECT_IT));
+                }
+                b'[' => self.text.bump().map(|()| depth += 1)?,
+                b']' if depth == 0 => return Err(self.text.error("a key has no value", CORRECT_IT)),
+                b']' => self.text.bump().map(|()| depth -= 1)?,
+                _ => self.text.skip_while(is_bare).map(drop)?,
+            }
+            if depth == 0 {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn is_bare(byte: u8) -> bool {
+    (byte > b' ' || byte == 0) && !b"[]\"".contains(&byte)
+}
+
+/// Replaces `&amp;`, `&#246;` and their like, and leaves any other `&` as it is.
+fn unescape(text: &str) -> String {
+    let mut pieces = text.split('&');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let known = piece.split_once(';').and_then(|(name, rest)| {
+            Some(format!("{}{rest}", quick_xml::escape::unescape(&format!("&{name};")).ok()?))
+        });
+        plain += &known.unwrap_or_else(|| format!("&{piece}"));
+    }
+    plain
+}

@@ -1,0 +1,160 @@
+//! Matrix Market: the entry in row i and column j is an edge from i to j.
+//!
+//! Network Repository's deviations are read too: one `%` before the banner, no banner, and the
+//! size line inside a comment. A matrix that is not square is a bipartite graph.
+
+use super::{CORRECT_IT, miscount, node_number, words};
+use crate::error::{Error, Result};
+use crate::input::Job;
+use crate::input::bytes::Text;
+use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
+use crate::input::integers::IntegerLines;
+use crate::input::parallel::{RowPlan, read_rows};
+use crate::input::report::Declared;
+use crate::input::table::{Dialect, Spelling, is_number, shown, whole_number};
+use crate::label::Key;
+
+#[derive(Default)]
+struct Banner {
+    dense: bool,
+    complex: bool,
+    pattern: bool,
+    symmetric: bool,
+    /// A skew-symmetric array leaves out its diagonal.
+    skew: bool,
+}
+
+pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
+    let (banner, size) = read_header(text)?;
+    let [rows, columns, entries] = size;
+    let file = text.name().to_owned();
+    let shape = Shape { undirected: banner.symmetric, bipartite: rows != columns, ranged: false };
+    job.report.detect("Matrix Market");
+    if !banner.symmetric && !shape.bipartite {
+        job.note_directions();
+    }
+    if !banner.pattern {
+        job.report.detect("values ignored");
+    }
+    let tally = if banner.dense {
+        let mut emitter = Emitter::new(job.sinks[0], job.options.directed, shape);
+        read_array(text, &banner, [rows, columns], &mut emitter)?;
+        emitter.finish().inspect(|tally| job.edges += tally.edges)?
+    } else {
+        read_entries(text, job, [rows, columns], shape)?
+    };
+    if !banner.dense && tally.edges != entries {
+        return Err(miscount(&file, "entries", entries, tally.edges));
+    }
+    if shape.bipartite {
+        job.report
+            .detect("not square, so bipartite: the labels of rows begin with L, and those of columns with R");
+        job.declare_nodes(&file, 1..=columns, Some(1), tally.edges)?;
+    }
+    job.declare_nodes(&file, 1..=rows, shape.bipartite.then_some(0), tally.edges)?;
+    let nodes = Some(if shape.bipartite { rows + columns } else { rows });
+    job.report.declare(Declared { file, nodes, edges: None, rows: tally.edges });
+    Ok(())
+}
+
+fn read_header(text: &mut Text) -> Result<(Banner, [u64; 3])> {
+    let sizes = |line: &[u8]| words(line).map(whole_number).collect::<Option<Vec<u64>>>();
+    let (mut banner, mut commented) = (Banner::default(), None);
+    while let Some(b'%' | b'#') = text.skip_comments(b"")? {
+        text.skip_while(|byte| b"%# ".contains(&byte))?;
+        let line = text.window().iter().take(200).take_while(|byte| !b"\r\n".contains(byte)).count();
+        let line = if line < 200 { text.take_while(|_| true)?.to_ascii_lowercase() } else { Vec::new() };
+        if line.starts_with(b"matrixmarket") {
+            let has = |wanted: &[u8]| words(&line).any(|word| word == wanted);
+            let skew = has(b"skew-symmetric");
+            let symmetric = skew || has(b"symmetric") || has(b"hermitian");
+            banner = Banner {
+                dense: has(b"array"),
+                complex: has(b"complex"),
+                pattern: has(b"pattern"),
+                symmetric,
+                skew,
+            };
+        }
+        commented = sizes(&line).and_then(|size| <[u64; 3]>::try_from(size).ok()).or(commented);
+        text.end_line()?;
+    }
+    while !text.window().iter().any(|byte| b"\r\n".contains(byte))
+        && text.window().len() < 200
+        && text.grow()?
+    {}
+    let line = text.window().split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    // Under a size in a comment, a row of three numbers is an entry with a value unless it repeats it.
+    let is_entry = |row: [u64; 3]| {
+        commented.is_some_and(|size| {
+            !banner.pattern && row[..2] != size[..2] && row[0] <= size[0] && row[1] <= size[1]
+        })
+    };
+    let (size, own_line) = match (sizes(line).as_deref(), commented) {
+        (Some(&[rows, columns]), _) if banner.dense => ([rows, columns, 0], true),
+        (Some(&[rows, columns, entries]), _) if !is_entry([rows, columns, entries]) => {
+            ([rows, columns, entries], true)
+        }
+        (_, Some(size)) => (size, false),
+        _ => {
+            return Err(text.error(
+                format!("{} is not the size line: rows, columns and entries", shown(line)),
+                CORRECT_IT,
+            ));
+        }
+    };
+    check_node_count(text, size[0].max(size[1]))?;
+    if banner.symmetric && size[0] != size[1] {
+        return Err(text.error("the matrix is declared symmetric, but is not square", CORRECT_IT));
+    }
+    if own_line {
+        text.end_line()?;
+    }
+    Ok((banner, size))
+}
+
+fn read_entries(text: &mut Text, job: &mut Job, size: [u64; 2], shape: Shape) -> Result<Tally> {
+    let file = text.name().to_owned();
+    let fast = Some(IntegerLines { low: 1, high: size, ..IntegerLines::ANY });
+    let plan = RowPlan { dialect: Dialect::WORDS, spelling: Spelling::default(), shape, fast };
+    read_rows(text, job, &plan, |row, _, emitter| {
+        let id = |column: usize| {
+            let id = node_number(row.field(column).bytes, size[column]);
+            id.map(Key::Number).map_err(|cause| Error::input(&file, Some(row.line), cause, CORRECT_IT))
+        };
+        if row.width() == 0 { Ok(()) } else { emitter.edge(id(0)?, id(1)?) }
+    })
+}
+
+/// A dense matrix lists its values column by column; those that are not zero are edges.
+fn read_array(
+    text: &mut Text,
+    banner: &Banner,
+    [rows, columns]: [u64; 2],
+    emitter: &mut Emitter,
+) -> Result<()> {
+    for column in (1..=columns).take_while(|_| rows > 0) {
+        let top = if banner.symmetric { column + u64::from(banner.skew) } else { 1 };
+        for row in top..=rows {
+            let mut present = false;
+            for _ in 0..1 + u8::from(banner.complex) {
+                text.skip_comments(b"%")?;
+                match text.word()? {
+                    Some(value) if is_number(value) => present |= whole_number(value) != Some(0),
+                    _ => {
+                        let cause =
+                            format!("the value in row {row} and column {column} is missing or not a number");
+                        return Err(text.error(cause, "check that the file is whole"));
+                    }
+                }
+            }
+            if present {
+                emitter.edge(Key::Number(row), Key::Number(column))?;
+            }
+        }
+    }
+    match text.skip_comments(b"%")? {
+        Some(_) => Err(text.error(format!("there are more values than {rows} by {columns}"), CORRECT_IT)),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,121 @@
+//! The fast path: lines that begin with two plain integers, parsed eight bytes at a time.
+//!
+//! It accepts only lines whose meaning is beyond doubt and stops at any other, which the tokenizer
+//! then reads. So it never reports an error, and turning it off changes nothing but the time.
+
+use super::table::BLANKS;
+
+/// Bytes that one line's ids can reach: a tag, two ids read in whole words, separators and an end.
+const WINDOW: usize = 64;
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
+/// The lines that the fast path may take.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct IntegerLines {
+    /// A letter and a space that come before the ids, as in DIMACS.
+    pub tag: Option<u8>,
+    pub delimiter: u8,
+    /// Whether further fields may follow the ids.
+    pub more_fields: bool,
+    /// The least id, and the greatest of each column.
+    pub low: u64,
+    pub high: [u64; 2],
+}
+
+impl IntegerLines {
+    pub const ANY: IntegerLines =
+        IntegerLines { tag: None, delimiter: BLANKS, more_fields: true, low: 0, high: [u64::MAX; 2] };
+
+    /// A cheap test that spares files of text labels the call to `parse`.
+    #[inline]
+    pub fn may_take(&self, bytes: &[u8]) -> bool {
+        bytes.first().is_some_and(|&byte| byte.is_ascii_digit() || Some(byte) == self.tag)
+    }
+
+    /// Appends the edges of the first lines of `bytes` until `edges` has `limit`, and returns the
+    /// number of bytes taken. Each edge is one line.
+    pub fn parse(&self, bytes: &[u8], edges: &mut Vec<[u64; 2]>, limit: usize) -> usize {
+        let mut rest = bytes;
+        while edges.len() < limit {
+            let Some((edge, length)) = self.line(rest) else { break };
+            edges.push(edge);
+            rest = &rest[length..];
+        }
+        bytes.len() - rest.len()
+    }
+
+    #[inline(always)]
+    fn line(&self, bytes: &[u8]) -> Option<([u64; 2], usize)> {
+        let window: &[u8; WINDOW] = bytes.first_chunk()?;
+        let separates = |byte: u8| byte == self.delimiter || (byte == b'\t' && self.delimiter == BLANKS);
+        let start = match self.tag {
+            None => 0,
+            Some(tag) if window[..2] == [tag, b' '] => 2,
+            Some(_) => return None,
+        };
+        let (source, end) = integer(window, start)?;
+        if !separates(window[end]) {
+            return None;
+        }
+        let (target, end) = integer(window, end + 1)
+            .or_else(|| (window[end + 1] == b' ').then(|| integer(window, end + 2))?)?;
+        if source.min(target) < self.low || source > self.high[0] || target > self.high[1] {
+            return None;
+        }
+        if window[end] == b'\n' {
+            return Some(([source, target], end + 1));
+        }
+        let end = if self.more_fields && separates(window[end]) { unquoted_end(bytes, end)? } else { end };
+        match bytes[end..] {
+            [b'\r', b'\n', ..] => Some(([source, target], end + 2)),
+            [b'\r' | b'\n', ..] => Some(([source, target], end + 1)),
+            _ => None,
+        }
+    }
+}
+
+/// The value and the number of the digits, up to eight, that begin at `at`.
+#[inline(always)]
+fn digits(window: &[u8; WINDOW], at: usize) -> Option<(u64, usize)> {
+    let word = u64::from_le_bytes(*window.get(at..)?.first_chunk()?) ^ (ONES * u64::from(b'0'));
+    let others = (word | word.wrapping_add(ONES * 0x76)) & (ONES << 7);
+    let count = others.trailing_zeros() as usize / 8;
+    // The shift puts zeros before the digits; each product then joins neighbouring groups.
+    let word = word.checked_shl(64 - 8 * count as u32).unwrap_or(0);
+    let word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some((word.wrapping_mul(10_000 << 32 | 1) >> 32, count))
+}
+
+/// The plain `u64` that begins at `start`, and the position after it.
+#[inline(always)]
+fn integer(window: &[u8; WINDOW], start: usize) -> Option<(u64, usize)> {
+    let (mut value, mut count) = digits(window, start)?;
+    if count == 0 || (window[start] == b'0' && count > 1) {
+        return None;
+    }
+    let mut end = start + count;
+    while count == 8 {
+        let more;
+        (more, count) = digits(window, end)?;
+        value = value.checked_mul(POWERS[count])?.checked_add(more)?;
+        end += count;
+    }
+    Some((value, end))
+}
+
+/// The position of the first line end or quote from `at`.
+#[inline(always)]
+fn unquoted_end(bytes: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        let word = u64::from_le_bytes(*bytes[at..].first_chunk()?);
+        let equal = |byte: u8| (word ^ (ONES * u64::from(byte))).wrapping_sub(ONES) & !word;
+        let marks = (equal(b'\n') | equal(b'\r') | equal(b'"')) & (ONES << 7);
+        if marks != 0 {
+            return Some(at + marks.trailing_zeros() as usize / 8);
+        }
+        at += 8;
+    }
+}

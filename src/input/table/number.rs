@@ -1,0 +1,100 @@
+//! Numbers as statistics programs and spreadsheets spell them, read without floating point.
+
+/// A number of the form `[sign] digits [. digits] [e [sign] digits]`.
+pub(super) struct Decimal<'a> {
+    pub negative: bool,
+    whole: &'a [u8],
+    fraction: &'a [u8],
+    exponent: i32,
+    has_point: bool,
+    /// Whether there is an exponent, and if so whether it has a sign.
+    signed_exponent: Option<bool>,
+}
+
+fn split_digits(bytes: &[u8]) -> (&[u8], &[u8]) {
+    bytes.split_at(bytes.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+fn split_sign(bytes: &[u8]) -> (Option<u8>, &[u8]) {
+    match bytes {
+        [sign @ (b'+' | b'-'), rest @ ..] => (Some(*sign), rest),
+        _ => (None, bytes),
+    }
+}
+
+impl<'a> Decimal<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Option<Decimal<'a>> {
+        let (sign, rest) = split_sign(bytes);
+        let (whole, rest) = split_digits(rest);
+        let after_point = rest.strip_prefix(b".");
+        let (fraction, rest) = after_point.map_or((&[][..], rest), split_digits);
+        let (exponent, signed_exponent) = match rest {
+            [] => (0, None),
+            [b'e' | b'E', rest @ ..] => {
+                let (sign, digits) = split_sign(rest);
+                let size = count(digits).filter(|&size| size < 400)? as i32;
+                (if sign == Some(b'-') { -size } else { size }, Some(sign.is_some()))
+            }
+            _ => return None,
+        };
+        let (negative, has_point) = (sign == Some(b'-'), after_point.is_some());
+        (whole.len() + fraction.len() > 0).then_some(Decimal {
+            negative,
+            whole,
+            fraction,
+            exponent,
+            has_point,
+            signed_exponent,
+        })
+    }
+
+    /// The size of the number, if it is whole. It saturates.
+    pub fn whole_value(&self) -> Option<u128> {
+        let places = (self.whole.len() as i64 + i64::from(self.exponent)).max(0) as usize;
+        let mut digits = self.whole.iter().chain(self.fraction).map(|&digit| u128::from(digit - b'0'));
+        let value = (0..places)
+            .fold(0u128, |value, _| value.saturating_mul(10).saturating_add(digits.next().unwrap_or(0)));
+        digits.all(|digit| digit == 0).then_some(value)
+    }
+
+    /// Whether a program printing a floating-point value would write it so: not `007`, `7` or `7.`.
+    pub fn is_float(&self) -> bool {
+        let padded = matches!(self.whole, [] | [b'0', _, ..]);
+        !padded && (!self.fraction.is_empty() || self.signed_exponent.is_some())
+    }
+
+    /// Whether it has the form `12e3`, which hexadecimal ids also take.
+    pub fn could_be_hex(&self) -> bool {
+        !self.has_point && self.signed_exponent == Some(false)
+    }
+
+    /// Whether it has the form `1.23457E+11`: many digits, and yet not all of them.
+    pub fn looks_rounded(&self) -> bool {
+        let written = self.fraction.iter().rposition(|&digit| digit != b'0').map_or(0, |last| last + 1);
+        self.signed_exponent == Some(true)
+            && written >= 5
+            && self.exponent as i64 > self.fraction.len() as i64
+    }
+}
+
+pub(in crate::input) fn is_number(bytes: &[u8]) -> bool {
+    Decimal::parse(bytes).is_some()
+}
+
+/// The value of a run of digits, leading zeros allowed. It saturates.
+#[inline]
+pub(in crate::input) fn count(bytes: &[u8]) -> Option<u64> {
+    let digit = |value: u64, byte: &u8| {
+        byte.is_ascii_digit().then(|| value.saturating_mul(10).saturating_add(u64::from(byte - b'0')))
+    };
+    bytes.iter().try_fold(0, digit).filter(|_| !bytes.is_empty())
+}
+
+/// The value of a whole number from 0 in any spelling, such as `7`, `07`, `7.0` or `7e+00`. It saturates.
+pub(in crate::input) fn whole_number(bytes: &[u8]) -> Option<u64> {
+    count(bytes).or_else(|| {
+        let number = Decimal::parse(bytes)?;
+        let value = number.whole_value().filter(|&value| value == 0 || !number.negative)?;
+        Some(u64::try_from(value).unwrap_or(u64::MAX))
+    })
+}

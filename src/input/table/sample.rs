@@ -1,0 +1,94 @@
+//! A table's first rows, on which every guess about it rests.
+
+use super::number::is_number;
+use super::rows::{Dialect, Field, Row, Rows};
+use super::spelling::{Spelling, needs_quotes};
+use crate::input::bytes::Text;
+
+const MAX_ROWS: usize = 1000;
+const MAX_FIELDS: usize = 8192;
+
+/// A row that has something in it.
+pub(in crate::input) struct SampleRow<'a> {
+    /// The fields up to the last that is not empty.
+    pub fields: Vec<Field<'a>>,
+    pub line: u64,
+    /// Where the next row begins, in bytes.
+    pub end: usize,
+    /// Whether an empty row comes after it.
+    pub gap: bool,
+}
+
+impl<'a> SampleRow<'a> {
+    pub fn cell(&self, column: usize) -> &'a [u8] {
+        self.fields.get(column).map_or(&[], |field| field.bytes.trim_ascii())
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &'a [u8]> {
+        (0..self.fields.len()).map(|column| self.cell(column))
+    }
+
+    /// The number of fields that are not empty.
+    pub fn filled(&self) -> usize {
+        self.cells().filter(|cell| !cell.is_empty()).count()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.cells().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect()
+    }
+}
+
+pub(in crate::input) struct Sample<'a> {
+    pub rows: Vec<SampleRow<'a>>,
+    /// The comments above the first row.
+    pub preamble: Vec<&'a [u8]>,
+    /// Whether `rows` are all the rows of the file.
+    pub whole: bool,
+}
+
+impl<'a> Sample<'a> {
+    pub fn new(text: &'a Text, dialect: Dialect) -> Sample<'a> {
+        let bytes = text.sample();
+        let mut sample = Sample { rows: Vec::new(), preamble: Vec::new(), whole: false };
+        let (mut rows, mut row, mut fields) = (Rows::new("", bytes, text.line(), dialect), Row::default(), 0);
+        while sample.rows.len() < MAX_ROWS && fields < MAX_FIELDS {
+            // A faulty row ends the sample, and the reader reports it in its turn.
+            let Ok(found) = rows.next(&mut row) else { break };
+            if !found {
+                sample.whole = text.is_whole();
+                break;
+            }
+            let (width, end) = (row.width(), bytes.len() - rows.rest().len());
+            fields += width;
+            match sample.rows.last_mut() {
+                _ if width > 0 => {
+                    let fields = row.fields[..width].to_vec();
+                    sample.rows.push(SampleRow { fields, line: row.line, end, gap: false });
+                }
+                Some(last) => last.gap |= !row.fields.is_empty(),
+                None if row.fields.is_empty() && sample.preamble.len() < MAX_ROWS => {
+                    sample.preamble.push(row.text.trim_ascii());
+                }
+                None => {}
+            }
+        }
+        sample
+    }
+}
+
+/// The share of the cells in `columns` that are numbers; 0 if there are none.
+pub(super) fn numeric_share(rows: &[SampleRow], columns: &[usize]) -> f64 {
+    let cells = rows.iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+    cells.filter(|cell| is_number(cell)).count() as f64 / (rows.len() * columns.len()).max(1) as f64
+}
+
+/// How the labels in `columns` are spelled.
+pub(super) fn spelling(rows: &[SampleRow], columns: &[usize], delimiter: u8) -> Spelling {
+    let fields = rows.iter().flat_map(|row| columns.iter().filter_map(|&column| row.fields.get(column)));
+    let needless = |field: &Field| {
+        field.quoted
+            && !field.bytes.contains(&delimiter)
+            && !needs_quotes(&String::from_utf8_lossy(field.bytes))
+    };
+    Spelling { numeric: numeric_share(rows, columns) > 0.7, loose_quotes: fields.into_iter().any(needless) }
+}

@@ -1,0 +1,100 @@
+//! Seed and threshold files: lists of labels, matched to the nodes of a graph.
+//!
+//! Finding labels takes a pass over all of the graph's, so rows wait in batches as large as the
+//! memory budget allows.
+
+mod seeds;
+mod thresholds;
+
+use std::path::Path;
+
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::input::{Entry, List, ListKind, shown};
+use crate::label::Label;
+use crate::store::{Graph, Node};
+
+/// The memory for one waiting label besides its text: itself, its row, and its share of the lookup.
+const LABEL_BYTES: u64 = 128;
+const LEAST_BATCH_BYTES: u64 = 256 << 10;
+
+/// A row whose node has been found.
+struct Found<'a> {
+    file: &'a str,
+    line: u64,
+    node: Node,
+    label: &'a Label<'a>,
+    value: u64,
+}
+
+#[derive(Default)]
+struct Batch {
+    /// For each row, its label as written if that differs, and then its label.
+    labels: Vec<Label<'static>>,
+    /// The line, the value, and the end of the row's labels.
+    rows: Vec<(u64, u64, usize)>,
+    bytes: u64,
+}
+
+impl Batch {
+    fn push(&mut self, entry: Entry) {
+        for label in entry.written.into_iter().chain([entry.label]) {
+            self.bytes += LABEL_BYTES + label.as_text().map_or(0, str::len) as u64;
+            self.labels.push(label.into_owned());
+        }
+        self.rows.push((entry.line, entry.value, self.labels.len()));
+    }
+
+    fn resolve(
+        self,
+        graph: &Graph,
+        file: &str,
+        context: &Context,
+        visit: &mut dyn FnMut(Found) -> Result<()>,
+    ) -> Result<()> {
+        if self.rows.is_empty() {
+            return Ok(());
+        }
+        let (nodes, mut start) = (graph.find(&self.labels, context)?, 0);
+        for (line, value, end) in self.rows {
+            let label = &self.labels[start];
+            let node = nodes[start..end].iter().find_map(|&node| node).ok_or_else(|| {
+                let cause = format!("the graph has no node {}", quoted(label));
+                let remedy = "check that the file belongs to this graph and has one node a row; if the row is a header, name the column node";
+                Error::input(file, Some(line), cause, remedy)
+            })?;
+            visit(Found { file, line, node, label, value })?;
+            start = end;
+        }
+        Ok(())
+    }
+}
+
+fn quoted(label: &Label) -> String {
+    shown(label.to_string().as_bytes())
+}
+
+/// Calls `visit` on each row in order, and returns the file's name. The first faulty row is the
+/// one reported.
+fn for_each_row(
+    graph: &Graph,
+    path: &Path,
+    kind: ListKind,
+    context: &Context,
+    mut visit: impl FnMut(Found) -> Result<()>,
+) -> Result<String> {
+    let room = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
+    let reading = context.less(room);
+    let any_node = |labels: &[Label]| Ok(graph.find(labels, context)?.iter().any(Option::is_some));
+    let list = List::open(path, kind, &any_node, &reading)?;
+    let (file, mut batch) = (list.name().to_owned(), Batch::default());
+    let read = list.for_each(|entry| {
+        batch.push(entry);
+        if batch.bytes < room {
+            Ok(())
+        } else {
+            std::mem::take(&mut batch).resolve(graph, &file, context, &mut visit)
+        }
+    });
+    batch.resolve(graph, &file, context, &mut visit).and(read).map(|()| file)
+}

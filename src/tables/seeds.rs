@@ -1,0 +1,29 @@
+//! Seed files: one label a row.
+
+use std::path::Path;
+
+use super::for_each_row;
+use crate::bits::Bits;
+use crate::context::Context;
+use crate::error::Result;
+use crate::input::ListKind;
+use crate::store::{Graph, Node};
+
+impl Graph {
+    /// The nodes that a file lists, ascending and each once. `-` is standard input.
+    ///
+    /// The file has one label a row, or a header and a column named `node`, `id`, `label` or `seed`.
+    /// An empty file is the empty set, and a label that is not in the graph is an error.
+    pub fn read_seeds(&self, path: impl AsRef<Path>, context: &Context) -> Result<Vec<Node>> {
+        let held = self.resident_bytes() + Bits::bytes(self.nodes());
+        context.require(held, || "read a seed list".to_owned())?;
+        let mut seeds = Bits::empty(self.nodes())?;
+        for_each_row(self, path.as_ref(), ListKind::Seeds, &context.less(held), |row| {
+            seeds.insert(row.node);
+            Ok(())
+        })?;
+        let count = seeds.len();
+        context.require(held + (count * size_of::<Node>()) as u64, || format!("hold {count} seeds"))?;
+        Ok(seeds.to_vec())
+    }
+}

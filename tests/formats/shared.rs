@@ -1,0 +1,51 @@
+//! Real files, which give the counts or the error that their index lists.
+
+use std::path::Path;
+
+use targetset::{Context, Graph, ReadOptions};
+
+fn check_index(folder: &str) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
+    let Ok(index) = std::fs::read_to_string(folder.join("INDEX.tsv")) else {
+        return eprintln!("skipped: {} is absent", folder.display());
+    };
+    let has_errors = index.lines().next().unwrap().contains("or_error_naming");
+    let mut faults = Vec::new();
+    for row in index.lines().skip(1).map(|row| row.split('\t').collect::<Vec<_>>()) {
+        if row[0].ends_with(".parquet") && !cfg!(feature = "parquet") {
+            continue;
+        }
+        let path = folder.join(row[0]);
+        match Graph::read(&[&path], &ReadOptions::default(), &Context::new()) {
+            Ok((graph, conversion)) => {
+                let counts = [graph.nodes().to_string(), graph.edges().to_string()];
+                // The real files are sound, so only the broken cases may draw a warning.
+                if counts != row[1..3] || !(has_errors || conversion.warnings.is_empty()) {
+                    faults.push(format!("{}: {counts:?} {:?}", row[0], conversion.warnings));
+                }
+            }
+            Err(error) => {
+                let message = error.to_string().replace(folder.to_str().unwrap(), "");
+                if !(has_errors && row[3] != "-" && message.contains(row[3])) {
+                    faults.push(message);
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+#[test]
+fn cases() {
+    check_index("cases");
+}
+
+#[test]
+fn formats() {
+    check_index("formats");
+}
+
+#[test]
+fn graphs() {
+    check_index("graphs");
+}
