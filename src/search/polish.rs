@@ -5,9 +5,10 @@
 //! own copy of the timeline. Then the first lane repeats what worked for the others. Most attempts
 //! fail, so little is done twice.
 
+use super::crew::Crew;
 use super::pace::{Pace, Span};
 use super::timeline::{Repair, Timeline};
-use super::{Crew, tune};
+use super::tune;
 use crate::error::Result;
 use crate::kernel::Instance;
 use crate::rng::Rng;
@@ -18,6 +19,14 @@ const GROWTH: u64 = 4;
 
 /// The largest allowance of a repair.
 const MOST_ALLOWANCE: u64 = FIRST_ALLOWANCE * GROWTH.pow(5);
+
+/// The allowance of a repair in a swap, and the displaced nodes from which a stand-in is drawn.
+const SWAP_ALLOWANCE: u64 = 1000;
+const STAND_INS: usize = 24;
+
+/// The seeds in a sample, and the work beyond which the repair for one counts as far-reaching.
+const SAMPLE: usize = 128;
+const FAR: u64 = 4000;
 
 /// The work between two looks at the clock.
 const POLL: u64 = 1 << 17;
@@ -68,34 +77,33 @@ impl Lane<'_> {
         }
     }
 
+    /// Takes each seed out in turn. If nodes stay inactive, one of the first may stand in for it.
     fn swap(&mut self, seeds: impl Iterator<Item = u32>, rng: &mut Rng) {
-        let (allowance, near) = (tune("SC", 2000.0) as u64, tune("NEAR", 4.0) as usize);
-        let mut slots: Vec<Change> = seeds.map(|seed| Change { seed, by: Some(seed) }).collect();
+        let allowance = tune("SC", SWAP_ALLOWANCE as f64) as u64;
+        let near = tune("NEAR", STAND_INS as f64) as usize;
+        let mut slots: Vec<(u32, u32)> = seeds.map(|seed| (seed, seed)).collect();
         let mut next = 0;
         while !slots.is_empty() && self.goes_on() {
             next = (next + 1) % slots.len();
-            let Some(seed) = slots[next].by else {
-                self.changes.push(slots.swap_remove(next));
+            let (first, seed) = slots[next];
+            if self.timeline.remove(seed, allowance) == Repair::Done {
+                self.timeline.commit();
+                self.changes.push(Change { seed: first, by: None });
+                slots.swap_remove(next);
                 continue;
-            };
-            let timeline = &mut self.timeline;
-            // The first displaced node is the seed itself.
-            let others = match timeline.remove(seed, allowance) {
-                Repair::Done => {
-                    timeline.commit();
-                    slots[next].by = None;
-                    continue;
-                }
-                Repair::Stuck => &timeline.displaced()[1..],
-                Repair::Unknown => &timeline.moved()[1..timeline.moved().len().min(1 + near)],
-            };
-            let by = others.get(rng.below(others.len())).copied();
-            timeline.undo();
-            if by.is_some() && exchange(timeline, seed, by, allowance) == Repair::Done {
-                slots[next].by = by;
+            }
+            let others = self.timeline.displaced_beside(seed);
+            let by = others.get(rng.below(others.len().min(near))).copied();
+            self.timeline.undo();
+            if let Some(by) = by
+                && exchange(&mut self.timeline, seed, Some(by), allowance) == Repair::Done
+            {
+                slots[next].1 = by;
             }
         }
-        self.changes.extend(slots.into_iter().filter(|slot| slot.by != Some(slot.seed)));
+        // The swaps go first, since they are what made the other seeds needless.
+        let swapped = slots.into_iter().filter(|(seed, by)| seed != by);
+        self.changes.splice(..0, swapped.map(|(seed, by)| Change { seed, by: Some(by) }));
     }
 }
 
@@ -113,6 +121,20 @@ fn exchange(timeline: &mut Timeline, seed: u32, by: Option<u32>, allowance: u64)
 }
 
 impl<'a> Crew<'a> {
+    /// Estimates the share of the needed `seeds` that much of the process relies on.
+    pub(super) fn far_reaching(&self, seeds: &[u32], rng: &mut Rng) -> f64 {
+        let mut timeline = Timeline::new(self.instance, seeds);
+        let allowance = FAR.min(self.size() / 8);
+        let (mut far, mut kept) = (0u32, 0u32);
+        for _ in 0..SAMPLE {
+            let repair = timeline.remove(seeds[rng.below(seeds.len())], allowance);
+            timeline.undo();
+            far += u32::from(repair == Repair::Unknown);
+            kept += u32::from(repair != Repair::Done);
+        }
+        f64::from(far) / f64::from(kept.max(1))
+    }
+
     /// Drops needless seeds, those of low degree first. Passes of growing allowance find the cheap
     /// cases first, and each leaves to the next only the seeds that it could not decide.
     /// Returns the part of `span` that it used.
@@ -123,7 +145,7 @@ impl<'a> Crew<'a> {
         while allowance <= MOST_ALLOWANCE && !open.is_empty() && !pace.is_over() {
             open.sort_unstable_by_key(|&v| (self.instance.targets(v).len(), v));
             let before = seeds.len();
-            open = self.epoch(seeds, &mut pace, u64::MAX, allowance, |lane, index| {
+            open = self.epoch(seeds, &mut pace, u64::MAX, 4 * allowance, |lane, index| {
                 lane.prune(self.part(&open, index), allowance);
             })?;
             if tune("V", 0.0) > 1.0 {
@@ -133,6 +155,9 @@ impl<'a> Crew<'a> {
                     open.len(),
                     pace.progress()
                 );
+            }
+            if allowance > FAR && seeds.len() == before {
+                break;
             }
             allowance *= GROWTH;
         }
@@ -147,7 +172,7 @@ impl<'a> Crew<'a> {
             let mut turns = seeds.clone();
             rng.shuffle(&mut turns);
             let stream = rng.next_u64();
-            self.epoch(seeds, &mut pace, length, 4 * tune("SC", 2000.0) as u64, |lane, index| {
+            self.epoch(seeds, &mut pace, length, 4 * tune("SC", 1000.0) as u64, |lane, index| {
                 lane.swap(self.part(&turns, index), &mut Rng::new(stream ^ index as u64));
             })?;
         }
@@ -191,7 +216,7 @@ impl<'a> Crew<'a> {
         }
         pace.spend(timeline.work);
         *seeds = timeline.seeds();
-        self.report(seeds.len());
+        self.reached(seeds.len());
         Ok(open)
     }
 }

@@ -5,9 +5,7 @@
 //! touches only displaced nodes and their neighbours, so it does not replay an avalanche that the
 //! change leaves alone. It is exact: nodes stay displaced only if the set is no target set.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::agenda::{Agenda, Event};
 use super::cascade::Cascade;
 use crate::kernel::Instance;
 
@@ -17,11 +15,14 @@ const SEED: u32 = 0;
 /// The time of a displaced node.
 const NEVER: u32 = u32::MAX;
 
-/// Fresh times are below this, and an event's time fits in 31 bits while they are below twice it.
-const HORIZON: u32 = 1 << 30;
+/// Fresh times are below this. Each node that settles raises the latest time by at most 1.
+const HORIZON: u32 = Agenda::END / 4 * 3;
 
-/// The work of an event, and of a node beside its list.
-const EVENT_WORK: u64 = 4;
+/// The work for a node, beside its list and its events.
+const NODE_WORK: u64 = 8;
+
+/// What a repair may take beyond its allowance, once it is sure to succeed.
+pub(super) const SURE_ALLOWANCE: u64 = 1 << 17;
 
 #[derive(Clone, Copy, Default)]
 struct Moment {
@@ -47,18 +48,13 @@ pub(super) struct Timeline<'a> {
     moments: Vec<Moment>,
     /// The old values, since the last commit.
     journal: Vec<(u32, Moment)>,
-    /// Time, then checks before arrivals, then the node to check or an index of `arrivals`.
-    events: BinaryHeap<Reverse<u64>>,
-    /// A source and its displaced target.
-    arrivals: Vec<(u32, u32)>,
+    agenda: Agenda,
     /// The nodes that were displaced since the last commit, in order.
     moved: Vec<u32>,
     /// The nodes that are displaced or lack earlier sources.
     wanting: usize,
     pub(super) work: u64,
 }
-
-const ARRIVAL: u64 = 1 << 32;
 
 impl<'a> Timeline<'a> {
     pub(super) const BYTES_A_NODE: u64 = size_of::<Moment>() as u64;
@@ -79,8 +75,7 @@ impl<'a> Timeline<'a> {
             instance,
             moments,
             journal: Vec::new(),
-            events: BinaryHeap::new(),
-            arrivals: Vec::new(),
+            agenda: Agenda::new(),
             moved: Vec::new(),
             wanting: 0,
             work: 0,
@@ -112,41 +107,34 @@ impl<'a> Timeline<'a> {
     pub(super) fn remove(&mut self, v: u32, allowance: u64) -> Repair {
         self.wanting = 1;
         self.displace(v);
-        let limit = self.work + allowance;
+        let mut limit = self.work + allowance;
         while self.wanting > 0 {
-            let Some(Reverse(event)) = self.events.pop() else { return Repair::Stuck };
-            let now = (event >> 33) as u32;
-            if event & ARRIVAL == 0 {
-                let u = event as u32;
-                let Moment { time, spare } = self.moments[u as usize];
-                if time == now && spare < 0 {
-                    if self.work + u64::from(self.instance.degree(u)) > limit {
-                        return Repair::Unknown;
-                    }
-                    self.displace(u);
+            let moments = &self.moments;
+            let valid = |Event { time, node, source }| {
+                moments[source as usize].time == time
+                    && (node == source || moments[node as usize].time == NEVER)
+            };
+            let Some(Event { time, node, source }) = self.agenda.pop(valid) else { return Repair::Stuck };
+            if node != source {
+                self.moments[node as usize].spare += 1;
+                if self.moments[node as usize].spare == 0 {
+                    self.settle(node, time + 1);
+                    // With the old seed active, success is sure, and so worth more work.
+                    limit += if node == v { SURE_ALLOWANCE } else { 0 };
                 }
-                continue;
-            }
-            let (source, u) = self.arrivals[event as u32 as usize];
-            if self.moments[u as usize].time == NEVER && self.moments[source as usize].time == now {
-                self.moments[u as usize].spare += 1;
-                if self.moments[u as usize].spare == 0 {
-                    self.settle(u, now + 1);
+            } else if self.moments[node as usize].spare < 0 {
+                if self.work + u64::from(self.instance.degree(node)) > limit {
+                    return Repair::Unknown;
                 }
+                self.displace(node);
             }
         }
-        self.events.clear();
         Repair::Done
     }
 
-    /// The nodes that the failed repair leaves displaced, in the order in which that happened.
-    pub(super) fn displaced(&mut self) -> &[u32] {
-        self.moved.retain(|&v| self.moments[v as usize].time == NEVER);
-        &self.moved
-    }
-
-    /// The nodes that were displaced at all, in the order in which that happened.
-    pub(super) fn moved(&self) -> &[u32] {
+    /// The other nodes that the failed removal of `seed` leaves displaced, earliest first.
+    pub(super) fn displaced_beside(&mut self, seed: u32) -> &[u32] {
+        self.moved.retain(|&v| v != seed && self.moments[v as usize].time == NEVER);
         &self.moved
     }
 
@@ -159,8 +147,7 @@ impl<'a> Timeline<'a> {
 
     pub(super) fn commit(&mut self) {
         self.journal.clear();
-        self.events.clear();
-        self.arrivals.clear();
+        self.agenda.clear();
         self.moved.clear();
     }
 
@@ -173,7 +160,7 @@ impl<'a> Timeline<'a> {
             let time = self.moments[u as usize].time;
             if (old.time + 1..NEVER).contains(&time) && self.add(u, -1) == -1 {
                 self.wanting += 1;
-                self.schedule(time, u.into());
+                self.expect(u, u, time);
             }
         }
         for &u in self.instance.sources(v) {
@@ -202,7 +189,7 @@ impl<'a> Timeline<'a> {
     #[inline]
     fn list_of(&mut self, v: u32) -> &'a [u32] {
         let targets = self.instance.targets(v);
-        self.work += EVENT_WORK + targets.len() as u64;
+        self.work += NODE_WORK + targets.len() as u64;
         targets
     }
 
@@ -215,14 +202,8 @@ impl<'a> Timeline<'a> {
     }
 
     #[inline]
-    fn expect(&mut self, source: u32, target: u32, time: u32) {
-        self.schedule(time, ARRIVAL | self.arrivals.len() as u64);
-        self.arrivals.push((source, target));
-    }
-
-    #[inline]
-    fn schedule(&mut self, time: u32, event: u64) {
-        self.events.push(Reverse(u64::from(time) << 33 | event));
-        self.work += EVENT_WORK;
+    fn expect(&mut self, source: u32, node: u32, time: u32) {
+        self.agenda.push(Event { time, node, source });
+        self.work += 2;
     }
 }
