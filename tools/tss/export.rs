@@ -1,12 +1,18 @@
 //! `tss export`: the edge list of a graph, spelled so that it converts back to the same graph.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
+
+use targetset::{Context, Graph, Label};
 
 use crate::common::exit::Outcome;
 use crate::common::text::counted;
 use crate::labels::Fields;
-use crate::output::{has_ending, relay};
+use crate::output::{Output, Writer, has_ending, relay};
 use crate::source::{GraphFlags, GraphPath};
+
+/// The rows that are held back until it is known whether they need a header.
+const TOP_ROWS: usize = 24;
 
 /// Write a graph's edges with their original labels
 ///
@@ -46,14 +52,7 @@ pub fn run(args: &Args) -> Outcome {
     }
 
     let delimiter = if has_ending(&args.output, "csv") { b',' } else { b'\t' };
-    let fields = Fields::new(&edge_list, delimiter);
-    edge_list.fill(|out| {
-        relay(|pass| {
-            graph.for_each_edge(context, |source, target| {
-                pass(fields.write(out, &source, delimiter).and_then(|()| fields.write(out, &target, b'\n')))
-            })
-        })
-    })?;
+    write_edges(edge_list, graph, delimiter, context)?;
     if let Some(node_list) = node_list {
         let fields = Fields::new(&node_list, b',');
         node_list.fill(|out| {
@@ -72,4 +71,41 @@ pub fn run(args: &Args) -> Outcome {
         console.say("note", "each row runs from source to target; convert the list with --directed");
     }
     Ok(())
+}
+
+fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) -> Outcome {
+    let fields = Fields::new(&list, delimiter);
+    let row = |out: &mut Writer, [source, target]: &[Label; 2]| {
+        fields.write(out, source, delimiter)?;
+        fields.write(out, target, b'\n')
+    };
+    let mut top = Vec::new();
+    let mut left = graph.edges();
+    let mut is_held = true;
+    let mut put = |out: &mut Writer, edge: [Label; 2]| -> io::Result<()> {
+        if !is_held {
+            return row(out, &edge);
+        }
+        top.push(edge.map(Label::into_owned));
+        left -= 1;
+        is_held = left > 0 && top.len() < TOP_ROWS;
+        if is_held {
+            return Ok(());
+        }
+        if needs_header(&top, graph) {
+            writeln!(out, "source{}target", char::from(delimiter))?;
+        }
+        top.drain(..).try_for_each(|edge| row(out, &edge))
+    };
+    list.fill(|out| relay(|pass| graph.for_each_edge(context, |source, target| pass(put(out, [source, target])))))
+}
+
+/// Whether a reader could take one of the first rows for a header, a title or a line of counts.
+fn needs_header(top: &[[Label; 2]], graph: &Graph) -> bool {
+    let numbers = top.as_flattened().iter().filter_map(Label::as_number).count();
+    match top[0].each_ref().map(Label::as_number) {
+        [Some(_), Some(count)] if numbers == 2 * top.len() => count + 1 == graph.edges(),
+        // The name of a column does not come again as a label.
+        _ => numbers > 0 || top.get(1).is_none_or(|next| !next.iter().any(|label| top[0].contains(label))),
+    }
 }
