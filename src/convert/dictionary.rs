@@ -180,7 +180,7 @@ impl Dictionary {
                         break FIRST_ID + id;
                     }
                     let (id, found) = record::parse(&records[slots[slot] as u32 as usize..]);
-                    if found == label {
+                    if same(found, label) {
                         break FIRST_ID + id;
                     }
                     slot += 1;
@@ -273,6 +273,22 @@ fn probe(slots: &[u64], mut slot: usize, tag: u32) -> usize {
     }
 }
 
+/// `a == b` without a call, and without the wide loads that would reach into a cache line that
+/// was not prefetched.
+#[inline]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    fn by<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.last_chunk::<N>() == b.last_chunk()
+            && a.as_chunks::<N>().0.iter().zip(b.as_chunks().0).all(|(a, b)| a == b)
+    }
+    a.len() == b.len()
+        && match a.len() {
+            0..4 => by::<1>(a, b),
+            4..8 => by::<4>(a, b),
+            _ => by::<8>(a, b),
+        }
+}
+
 /// Sorts slots by their labels, which agree in the first `depth` bytes. The tags give way to the
 /// next four bytes of each label, so that few comparisons touch the records.
 fn sort(slots: &mut [u64], records: &[u8], depth: usize) {
@@ -288,5 +304,37 @@ fn sort(slots: &mut [u64], records: &[u8], depth: usize) {
     slots.sort_unstable_by_key(|&slot| unpair(slot).0);
     for ties in slots.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
         sort(ties, records, depth + 4);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Labels are compared only when their hashes agree, which no graph in a test makes them do.
+    #[test]
+    fn labels_that_differ_in_any_byte_are_told_apart() {
+        for length in 1..40 {
+            let label = vec![7; length];
+            assert!(same(&label, &label.clone()) && !same(&label, &label[1..]));
+            for place in 0..length {
+                let mut other = label.clone();
+                other[place] = 8;
+                assert!(!same(&label, &other));
+            }
+        }
+    }
+
+    #[test]
+    fn labels_with_one_hash_get_their_own_ids() {
+        let dictionary = Dictionary::new(1 << 20, 1).unwrap();
+        let mut batch = Batch::new(&dictionary);
+        for (answer, text) in ["a", "b", "a", "ab", "b"].into_iter().enumerate() {
+            batch.push(dictionary.hasher(), Key::Text(text), answer);
+        }
+        batch.by_shard[0].iter_mut().for_each(|request| request.tag = u32::MAX);
+        let mut ids = [0; 5];
+        dictionary.look_up(&mut batch, &mut ids).unwrap();
+        assert_eq!(ids.map(|id| id - FIRST_ID), [0, 1, 0, 2, 1]);
     }
 }

@@ -196,6 +196,8 @@ fn read_into(
     }
     // A folder that cannot be written should fail now, not at the first spill.
     sys::scratch_file(folder)?;
+    // The reader's own scratch files go there too.
+    let context = &context.clone().with_tmp_dir(folder);
     let intake = Intake::new(Plan::new(context, folder)?)?;
     let mut sinks = Vec::new();
     let mut report = intake.plan.within(READER_PARTS, |context| {
