@@ -32,13 +32,11 @@ fn outputs_spare_the_inputs_and_each_other() {
         "tss solve g.tss -o ./g.tss",
         "tss solve g.txt -o link",
         "tss solve g.tss --threshold file:t.txt -o t.txt",
-        "tss solve g.tss --start seeds.txt --improve 1 --trace seeds.txt",
         "tss verify g.tss seeds.txt --rounds seeds.txt",
         "tss compare g.txt --csv g.txt",
         "tss export g.txt -o g.txt",
     ] {
-        let ended = folder.run(line);
-        ended.is_error(if line.contains("--trace") { "trace" } else { "same file" });
+        folder.run(line).is_error("same file");
     }
     folder.refuses("tss solve g.tss -o x --trace ./x", "both go to");
     folder.refuses("tss solve g.tss --trace -", "standard output");

@@ -29,7 +29,7 @@ const LABELS: [&str; 20] = [
 
 fn csv(edges: impl Iterator<Item = (&'static str, &'static str)>) -> String {
     let quoted = |label: &str| format!("\"{}\"", label.replace('"', "\"\""));
-    edges.fold("source,target\n".to_owned(), |text, (a, b)| format!("{text}{},{}\n", quoted(a), quoted(b)))
+    edges.fold("node1,node2\n".to_owned(), |text, (a, b)| format!("{text}{},{}\n", quoted(a), quoted(b)))
 }
 
 /// A folder with `g.tss`, a path through all the labels, and `none.txt`, an empty list.
@@ -37,7 +37,7 @@ fn folder() -> Folder {
     let folder = Folder::new();
     folder.write("g.csv", csv(LABELS.windows(2).map(|pair| (pair[0], pair[1]))));
     folder.write("none.txt", "");
-    folder.ok("tss-convert g.csv -o g.tss");
+    folder.ok("tss-convert g.csv -o g.tss --header yes");
     folder
 }
 
@@ -46,7 +46,7 @@ fn seed_lists_and_json_carry_labels_exactly() {
     let folder = folder();
     // Thresholds above the degree make every node a seed.
     let rows =
-        csv(LABELS.into_iter().map(|label| (label, "9"))).replacen("source,target", "label,threshold", 1);
+        csv(LABELS.into_iter().map(|label| (label, "9"))).replacen("node1,node2", "label,threshold", 1);
     folder.write("t.csv", rows);
     let solved = folder.json("tss solve g.tss --threshold file:t.csv");
     let seeds: BTreeSet<_> =
@@ -67,7 +67,7 @@ fn an_export_converts_back_whatever_its_first_row() {
         }
     };
     round_trip("");
-    let awkward: [&[_]; 8] = [
+    let awkward: [&[_]; 9] = [
         &[("source", "target")],
         &[("target", "source"), ("source", "x")],
         &[("a", "b"), ("1", "2"), ("3", "4")],
@@ -76,11 +76,12 @@ fn an_export_converts_back_whatever_its_first_row() {
         &[("graph", "[")],
         &[("2.0", "x"), ("2", "3e+05")],
         &[("3", "2"), ("1", "2"), ("1", "3")],
+        &[("4", "5"), ("1", "4"), ("2", "4"), ("3", "4"), ("1", "2"), ("1", "3")],
     ];
     for edges in awkward {
         folder.write("g.csv", csv(edges.iter().copied()));
         for flags in ["", " --directed"] {
-            folder.ok(&format!("tss-convert g.csv -o g.tss --force{flags}"));
+            folder.ok(&format!("tss-convert g.csv -o g.tss --header yes --force{flags}"));
             round_trip(flags);
         }
     }

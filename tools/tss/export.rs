@@ -97,14 +97,20 @@ fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) ->
         }
         top.drain(..).try_for_each(|edge| row(out, &edge))
     };
-    list.fill(|out| relay(|pass| graph.for_each_edge(context, |source, target| pass(put(out, [source, target])))))
+    list.fill(|out| {
+        relay(|pass| graph.for_each_edge(context, |source, target| pass(put(out, [source, target]))))
+    })
 }
 
 /// Whether a reader could take one of the first rows for a header, a title or a line of counts.
 fn needs_header(top: &[[Label; 2]], graph: &Graph) -> bool {
     let numbers = top.as_flattened().iter().filter_map(Label::as_number).count();
     match top[0].each_ref().map(Label::as_number) {
-        [Some(_), Some(count)] if numbers == 2 * top.len() => count + 1 == graph.edges(),
+        // As counts of nodes and edges, they would fit the rows below, or those rows taken in pairs.
+        [Some(nodes), Some(edges)] if numbers == 2 * top.len() => {
+            let fits = top[1..].as_flattened().iter().all(|label| label.as_number() <= Some(nodes));
+            fits && edges >= 4 && [edges, edges.saturating_mul(2)].contains(&(graph.edges() - 1))
+        }
         // The name of a column does not come again as a label.
         _ => numbers > 0 || top.get(1).is_none_or(|next| !next.iter().any(|label| top[0].contains(label))),
     }

@@ -8,7 +8,6 @@ mod compare;
 mod export;
 mod generate;
 mod info;
-mod interim;
 mod interrupt;
 mod labels;
 mod manual;

@@ -90,12 +90,6 @@ impl Outputs {
         let mut places = self.claimed.iter().map(|(place, _)| place).filter(|place| !is_dash(place));
         places.find(is_file).map(|place| folder_of(place))
     }
-
-    /// Keeps the outputs claimed from now on off `input` too.
-    pub fn protect(&mut self, input: &Path) -> Outcome {
-        self.inputs.push(input.to_owned());
-        refuse_shared_stdin(&self.inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())
-    }
 }
 
 impl Output {

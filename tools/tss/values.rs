@@ -8,7 +8,6 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use targetset::{Algorithm, Context, Graph, Rule, Thresholds};
 
 use crate::common::exit::{Outcome, refuse};
-use crate::interim::Parse;
 
 const RULES: &str = "\
 How many active neighbours activate a node of degree d (its in-degree, if directed)

@@ -10,7 +10,6 @@ use targetset::{Activation, Node};
 use crate::chart::{Chart, Series, round_step};
 use crate::common::exit::Outcome;
 use crate::common::text::{escape, grouped};
-use crate::interim::Seeds;
 use crate::labels::{cell, write_json_labels};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, Source};

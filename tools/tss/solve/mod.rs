@@ -10,7 +10,6 @@ use targetset::{Algorithm, Context, Graph, Node, SolveOptions};
 use self::report::Report;
 use crate::common::exit::Outcome;
 use crate::common::options::is_dash;
-use crate::interim::Seeds;
 use crate::interrupt::cancel_on_ctrl_c;
 use crate::labels::{Fields, write_number};
 use crate::output::{Output, relay};
@@ -66,8 +65,9 @@ impl Args {
     fn options(&self) -> Outcome<SolveOptions> {
         let mut options = SolveOptions::default();
         options.trace = self.trace.is_some();
+        let only_traces = options.trace && self.improve.is_none() && self.start.is_none();
         options.algorithm =
-            self.algorithm.unwrap_or(if options.trace { Algorithm::Tss } else { Algorithm::Auto });
+            self.algorithm.unwrap_or(if only_traces { Algorithm::Tss } else { Algorithm::Auto });
         options.improve = self.improve;
         options.time_limit = self.time_limit;
         options.bound = self.bound;
@@ -79,22 +79,22 @@ impl Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut options = args.options()?;
-    let (console, mut outputs) = args.flags.begin(&args.graph, args.thresholds.file()?.as_slice())?;
+    let start = args.start.as_deref();
+    start.map(refuse_missing).transpose()?;
+    // The seed list may replace the start, so that counts as an input only if it is standard input.
+    let inputs: Vec<_> =
+        args.thresholds.file()?.into_iter().chain(start.filter(|path| is_dash(path))).collect();
+    let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let in_json = json.is_some() && is_dash(&args.output);
     let list = outputs.optional("the seed list (-o)", Some(&*args.output).filter(|_| !in_json))?;
-    // Only the seed list may replace the start.
-    if let Some(start) = &args.start {
-        refuse_missing(start)?;
-        outputs.protect(start)?;
-    }
     let trace_file = outputs.optional("--trace", args.trace.as_deref())?;
 
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
     let graph = &source.graph;
     let thresholds = args.thresholds.load(graph, &source.context)?;
-    options.start = args.start.as_ref().map(|path| graph.read_seeds(path, &source.context)).transpose()?;
+    options.start = start.map(|path| graph.read_seeds(path, &source.context)).transpose()?;
     let open_time = console.elapsed();
 
     let mut context = source.context.clone();

@@ -82,7 +82,7 @@ impl Report<'_> {
         let share = 100.0 * self.size() as f64 / f64::from(self.source.graph.nodes().max(1));
         let proof = match (solution.optimal, self.options.algorithm) {
             (true, _) => ", proven optimal",
-            (false, Algorithm::Exact) => ", not proven optimal (unproven)",
+            (false, Algorithm::Exact) => ", optimality unproven",
             (false, _) => "",
         };
         let size = counted(self.size(), "seed");
