@@ -10,12 +10,18 @@ use super::bath::{Bath, END, Place};
 use super::cascade::Cascade;
 use super::cost::{Climate, Costs};
 use super::pace::Pace;
-use super::tune;
 use crate::kernel::Instance;
 use crate::rng::Rng;
 
 /// The sweeps between two tides.
 const SWEEPS: usize = 3;
+
+/// A node after this position that has enough earlier sources moves once in so many sweeps.
+const EARLY: u32 = END / 4;
+const IDLE_SWEEPS: usize = 8;
+
+/// A node with more targets moves less often, so that it takes no more time than one with so many.
+const HUB: usize = 256;
 
 /// The work of a move, beside one step for each neighbour.
 const MOVE_WORK: u64 = 4;
@@ -56,7 +62,7 @@ impl<'a> Order<'a> {
         loop {
             let work = self.costs.set(Climate::at(from + (1.0 - from) * pace.progress()));
             pace.spend(work);
-            for _ in 0..tune("RR", SWEEPS as f64) as usize {
+            for _ in 0..SWEEPS {
                 match self.instance.is_directed() {
                     true => self.sweep::<true>(&mut pace, rng)?,
                     false => self.sweep::<false>(&mut pace, rng)?,
@@ -76,18 +82,13 @@ impl<'a> Order<'a> {
     /// keep going, move more often than the others, and hubs move less often.
     fn sweep<const DIRECTED: bool>(&mut self, pace: &mut Pace, rng: &mut Rng) -> Option<()> {
         let instance = self.instance;
-        let (early, rare, hub) = (
-            (f64::from(END) * tune("FR", 0.25)) as u32,
-            tune("RARE", 8.0) as usize,
-            tune("H", 256.0) as usize,
-        );
         for v in 0..instance.nodes() {
             if v % POLL == 0 && pace.stop.is_due() {
                 return None;
             }
             let (place, degree) = (self.places[v as usize], instance.targets(v).len());
-            let idle = place.position > early && place.cell >= self.content(v);
-            if (idle && rng.below(rare) > 0) || (degree > hub && rng.below(degree) >= hub) {
+            let idle = place.position > EARLY && place.cell >= self.content(v);
+            if (idle && rng.below(IDLE_SWEEPS) > 0) || (degree > HUB && rng.below(degree) >= HUB) {
                 continue;
             }
             self.bath.shift::<DIRECTED>(instance, &self.costs, &mut self.places, v, rng);

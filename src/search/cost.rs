@@ -4,7 +4,6 @@
 //! more, each missing source costs something, and so the order can improve a step at a time. As
 //! the power and the weight fall, the cost comes close to 1 for each seed.
 
-use super::tune;
 use crate::kernel::Instance;
 
 /// The shape of the cost and the temperature, at one moment of a run.
@@ -19,11 +18,7 @@ impl Climate {
     /// The schedule, from a loose order at 0 to a frozen one at 1.
     pub(super) fn at(progress: f64) -> Climate {
         let between = |first: f64, last: f64| first + (last - first) * progress;
-        Climate {
-            power: between(tune("P0", 1.3), tune("P1", 0.2)),
-            weight: between(tune("Q0", 0.7), tune("Q1", 0.0)),
-            temperature: between(tune("T0", 0.2), tune("T1", 0.03)),
-        }
+        Climate { power: between(1.3, 0.2), weight: between(0.7, 0.0), temperature: between(0.2, 0.03) }
     }
 }
 

@@ -7,8 +7,7 @@
 
 use super::crew::Crew;
 use super::pace::{Pace, Span};
-use super::timeline::{Repair, Timeline};
-use super::tune;
+use super::timeline::{Repair, SURE_ALLOWANCE, Timeline};
 use crate::error::Result;
 use crate::kernel::Instance;
 use crate::rng::Rng;
@@ -24,6 +23,9 @@ const MOST_ALLOWANCE: u64 = FIRST_ALLOWANCE * GROWTH.pow(5);
 const SWAP_ALLOWANCE: u64 = 1000;
 const STAND_INS: usize = 24;
 
+/// The work of an epoch of swaps, in passes over the instance.
+const EPOCH_PASSES: u64 = 10;
+
 /// The seeds in a sample, and the work beyond which the repair for one counts as far-reaching.
 const SAMPLE: usize = 128;
 const FAR: u64 = 4000;
@@ -34,7 +36,8 @@ const POLL: u64 = 1 << 17;
 /// The memory of one lane.
 pub(super) fn bytes(instance: &Instance) -> u64 {
     let longest = (0..instance.nodes()).map(|v| instance.targets(v).len() + instance.sources(v).len()).max();
-    let steps = MOST_ALLOWANCE.min(8 * instance.arcs() as u64) + 4 * longest.unwrap_or(0) as u64;
+    let steps =
+        (MOST_ALLOWANCE + SURE_ALLOWANCE).min(16 * instance.arcs() as u64) + 4 * longest.unwrap_or(0) as u64;
     (Timeline::BYTES_A_NODE + 24) * u64::from(instance.nodes()) + Timeline::BYTES_A_STEP * steps
 }
 
@@ -48,8 +51,9 @@ struct Change {
 struct Lane<'a> {
     timeline: Timeline<'a>,
     changes: Vec<Change>,
-    /// In pruning, the seeds that may yet be needless.
+    /// In pruning, the seeds that may yet be needless, and those that this lane's set needs.
     open: Vec<u32>,
+    needed: Vec<u32>,
     pace: Pace<'a>,
     charged: u64,
     limit: u64,
@@ -71,7 +75,7 @@ impl Lane<'_> {
         for seed in seeds {
             match self.goes_on().then(|| exchange(&mut self.timeline, seed, None, allowance)) {
                 Some(Repair::Done) => self.changes.push(Change { seed, by: None }),
-                Some(Repair::Stuck) => {}
+                Some(Repair::Stuck) => self.needed.push(seed),
                 Some(Repair::Unknown) | None => self.open.push(seed),
             }
         }
@@ -79,24 +83,22 @@ impl Lane<'_> {
 
     /// Takes each seed out in turn. If nodes stay inactive, one of the first may stand in for it.
     fn swap(&mut self, seeds: impl Iterator<Item = u32>, rng: &mut Rng) {
-        let allowance = tune("SC", SWAP_ALLOWANCE as f64) as u64;
-        let near = tune("NEAR", STAND_INS as f64) as usize;
         let mut slots: Vec<(u32, u32)> = seeds.map(|seed| (seed, seed)).collect();
         let mut next = 0;
         while !slots.is_empty() && self.goes_on() {
             next = (next + 1) % slots.len();
             let (first, seed) = slots[next];
-            if self.timeline.remove(seed, allowance) == Repair::Done {
+            if self.timeline.remove(seed, SWAP_ALLOWANCE) == Repair::Done {
                 self.timeline.commit();
                 self.changes.push(Change { seed: first, by: None });
                 slots.swap_remove(next);
                 continue;
             }
             let others = self.timeline.displaced_beside(seed);
-            let by = others.get(rng.below(others.len().min(near))).copied();
+            let by = others.get(rng.below(others.len().min(STAND_INS))).copied();
             self.timeline.undo();
             if let Some(by) = by
-                && exchange(&mut self.timeline, seed, Some(by), allowance) == Repair::Done
+                && exchange(&mut self.timeline, seed, Some(by), SWAP_ALLOWANCE) == Repair::Done
             {
                 slots[next].1 = by;
             }
@@ -145,17 +147,9 @@ impl<'a> Crew<'a> {
         while allowance <= MOST_ALLOWANCE && !open.is_empty() && !pace.is_over() {
             open.sort_unstable_by_key(|&v| (self.instance.targets(v).len(), v));
             let before = seeds.len();
-            open = self.epoch(seeds, &mut pace, u64::MAX, 4 * allowance, |lane, index| {
+            open = self.epoch(seeds, &mut pace, u64::MAX, allowance, |lane, index| {
                 lane.prune(self.part(&open, index), allowance);
             })?;
-            if tune("V", 0.0) > 1.0 {
-                eprintln!(
-                    "  prune {allowance}: {before} -> {} open {} {:.2}",
-                    seeds.len(),
-                    open.len(),
-                    pace.progress()
-                );
-            }
             if allowance > FAR && seeds.len() == before {
                 break;
             }
@@ -167,12 +161,12 @@ impl<'a> Crew<'a> {
     /// Walks among sets of the same size, and drops each seed that turns out needless.
     pub(super) fn swap(&self, seeds: &mut Vec<u32>, span: Span, rng: &mut Rng) -> Result<()> {
         let mut pace = Pace::start(span, self.stop);
-        let length = tune("RT", 10.0) as u64 * self.size().max(1 << 14);
+        let length = EPOCH_PASSES * self.size().max(1 << 14);
         while !pace.is_over() {
             let mut turns = seeds.clone();
             rng.shuffle(&mut turns);
             let stream = rng.next_u64();
-            self.epoch(seeds, &mut pace, length, 4 * tune("SC", 1000.0) as u64, |lane, index| {
+            self.epoch(seeds, &mut pace, length, SWAP_ALLOWANCE, |lane, index| {
                 lane.swap(self.part(&turns, index), &mut Rng::new(stream ^ index as u64));
             })?;
         }
@@ -196,8 +190,9 @@ impl<'a> Crew<'a> {
         let start = Timeline::new(self.instance, seeds);
         pace.spend(self.size() / 4);
         let mut lanes = self.each_lane(|index| {
-            let (changes, open) = (Vec::new(), Vec::new());
-            let mut lane = Lane { timeline: start.clone(), changes, open, pace: *pace, charged: 0, limit };
+            let (changes, open, needed) = Default::default();
+            let mut lane =
+                Lane { timeline: start.clone(), changes, open, needed, pace: *pace, charged: 0, limit };
             task(&mut lane, index);
             lane
         })?;
@@ -206,12 +201,21 @@ impl<'a> Crew<'a> {
 
         let Lane { mut timeline, mut open, .. } = lanes.remove(0);
         timeline.work = 0;
+        // The same change can take more work in another timeline.
+        let allowance = MOST_ALLOWANCE.min(GROWTH * allowance);
         for lane in lanes {
             open.extend(lane.open);
+            let mut agreed = true;
             for Change { seed, by } in lane.changes.into_iter().take_while(|_| !self.stop.is_due()) {
-                if timeline.is_seed(seed) && exchange(&mut timeline, seed, by, allowance) == Repair::Unknown {
-                    open.push(seed);
+                if timeline.is_seed(seed) {
+                    let repair = exchange(&mut timeline, seed, by, allowance);
+                    agreed &= repair == Repair::Done;
+                    open.extend((repair == Repair::Unknown).then_some(seed));
                 }
+            }
+            // A seed may have been needed only for want of one that has now stayed.
+            if !agreed {
+                open.extend(lane.needed);
             }
         }
         pace.spend(timeline.work);

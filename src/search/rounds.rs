@@ -11,7 +11,6 @@ use super::cascade::Cascade;
 use super::crew::Crew;
 use super::pace::{Pace, Span};
 use super::parts::Parts;
-use super::tune;
 use crate::error::Result;
 use crate::kernel::Effort;
 use crate::rng::Rng;
@@ -24,12 +23,15 @@ const MOST_WORK: u64 = 130_000_000;
 /// The size at which a step, with its cache misses, takes about twice as long as on a small graph.
 const SLOW_SIZE: u64 = 8_000_000;
 
-/// The passes in a round from which annealing pays: if most seeds reach far, and in any case.
-const FEW_PASSES: f64 = 60.0;
+/// The passes in a round from which annealing pays: if all seeds reach far, and if none does.
+const FEW_PASSES: f64 = 35.0;
 const MANY_PASSES: f64 = 250.0;
 
 /// The passes beyond which several rounds do better than one.
 const MOST_PASSES: f64 = 20_000.0;
+
+/// The share of annealing in a round: if no seed reaches far, and if all do.
+const ANNEALING: (f64, f64) = (0.25, 0.8);
 
 /// The share of pruning in what annealing leaves of a round, at most.
 const PRUNING: f64 = 0.7;
@@ -68,8 +70,7 @@ impl<'a> Rounds<'a> {
     /// The search that is bounded by work. Returns the passes that this work amounts to.
     fn quick(&mut self) -> Result<f64> {
         let size = self.crew.size();
-        let work =
-            (QUICK_PASSES * size).min(tune("MW", MOST_WORK as f64) as u64 * SLOW_SIZE / (SLOW_SIZE + size));
+        let work = (QUICK_PASSES * size).min(MOST_WORK * SLOW_SIZE / (SLOW_SIZE + size));
         let (count, passes) = ((LEAST_WORK / work).clamp(1, 8), work as f64 / size as f64);
         for _ in 0..count {
             self.round(Span::Work(work), passes)?;
@@ -80,8 +81,7 @@ impl<'a> Rounds<'a> {
     /// Goes on in rounds of growing length, given the time that so many passes took.
     fn improve(&mut self, mut length: Duration, passes: f64) -> Result<()> {
         let (stop, a_pass) = (self.crew.stop, length.as_secs_f64() / passes);
-        let longest =
-            Duration::from_secs_f64(a_pass * tune("MP", MOST_PASSES)).max(Duration::from_millis(20));
+        let longest = Duration::from_secs_f64(a_pass * MOST_PASSES).max(Duration::from_millis(20));
         self.crew.lanes = self.crew.threads;
         let mut searched = Duration::ZERO;
         while !self.is_over() {
@@ -109,27 +109,17 @@ impl<'a> Rounds<'a> {
         let mut seeds = self.parts.seeds();
         let far = if passes < FEW_PASSES { 0.0 } else { self.crew.far_reaching(&seeds, &mut self.rng) };
         let mut annealing = 0.0;
-        if far > 0.5 || passes >= MANY_PASSES {
-            annealing = tune("AS", 0.25) + 0.55 * far;
+        if passes * far >= FEW_PASSES || passes >= MANY_PASSES {
+            annealing = ANNEALING.0 + (ANNEALING.1 - ANNEALING.0) * far;
             seeds = self.anneal(seeds, span.times(annealing))?;
         }
         let span = span.times(1.0 - annealing);
-        let annealed = seeds.len();
         let pruning = PRUNING * self.crew.prune(&mut seeds, span.times(PRUNING))?;
         self.offer(&seeds);
-        let pruned = seeds.len();
         if !self.is_over() {
             seeds = self.parts.seeds();
             self.crew.swap(&mut seeds, span.times(1.0 - pruning), &mut self.rng)?;
             self.offer(&seeds);
-        }
-        if tune("V", 0.0) > 0.0 {
-            eprintln!(
-                " passes {passes:.0} far {far:.2} annealed {annealed} pruned {pruned} swapped {} +{} at {:.1?}",
-                seeds.len(),
-                self.crew.settled,
-                self.crew.plan.started.elapsed()
-            );
         }
         Ok(())
     }
@@ -154,9 +144,6 @@ impl<'a> Rounds<'a> {
             let tick = || (lane == 0).then(|| crew.report()).unwrap_or_default();
             Order::new(instance, start).anneal(from, Pace::start(span, crew.stop), &mut rng, tick)
         })?;
-        if tune("V", 0.0) > 0.0 {
-            eprint!(" {:?}", found.iter().flatten().map(Vec::len).collect::<Vec<_>>());
-        }
         let fresh = found.iter().enumerate().filter(|&(lane, _)| is_fresh(lane));
         let fresh = fresh.filter_map(|(_, seeds)| seeds.as_ref().map(Vec::len)).min();
         found.iter().flatten().for_each(|seeds| self.offer(seeds));

@@ -59,8 +59,8 @@ pub(super) struct Timeline<'a> {
 impl<'a> Timeline<'a> {
     pub(super) const BYTES_A_NODE: u64 = size_of::<Moment>() as u64;
 
-    /// The most that a repair holds for each step of its work, with the slack of growing vectors.
-    pub(super) const BYTES_A_STEP: u64 = 32;
+    /// The most that a repair holds for each step of its work.
+    pub(super) const BYTES_A_STEP: u64 = 16;
 
     /// `seeds` is a target set of the reduced `instance`.
     pub(super) fn new(instance: &'a Instance, seeds: &[u32]) -> Timeline<'a> {

@@ -3,6 +3,8 @@
 mod algorithm;
 mod answer;
 mod auto;
+#[cfg(test)]
+mod auto_tests;
 mod bounds;
 mod exact;
 mod greedy;

@@ -10,7 +10,7 @@ use crate::kernel::{Instance, reduce};
 use crate::rng::Rng;
 use crate::{Graph, GraphBuilder, Label, ReadOptions, Rule, Thresholds};
 
-fn stored(instance: &Instance) -> (Graph, Thresholds) {
+pub(super) fn stored(instance: &Instance) -> (Graph, Thresholds) {
     let context = Context::new().with_threads(1);
     let mut builder = GraphBuilder::new(instance.is_directed(), &context).unwrap();
     for v in 0..instance.nodes() {
@@ -27,11 +27,11 @@ fn bounded(algorithm: Algorithm) -> SolveOptions {
     SolveOptions { algorithm, bound: true, ..SolveOptions::default() }
 }
 
-fn run(problem: &(Graph, Thresholds), options: &SolveOptions, context: &Context) -> Solution {
+pub(super) fn run(problem: &(Graph, Thresholds), options: &SolveOptions, context: &Context) -> Solution {
     solve(&problem.0, &problem.1, options, context).unwrap()
 }
 
-fn noted(solution: &Solution, words: &str) -> bool {
+pub(super) fn noted(solution: &Solution, words: &str) -> bool {
     solution.notes.iter().any(|note| note.contains(words))
 }
 
