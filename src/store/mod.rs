@@ -14,6 +14,7 @@ mod labels;
 mod layout;
 mod lists;
 mod lookup;
+mod save;
 mod writer;
 
 pub use components::Components;

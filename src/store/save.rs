@@ -1,0 +1,40 @@
+//! Copies an open graph to a file of its own.
+
+use std::path::Path;
+
+use super::graph::Graph;
+use super::writer::Writer;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::sys::OutputFile;
+
+impl Graph {
+    /// Writes this graph to the `.tss` file `path`, whole or not at all, and returns its length.
+    ///
+    /// The bytes are those that [`convert`](crate::convert) writes for the same graph, so this
+    /// keeps a graph from a [`GraphBuilder`](crate::GraphBuilder). `compress` and `force` are as
+    /// in [`ConvertOptions`](crate::ConvertOptions).
+    pub fn save(
+        &self,
+        path: impl AsRef<Path>,
+        compress: bool,
+        force: bool,
+        context: &Context,
+    ) -> Result<u64> {
+        let path = path.as_ref();
+        let output = OutputFile::create(path, force)?;
+        if output.folder().is_none() {
+            let cause = format!("{}: a graph cannot be saved to a pipe or a device", path.display());
+            return Err(Error::invalid(cause, "name a file"));
+        }
+        let writing = Writer::bytes(self.nodes().into(), self.layout.arcs(), compress);
+        context
+            .require(self.resident_bytes() + self.scan_bytes() + writing, || "save this graph".to_owned())?;
+        let mut writer = Writer::new(output.file(), path, &self.layout, compress, context)?;
+        self.for_each_key(0..self.nodes(), context, |_, label| writer.push_label(label))?;
+        self.scan(0..self.nodes(), "writing", context, |_, list| writer.push_arcs(list))?;
+        let bytes = writer.finish()?;
+        output.commit()?;
+        Ok(bytes)
+    }
+}

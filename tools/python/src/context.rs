@@ -1,0 +1,55 @@
+//! The resources of one call, with a way for another thread to watch it and stop it.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use targetset::{Cancel, Progress, Unit};
+
+/// Stage, done, total, unit and best size.
+type Report = (&'static str, u64, Option<u64>, &'static str, Option<u64>);
+
+#[pyclass(frozen, module = "targetset._native")]
+pub struct Context {
+    pub inner: targetset::Context,
+    cancel: Cancel,
+    latest: Arc<Mutex<Option<Progress>>>,
+}
+
+#[pymethods]
+impl Context {
+    #[new]
+    fn new(memory: Option<u64>, threads: Option<usize>, tmp_dir: Option<PathBuf>) -> Context {
+        let (cancel, latest) = (Cancel::new(), Arc::new(Mutex::new(None)));
+        let slot = Arc::clone(&latest);
+        let mut inner =
+            targetset::Context::new().with_cancel(cancel.clone()).with_progress(move |progress| {
+                *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress.clone());
+            });
+        if let Some(bytes) = memory {
+            inner = inner.with_memory(bytes);
+        }
+        if let Some(threads) = threads {
+            inner = inner.with_threads(threads);
+        }
+        if let Some(folder) = tmp_dir {
+            inner = inner.with_tmp_dir(folder);
+        }
+        Context { inner, cancel, latest }
+    }
+
+    fn cancel(&self) {
+        self.cancel.cancel();
+    }
+
+    /// The latest report, if there was one since the last call.
+    fn take_progress(&self) -> Option<Report> {
+        let progress = self.latest.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        let unit = match progress.unit {
+            Unit::Bytes => "bytes",
+            Unit::Milliseconds => "milliseconds",
+            _ => "items",
+        };
+        Some((progress.stage, progress.done, progress.total, unit, progress.best))
+    }
+}

@@ -1,0 +1,29 @@
+//! `targetset._native`: the library's API for the Python code beside it, which is what users see.
+//!
+//! Every long call releases the GIL. Arrays cross as bytes, in the machine's byte order: a copy is
+//! cheap beside the work, and another thread cannot change it.
+
+mod builder;
+mod context;
+mod error;
+mod files;
+mod graph;
+mod problem;
+mod values;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::builder::Builder;
+    #[pymodule_export]
+    use crate::context::Context;
+    #[pymodule_export]
+    use crate::files::{ReadOptions, convert, is_graph_file};
+    #[pymodule_export]
+    use crate::graph::Graph;
+    #[pymodule_export]
+    use crate::problem::{Activation, Problem, SolveOptions};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

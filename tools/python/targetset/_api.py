@@ -1,0 +1,189 @@
+"""The package's four functions."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from . import _native
+from ._call import AnyPath, Call, Progress
+from ._edges import Columns
+from ._graph import Graph, Reading, load, reported, source_files
+from ._labels import NativeLabels, words
+from ._problem import Seeds, Threshold, pose, require_spelling, seed_nodes
+from ._results import Activation, Conversion, Interrupted, Solution
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Options(TypedDict, total=False):
+    """The keywords that all four functions take. `open` describes them."""
+
+    directed: bool | None
+    columns: Columns | None
+    nodes: AnyPath | Iterable[Any] | None
+    format: str | None
+    header: bool | None
+    delimiter: str | None
+    encoding: str | None
+    memory: int | str | None
+    threads: int | None
+    tmp_dir: AnyPath | None
+    progress: Callable[[Progress], object] | None
+
+
+def _split(options: Options) -> tuple[Reading, Call]:
+    given: dict[str, Any] = dict(options)
+    if unknown := given.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    resources = {name: given.pop(name, None) for name in ("memory", "threads", "tmp_dir", "progress")}
+    return Reading(**given), Call(**resources)
+
+
+def open(graph: Any, **options: Unpack[Options]) -> Graph:
+    """Opens a graph once, for any number of later calls.
+
+    Args:
+        graph: The path of a `.tss` file; one or more paths of source files; a NumPy array, pandas
+            or Polars frame, Arrow table or list, with one edge a row; a SciPy sparse matrix; or a
+            NetworkX or igraph graph. All but the first are converted to a scratch file.
+        directed: Whether the edge (a, b) means only that a influences b. By default as the object
+            says, and False for source files and rows of edges.
+        columns: The source and target columns, each by name or by position from 0.
+        nodes: Further nodes, kept even if they have no edge: labels, or for source files a path.
+        format, header, delimiter, encoding: Override what is guessed about source files.
+        memory: A limit on the memory for this call's work, in bytes or as in "512MiB" or "2G".
+        threads: The most threads to use; by default one a core.
+        tmp_dir: The folder for scratch files.
+        progress: Called with a `Progress` about ten times a second, on the caller's thread.
+    """
+    opened = load(graph, *_split(options))
+    return Graph(opened._labels, opened.conversion)
+
+
+def convert(
+    graph: Any, output: AnyPath, *, compress: bool = False, force: bool = False, **options: Unpack[Options]
+) -> Conversion:
+    """Writes a graph to the `.tss` file `output`, which appears whole or not at all.
+
+    Args:
+        graph, options: As for `open`. The labels must be integers or strings.
+        compress: Makes the file smaller and solving slower.
+        force: Replaces `output` if it exists.
+    """
+    path = os.fsdecode(output)
+    if paths := source_files(graph):
+        reading, call = _split(options)
+        read = reading.for_files()
+        return reported(
+            call.run(lambda context: _native.convert(paths, path, read, compress, force, context))
+        )
+    if options.get("tmp_dir") is None:
+        options["tmp_dir"] = os.path.dirname(os.path.abspath(path))
+    reading, call = _split(options)
+    opened = load(graph, reading, call)
+    labels = opened._labels
+    require_spelling(labels, "relabel the nodes, or use `open`, which keeps any labels")
+    size = call.run(lambda context: labels.graph.save(path, compress, force, context))
+    report = opened.conversion
+    return Conversion(
+        nodes=opened.nodes,
+        edges=opened.edges,
+        directed=opened.directed,
+        self_loops_dropped=report.self_loops_dropped if report else 0,
+        duplicates_dropped=report.duplicates_dropped if report else 0,
+        bytes=size,
+        detected=report.detected if report else [],
+        warnings=report.warnings if report else [],
+    )
+
+
+def solve(
+    graph: Any,
+    threshold: Threshold = "majority",
+    *,
+    default_threshold: str | None = None,
+    algorithm: str | None = None,
+    improve: float | None = None,
+    bound: bool = False,
+    start: Seeds | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    trace: bool = False,
+    **options: Unpack[Options],
+) -> Solution:
+    """Finds a small target set, and checks it with code that is independent of the solver.
+
+    Args:
+        graph, options: An open graph, or as for `open`.
+        threshold: A rule ("majority", "const:T", "fraction:P", "degree", "random:SEED" or
+            "file:PATH"), a mapping from labels, or an array in the order of `Graph.labels()`.
+        default_threshold: The rule for the nodes that a mapping or a file leaves out.
+        algorithm: "auto", "tss", "mts", "greedy", "tip-decomp", "virads" or "exact". By default
+            "auto", or "tss" with `trace`.
+        improve: Seconds to go on searching for a smaller set.
+        bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
+        start: An earlier answer to continue from: a solution, labels, or the path of a seed list.
+        time_limit: Seconds after which "exact" returns its best set, unproven.
+        seed: The seed of the search's random choices.
+        trace: Records the steps of "tss".
+
+    Raises:
+        Interrupted: On Ctrl-C during a search. It is a `KeyboardInterrupt` with the best set so far.
+    """
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"`seed` is {seed}; give a whole number from 0 to 2**64 - 1")
+    if algorithm is None:
+        algorithm = "tss" if trace else "auto"
+    how = _native.SolveOptions(algorithm, improve, time_limit, bound, start is not None, seed, trace)
+    reading, call = _split(options)
+    labels = load(graph, reading, call)._labels
+    problem = pose(labels, threshold, default_threshold, call)
+    nodes = None if start is None else seed_nodes(labels, start, "`start`", call)
+
+    def interrupted(found: dict[str, Any]) -> None:
+        raise Interrupted(_solution(found, labels, Call(options.get("memory")))) from None
+
+    return _solution(call.run(lambda context: problem.solve(how, nodes, context), interrupted), labels, call)
+
+
+def _solution(found: dict[str, Any], labels: NativeLabels, call: Call) -> Solution:
+    seeds, trace = labels.of(words(found.pop("seeds")), call), found.pop("trace")
+    if trace is not None:
+        nodes, cases = trace
+        trace = list(zip(labels.of(words(nodes), call), cases, strict=True))
+    return Solution(seeds=seeds, size=len(seeds), trace=trace, **found)
+
+
+def verify(
+    graph: Any,
+    seeds: Seeds,
+    threshold: Threshold = "majority",
+    *,
+    default_threshold: str | None = None,
+    **options: Unpack[Options],
+) -> Activation:
+    """Runs the activation process from `seeds`. The result is true if they are a target set.
+
+    Args:
+        graph, options: An open graph, or as for `open`.
+        seeds: A solution, labels, or the path of a seed list.
+        threshold, default_threshold: As for `solve`.
+    """
+    reading, call = _split(options)
+    labels = load(graph, reading, call)._labels
+    problem = pose(labels, threshold, default_threshold, call)
+    nodes = seed_nodes(labels, seeds, "`seeds`", call)
+    process = call.run(lambda context: problem.verify(nodes, context))
+    return Activation(
+        is_target_set=process.active == labels.graph.nodes,
+        nodes=labels.graph.nodes,
+        size=process.size,
+        active=process.active,
+        rounds=process.rounds,
+        _process=process,
+        _labels=labels,
+    )

@@ -1,0 +1,90 @@
+"""What the package's functions return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import _native
+from ._call import Call
+from ._labels import NativeLabels, words
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conversion:
+    """What a conversion found and made."""
+
+    nodes: int
+    edges: int
+    directed: bool
+    self_loops_dropped: int
+    duplicates_dropped: int
+    bytes: int
+    """The length of the graph file."""
+    detected: list[str]
+    """What was guessed about source files, in words."""
+    warnings: list[str]
+    """What looked wrong in source files without being an error."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """A target set that has passed an independent check, and what is known about it."""
+
+    seeds: list[Any] = field(repr=False)
+    """The caller's labels, by falling degree."""
+    size: int
+    optimal: bool
+    """Whether it is proven that no target set is smaller."""
+    lower_bound: int | None
+    """With `bound=True`, a size that no target set is below."""
+    upper_bound: int | None
+    """With `bound=True`, the paper's bound (Theorem 2) on the size of the `tss` set."""
+    older_upper_bound: int | None
+    """With `bound=True`, the bound of the paper's Remark 1."""
+    algorithm: str
+    methods: list[str]
+    """The methods that ran, in order."""
+    notes: list[str]
+    """What the caller should know, such as that `memory` restricted the search."""
+    trace: list[tuple[Any, int]] | None = field(repr=False)
+    """With `trace=True`, each node's label and case (1, 2 or 3), in the order of removal."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search that already had a target set, which is in `solution`."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution)
+        self.solution = solution
+
+    def __str__(self) -> str:
+        return f"the best set so far, of {self.solution.size} seeds, is in this exception's `solution`"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activation:
+    """Whom a set of seeds activates, and when. It is true if the seeds are a target set."""
+
+    is_target_set: bool
+    nodes: int
+    size: int
+    """The number of distinct seeds."""
+    active: int
+    """The number of nodes that end up active, seeds included."""
+    rounds: int
+    """The last round in which a node turned active."""
+    _process: _native.Activation = field(repr=False, compare=False)
+    _labels: NativeLabels = field(repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.is_target_set
+
+    def inactive(self) -> list[Any]:
+        """The labels of the nodes that stay inactive, by falling degree."""
+        return self._labels.of(words(self._process.inactive()), Call())
+
+    def activation_rounds(self) -> dict[Any, int]:
+        """The round in which each active node turned active. The seeds have round 0."""
+        nodes, rounds = map(words, self._process.order())
+        return dict(zip(self._labels.of(nodes, Call()), rounds.tolist(), strict=True))
