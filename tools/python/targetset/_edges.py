@@ -68,7 +68,7 @@ def edges_of(
         edges = _from_networkx(graph)
     elif _is(graph, "igraph", "Graph"):
         edges = _from_igraph(graph)
-    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
+    elif (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(graph):
         edges = _from_sparse(graph, directed)
     else:
         source, target = _endpoints(graph, columns)
