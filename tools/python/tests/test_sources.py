@@ -203,8 +203,8 @@ def test_convert_writes_the_same_bytes_from_any_source(edges, network, compress)
 def test_only_numpy_is_required():
     script = """
 import sys
-sys.modules.update(dict.fromkeys(["pandas", "polars", "pyarrow", "scipy", "scipy.sparse", "networkx", "igraph"]))
-sys.modules["typing_extensions"] = None
+for name in "pandas polars pyarrow scipy networkx igraph typing_extensions".split():
+    sys.modules[name] = None
 import numpy, targetset
 print(targetset.solve(numpy.array([[1, 2], [2, 3]]), "degree").seeds)
 """
