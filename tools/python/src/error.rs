@@ -2,13 +2,15 @@
 
 use std::io::ErrorKind;
 
-use pyo3::exceptions::{PyFileExistsError, PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{
+    PyFileExistsError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError,
+};
 use pyo3::prelude::*;
 use targetset::Error;
 
 /// The flags that the library's messages name, and what a Python caller writes for each.
 const KEYWORDS: &[(&str, &str)] = &[
-    (" -o or --tmp-dir", " `tmp_dir` or the output's path"),
+    ("-o or --tmp-dir", "`tmp_dir` or the output's path"),
     ("--algorithm", "`algorithm`"),
     ("--bound", "`bound=True`"),
     ("--columns", "`columns`"),
@@ -32,9 +34,12 @@ const KEYWORDS: &[(&str, &str)] = &[
     ("--trace", "`trace`"),
 ];
 
-/// Rewrites the flags in a message as keyword arguments.
+/// Rewrites the flags in a message as keyword arguments. A flag starts a word, unlike part of a path.
 pub fn reword(message: &str) -> String {
-    KEYWORDS.iter().fold(message.to_owned(), |message, (flag, keyword)| message.replace(flag, keyword))
+    let rewrite = |text: String, (flag, keyword): &(&str, &str)| {
+        text.replace(&format!(" {flag}"), &format!(" {keyword}"))
+    };
+    KEYWORDS.iter().fold(format!(" {message}"), rewrite).split_off(1)
 }
 
 pub fn exception(error: Error) -> PyErr {
@@ -45,7 +50,7 @@ pub fn exception(error: Error) -> PyErr {
         }
         // `OSError(errno, ..)` becomes the subclass for that number.
         Error::Io { source, .. } => match source.raw_os_error() {
-            Some(errno) => pyo3::exceptions::PyOSError::new_err((errno, message)),
+            Some(errno) => PyOSError::new_err((errno, message)),
             None => std::io::Error::new(source.kind(), message).into(),
         },
         Error::Exists { .. } => PyFileExistsError::new_err(message),

@@ -40,4 +40,5 @@ def network():
 
 @pytest.fixture(scope="session")
 def edges(network):
-    return np.array(network.edges)
+    """In either direction at random, so that they have cycles as a directed graph too."""
+    return np.random.default_rng(1).permuted(np.array(network.edges), axis=1)

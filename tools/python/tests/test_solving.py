@@ -18,9 +18,9 @@ import targetset
 def replay(graph, seeds, thresholds):
     """Each node's round of activation in CyNetDiff's linear threshold model."""
     model, number = networkx_to_lt_model(graph)
+    model.set_seeds([number[seed] for seed in seeds])
     # Each neighbour weighs 1/d there. Half a neighbour less leaves room for rounding.
     model._assign_thresholds(array("f", [(thresholds[v] - 0.5) / graph.in_degree(v) for v in graph]))
-    model.set_seeds([number[seed] for seed in seeds])
     nodes, rounds = list(graph), {}
     for step in range(len(nodes) + 1):
         rounds.update({nodes[v]: step for v in model.get_newly_activated_nodes()})
