@@ -12,8 +12,8 @@ git clone --quiet "$repository" "$scratch/clone"
 git -C "$scratch/clone" checkout --quiet -B installed
 clone=$scratch/clone
 sample=$clone/samples/town.csv
-# One target folder for all ways, so that the dependencies are built once.
-export CARGO_TARGET_DIR=$scratch/target
+# One target folder for all ways, so that the dependencies are built once. It must be an absolute path.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$scratch/target}
 
 cargo_install() {
     cargo install --quiet --locked --root . "$@"
