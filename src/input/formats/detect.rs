@@ -6,7 +6,9 @@ use std::collections::HashSet;
 use super::{foreign, starts_with_ignoring_case, words};
 use crate::error::{Error, Result};
 use crate::input::bytes::{FileName, Text, lines};
-use crate::input::table::{Dialect, Sample, SampleRow, count, is_number, sniff_delimiter, whole_number};
+use crate::input::table::{
+    Dialect, Sample, SampleRow, count, is_number, sniff_delimiter, stated_delimiter, whole_number,
+};
 use crate::input::{Format, ReadOptions};
 
 /// `PAR1` is also a gene, so the Thrift bytes after it count too.
@@ -15,6 +17,9 @@ pub(super) fn is_parquet(head: &[u8]) -> bool {
 }
 
 pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Result<Format> {
+    if stated_delimiter(text).is_some() {
+        return Ok(Format::EdgeList);
+    }
     let all = lines(text.sample()).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
     let content = all.clone().filter(|line| !matches!(line, [b'#' | b'%', ..]));
     // A file on one line has no whole line in its sample.
@@ -119,7 +124,11 @@ fn could_be_metis(sample: &Sample, named: bool) -> bool {
     };
     let (nodes, edges, code) = (header[0], header[1], header.get(2).copied().unwrap_or(0));
     if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&code) || lists.len() as u64 > nodes {
-        return named && widths(lists).len() > 1;
+        return named && !matches!(widths(lists)[..], [] | [2..=usize::MAX]);
+    }
+    if lists.len() < 2 && !sample.whole {
+        // A list is longer than the sample, as no row of an edge list is.
+        return true;
     }
     let before = code / 100 + (code / 10 % 10) * header.get(3).copied().unwrap_or(1).clamp(1, 1 << 16);
     let ids = |row| SampleRow::cells(row).skip(before as usize).step_by(1 + code as usize % 10).map(count);

@@ -195,17 +195,17 @@ impl RowReader<'_> {
         let repeats = |names: &Vec<String>| {
             columns.iter().zip(ends).all(|(&column, end)| {
                 let bytes = end.bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(end.bytes);
-                names.get(column).is_some_and(|name| name.as_bytes() == bytes.trim_ascii())
+                names.get(column).is_some_and(|name| name.as_bytes() == bytes)
             })
         };
         // Files joined end to end repeat their header.
-        if self.layout.header.as_ref().is_some_and(repeats) {
+        if ends[0].quoted == ends[1].quoted && self.layout.header.as_ref().is_some_and(repeats) {
             return Ok(Verdict::Skip);
         }
-        if dialect.delimiter == b'\t' && columns == [0, 1] && self.layout.spelling.numeric {
-            if ends.iter().any(|end| !end.quoted && is_numbers(end.bytes)) && !ends[0].bytes.is_empty() {
-                return Ok(Verdict::Words);
-            }
+        let spaced =
+            || !ends[0].bytes.is_empty() && ends.iter().any(|end| !end.quoted && is_numbers(end.bytes));
+        if dialect.delimiter == b'\t' && columns == [0, 1] && self.layout.spelling.numeric && spaced() {
+            return Ok(Verdict::Words);
         }
         row.check_quotes(self.file, columns[0].max(columns[1]))?;
         if ends.iter().any(|end| end.bytes.is_empty() && !end.quoted) {
@@ -235,10 +235,7 @@ impl RowReader<'_> {
             || row.fields.iter().skip(2).any(|field| field.bytes.starts_with(b"{"));
         match self.layout.header {
             _ if data || (numbers && width > 2) => false,
-            Some(_) => {
-                dialect.delimiter != BLANKS && width == 2 && !(is_number(next) && !numbers)
-                    || !is_number(next)
-            }
+            Some(_) => !is_number(next) || (numbers && dialect.delimiter != BLANKS),
             None => !(numbers || is_number(next) || dialect.delimiter == b'\t'),
         }
     }

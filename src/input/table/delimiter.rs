@@ -21,18 +21,26 @@ pub(super) fn delimiter_name(delimiter: u8) -> String {
     }
 }
 
-/// Takes a first line such as `sep=;`, by which Excel is told the delimiter.
+/// The delimiter of a first line such as `sep=;`, which is meant for Excel.
+fn hint(text: &Text) -> Option<u8> {
+    let (&delimiter, rest) = lines(text.sample()).next()?.strip_prefix(b"sep=")?.split_first()?;
+    (PUNCTUATION.contains(&delimiter) && rest.iter().all(|&byte| byte == delimiter)).then_some(delimiter)
+}
+
+/// The same, and drops that line.
 pub(super) fn take_hint(text: &mut Text) -> Result<Option<u8>> {
-    let first = lines(text.sample()).next();
-    match first {
-        Some(
-            &[b's', b'e', b'p', b'=', delimiter, ref rest @ ..]
-            | &[b'"', b's', b'e', b'p', b'=', delimiter, b'"', ref rest @ ..],
-        ) if PUNCTUATION.contains(&delimiter) && rest.iter().all(|&byte| byte == delimiter) => {
-            text.end_line().map(|()| Some(delimiter))
+    hint(text).map(|delimiter| text.end_line().map(|()| delimiter)).transpose()
+}
+
+/// The delimiter that the first line gives away, and with it that the file is an edge list: by a
+/// hint, or by being the header `source,target` that exports have.
+pub(in crate::input) fn stated_delimiter(text: &Text) -> Option<u8> {
+    hint(text).or_else(|| {
+        match lines(text.sample()).next()?.strip_prefix(b"source")?.strip_suffix(b"target")? {
+            &[delimiter] if PUNCTUATION.contains(&delimiter) => Some(delimiter),
+            _ => None,
         }
-        _ => Ok(None),
-    }
+    })
 }
 
 /// How well one delimiter explains the sample.
@@ -88,6 +96,9 @@ impl Fit {
 
 /// The delimiter, or an error if two explain the rows equally well.
 pub(in crate::input) fn sniff_delimiter(text: &Text) -> Result<u8> {
+    if let Some(delimiter) = stated_delimiter(text) {
+        return Ok(delimiter);
+    }
     let mut fits: Vec<Fit> = PUNCTUATION.iter().map(|&delimiter| Fit::new(text, delimiter)).collect();
     let blanks = Fit::new(text, BLANKS);
     if let Some(fit) = fits.iter().find(|fit| fit.headed && fit.split >= 0.25) {

@@ -177,6 +177,6 @@ pub(in crate::input) fn endpoint_columns(names: &[String]) -> ([usize; 2], bool)
         (Some((columns, _)), _) if columns[0] <= 1 || others.len() <= 3 => (columns, true),
         (_, &[source, target, ref rest @ ..]) => ([source, target], rest.is_empty()),
         _ if names.len() > 2 && names[0].is_empty() => ([1, 2], names.len() == 3),
-        _ => ([0, 1], names.len() <= 2),
+        _ => ([0, 1], names.len() < 2),
     }
 }

@@ -1,10 +1,10 @@
 //! Guesses the layout of an edge list: what stands above the edges, and which columns hold them.
 
 use super::delimiter::{delimiter_name, sniff_delimiter, take_hint};
-use super::headings::{Pairing, endpoint_columns, named_pair, squash};
+use super::headings::{Pairing, endpoint_columns, is_source_word, named_pair, squash};
 use super::number::{count, is_number};
 use super::rows::{BLANKS, Dialect, Row, Rows};
-use super::sample::{Sample, SampleRow, numeric_share, spelling};
+use super::sample::{Sample, SampleRow, lookalikes, numeric_share, spelling};
 use super::spelling::{Spelling, shown};
 use crate::error::{Error, Result};
 use crate::input::bytes::Text;
@@ -69,7 +69,7 @@ impl Layout {
         }
         first += titles + usize::from(header.is_some());
         let data = &sample.rows[first..];
-        let narrowest = data.iter().map(|row| row.fields.len()).min().unwrap_or(0);
+        let narrowest = data.iter().map(|row| row.fields.len()).filter(|&width| width > 1).min().unwrap_or(2);
         let mut names = header.map(SampleRow::names).or(commented);
         if let Some(names) = names.as_mut().filter(|names| has_row_names(names, data)) {
             names.insert(0, String::new());
@@ -80,13 +80,22 @@ impl Layout {
             (None, Some(names)) => {
                 guess_columns(file, names, data, header.map(|row| row.line), options, report)?
             }
+            (None, None) if has_arrows(data) => [0, 2],
             (None, None) => [0, 1],
         };
         if first == 0 && options.header.is_none() && options.columns.is_none() && names.is_none() {
             counts = possible_counts(data);
             first += usize::from(counts.is_some());
         }
-        let width = narrowest.max(names.as_ref().map_or(2, Vec::len));
+        // A column that the header leaves unnamed must show in several rows, or by its numbers.
+        let width = match names.as_ref().map(Vec::len) {
+            Some(named) if data.len() <= 2 && numeric_share(data, &[named]) < 1.0 => named,
+            named => narrowest.max(named.unwrap_or(2)),
+        };
+        if let Some([first, second]) = lookalikes(data, columns) {
+            let (first, second) = (shown(first), shown(second));
+            report.warn(format!("{file}: {first} and {second} look alike, but are different nodes"));
+        }
         describe(dialect, columns, names.as_deref(), width, report);
         let layout = Layout {
             dialect,
@@ -225,7 +234,10 @@ fn find_header(rows: &[SampleRow], options: &ReadOptions) -> (usize, bool) {
         let half_quoted =
             row.fields[columns[0]].quoted && row.fields.iter().filter(|field| field.quoted).count() == 1;
         let named = match pairing {
-            Pairing::Roles => !half_quoted && (row.filled() > 2 || !recurs(row, below, columns)),
+            Pairing::Roles => {
+                let plainly = row.filled() > 2 || (index == 0 && is_source_word(&names[columns[0]]));
+                !half_quoted && (plainly || !recurs(row, below, columns))
+            }
             Pairing::Nodes => !recurs(row, below, columns) && !shares_stem(row, below, columns),
             Pairing::Endings => false,
         };
@@ -276,6 +288,14 @@ fn has_row_names(names: &[String], data: &[SampleRow]) -> bool {
             row.fields.len() == names.len() + 1 && row.fields[0].quoted && count(row.cell(0)).is_some()
         })
         && data.windows(2).all(|pair| pair[0].cell(0) != pair[1].cell(0))
+}
+
+/// Whether the rows have the form `a -> b`.
+fn has_arrows(data: &[SampleRow]) -> bool {
+    let arrow = |row: &SampleRow| {
+        row.fields.len() > 2 && matches!(row.cell(1), b"->" | b"--" | b"-" | b"<->" | b"=>")
+    };
+    data.first().is_some_and(arrow) && data.iter().all(arrow)
 }
 
 fn guess_columns(

@@ -98,10 +98,9 @@ impl<'a> List<'a> {
         let rows = Sample::new(&text, dialect).rows;
         let mut top = 0;
         while top < rows.len().min(TOP_ROWS) && could_head(&rows[top], kind) {
-            if kind != ListKind::Thresholds || !is_header(&rows[top], kind) {
-                if is_node(&mut rows[top].fields.iter().copied().take(1))? {
-                    break;
-                }
+            let plainly = kind == ListKind::Thresholds && names_thresholds(&rows[top]);
+            if !plainly && is_node(&mut rows[top].fields.iter().copied().take(1))? {
+                break;
             }
             top += 1;
         }
@@ -243,15 +242,16 @@ fn could_head(row: &SampleRow, kind: ListKind) -> bool {
     }
 }
 
+fn names_thresholds(row: &SampleRow) -> bool {
+    row.names().iter().any(|name| threshold_rank(name).is_some())
+}
+
 fn is_header(row: &SampleRow, kind: ListKind) -> bool {
     let names = row.names();
     let node = names.iter().any(|name| node_rank(name).is_some());
     !row.cells().any(is_number)
         && match kind {
-            ListKind::Thresholds => {
-                names.len() > 1
-                    && (names.iter().any(|name| threshold_rank(name).is_some()) || node && !row.gap)
-            }
+            ListKind::Thresholds => names.len() > 1 && (names_thresholds(row) || node && !row.gap),
             _ => node,
         }
 }

@@ -9,7 +9,7 @@ mod rows;
 mod sample;
 mod spelling;
 
-pub(super) use delimiter::sniff_delimiter;
+pub(super) use delimiter::{sniff_delimiter, stated_delimiter};
 pub(super) use layout::{Counts, Layout};
 pub(crate) use list::{Entry, List, ListKind};
 pub(super) use number::{count, is_number, whole_number};

@@ -14,6 +14,12 @@ const MAX_FIELDS: usize = 4096;
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
+/// Whether `bytes` begin with what a spreadsheet puts in a cell whose formula has failed.
+pub(super) fn is_cell_error(bytes: &[u8]) -> bool {
+    let errors = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
+    errors.iter().any(|error| bytes.starts_with(error.as_bytes()))
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(in crate::input) struct Dialect {
     pub delimiter: u8,
@@ -35,7 +41,7 @@ impl Dialect {
     pub fn is_comment(self, line: &[u8]) -> bool {
         let label = |mark, rest: &[u8]| rest.first().is_some_and(|&next| next > b' ' && next != mark);
         match line {
-            [b'#', rest @ ..] => !(self.hash_labels && label(b'#', rest)),
+            [b'#', rest @ ..] => !(self.hash_labels && label(b'#', rest) || is_cell_error(line)),
             [b'%', rest @ ..] => !(self.percent_labels && label(b'%', rest)),
             [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => true,
             _ => false,

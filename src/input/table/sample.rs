@@ -1,8 +1,12 @@
 //! A table's first rows, on which every guess about it rests.
 
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
 use super::number::is_number;
 use super::rows::{Dialect, Field, Row, Rows};
-use super::spelling::{Spelling, needs_quotes};
+use super::spelling::{Spelling, is_numbers, needs_quotes};
 use crate::input::bytes::Text;
 
 const MAX_ROWS: usize = 1000;
@@ -90,5 +94,23 @@ pub(super) fn spelling(rows: &[SampleRow], columns: &[usize], delimiter: u8) -> 
             && !field.bytes.contains(&delimiter)
             && !needs_quotes(&String::from_utf8_lossy(field.bytes))
     };
-    Spelling { numeric: numeric_share(rows, columns) > 0.7, loose_quotes: fields.into_iter().any(needless) }
+    let numbers =
+        fields.clone().filter(|field| is_number(field.bytes.trim_ascii()) || is_numbers(field.bytes)).count();
+    Spelling {
+        numeric: numbers * 10 > fields.clone().count() * 7,
+        loose_quotes: fields.into_iter().any(needless),
+    }
+}
+
+/// Two labels that differ only in case, in the width of their letters or in a final full stop.
+/// Short labels are left out, since codes such as `aB` and `Ab` differ on purpose.
+pub(super) fn lookalikes<'a>(rows: &[SampleRow<'a>], columns: [usize; 2]) -> Option<[&'a [u8]; 2]> {
+    let mut seen = HashMap::new();
+    let cells = rows.iter().flat_map(|row| columns.map(|column| row.cell(column)));
+    cells.filter(|cell| cell.len() > 2 && !is_number(cell)).find_map(|cell| {
+        let text = String::from_utf8_lossy(cell);
+        let folded: String = text.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect();
+        let first: &[u8] = seen.entry(folded).or_insert(cell);
+        String::from_utf8_lossy(first).nfc().ne(text.nfc()).then_some([first, cell])
+    })
 }

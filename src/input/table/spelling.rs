@@ -9,16 +9,14 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::headings::is_source_word;
 use super::number::{Decimal, is_number};
-use super::rows::{Dialect, Field};
+use super::rows::{Dialect, Field, is_cell_error};
 use crate::error::{Error, Result};
 use crate::input::ReadReport;
 use crate::label::{Key, Label, MAX_LABEL_BYTES};
 
 /// What programs write where a number is missing.
-const MISSING: &[&str] = &[
-    "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "inf", "Inf", "#N/A", "#REF!",
-    "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!",
-];
+const MISSING: &[&str] =
+    &["NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "inf", "Inf"];
 
 /// What a file's first rows show about its labels.
 #[derive(Clone, Copy, Debug, Default)]
@@ -177,7 +175,7 @@ impl<'f> Speller<'f> {
 }
 
 pub(super) fn is_missing(bytes: &[u8]) -> bool {
-    MISSING.iter().any(|mark| mark.as_bytes() == bytes)
+    is_cell_error(bytes) || MISSING.iter().any(|mark| mark.as_bytes() == bytes)
 }
 
 fn check_length(file: &str, line: u64, text: &str) -> Result<()> {
