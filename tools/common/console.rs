@@ -122,14 +122,13 @@ impl State {
 
 fn new_bar(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> ProgressBar {
     let figures = match (unit, total) {
-        (Unit::Bytes, Some(_)) => "[{bar:24}] {binary_bytes} of {binary_total_bytes}, {eta} left",
+        (Unit::Bytes, Some(_)) => "[{bar:20}] {binary_bytes} of {binary_total_bytes}, {eta} left",
         (Unit::Bytes, None) => "{binary_bytes}, {elapsed}",
-        (Unit::Milliseconds, Some(_)) => "[{bar:24}] {eta} left",
         (Unit::Milliseconds, None) => "{elapsed}",
-        (_, Some(_)) => "[{bar:24}] {percent}%, {elapsed}",
+        (_, Some(_)) => "[{bar:20}] {percent}%, {elapsed}",
         (_, None) => "{human_pos}, {elapsed}",
     };
-    let style = ProgressStyle::with_template(&format!("{stage:<10} {figures}  {{msg}}"))
+    let style = ProgressStyle::with_template(&format!("{stage:<16} {figures}  {{msg}}"))
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     total
         .map_or_else(ProgressBar::no_length, ProgressBar::new)

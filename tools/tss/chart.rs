@@ -3,7 +3,8 @@
 
 use std::io::{self, Write};
 
-use crate::common::text::{escape, grouped};
+// Not through `common`, since `benches/paper.rs` also includes this file.
+use super::text::{escape, grouped};
 
 /// Colours from the palette of Okabe and Ito, each with its dashes and its marker's outline.
 const STYLES: [(&str, &str, &str); 7] = [

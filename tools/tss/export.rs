@@ -79,6 +79,11 @@ fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) ->
         fields.write(out, source, delimiter)?;
         fields.write(out, target, b'\n')
     };
+    // A reader knows a header by names that are no labels.
+    let mut names = ["source", "target"].map(String::from);
+    while graph.find(&names.clone().map(Label::from), context)?.iter().any(Option::is_some) {
+        names.iter_mut().for_each(|name| name.push('_'));
+    }
     let mut top = Vec::new();
     let mut left = graph.edges();
     let mut is_held = true;
@@ -93,7 +98,7 @@ fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) ->
             return Ok(());
         }
         if needs_header(&top, graph) {
-            writeln!(out, "source{}target", char::from(delimiter))?;
+            writeln!(out, "{}{}{}", names[0], char::from(delimiter), names[1])?;
         }
         top.drain(..).try_for_each(|edge| row(out, &edge))
     };

@@ -21,6 +21,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use common::text;
+
 const EXAMPLES: &str = "\
 Examples:
   tss solve edges.csv -o seeds.txt

@@ -12,9 +12,6 @@ use crate::common::text::{counted, grouped, seconds};
 use crate::labels::write_json_labels;
 use crate::source::Source;
 
-/// From this gap on, the bound says little about the set.
-const WIDE_GAP: f64 = 0.25;
-
 pub struct Report<'a> {
     pub source: &'a Source,
     pub threshold: &'a str,
@@ -89,12 +86,8 @@ impl Report<'_> {
         console.say("result", &format!("{size} ({share:.2}% of the nodes), verified{proof}"));
         if let Some(lower_bound) = solution.lower_bound {
             let gap = self.gap(lower_bound);
-            let caveat = if gap >= WIDE_GAP { "; a gap this wide may be mostly the bound's" } else { "" };
             let least = counted(lower_bound, "seed");
-            console.say(
-                "bound",
-                &format!("any target set has at least {least}; gap {:.1}%{caveat}", 100.0 * gap),
-            );
+            console.say("bound", &format!("any target set has at least {least}; gap {:.1}%", 100.0 * gap));
         }
         let upper_bounds = [(solution.upper_bound, "Theorem 2"), (solution.older_upper_bound, "Remark 1")];
         let known: Vec<String> = upper_bounds
