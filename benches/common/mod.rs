@@ -41,22 +41,33 @@ pub struct RealGraph {
 impl Bench {
     /// Builds the yardstick. Without the shared folder, says so and ends the benchmark.
     pub fn start() -> Bench {
-        let setting = |name, default: PathBuf| std::env::var_os(name).map_or(default, PathBuf::from);
-        let shared = setting("TSS_SHARED", Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"));
-        if !shared.join("yardstick.rs").exists() {
-            println!("skipped: {} has no yardstick.rs; set TSS_SHARED", shared.display());
+        let bench = Bench::new();
+        if !bench.build_yardstick() {
             std::process::exit(0);
         }
+        bench
+    }
+
+    /// A folder for commands that need no yardstick.
+    pub fn new() -> Bench {
+        let setting = |name, default: PathBuf| std::env::var_os(name).map_or(default, PathBuf::from);
+        let shared = setting("TSS_SHARED", Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"));
         let folder =
             tempfile::tempdir_in(setting("TSS_BENCH_DIR", env!("CARGO_TARGET_TMPDIR").into())).unwrap();
-        let tools = tempfile::tempdir().unwrap();
+        Bench { folder, tools: tempfile::tempdir().unwrap(), shared: std::path::absolute(shared).unwrap() }
+    }
+
+    /// Returns false, and says so, if the shared folder has no yardstick.
+    pub fn build_yardstick(&self) -> bool {
+        let source = self.shared.join("yardstick.rs");
+        if !source.exists() {
+            println!("skipped: {} has no yardstick.rs; set TSS_SHARED", self.shared.display());
+            return false;
+        }
         let mut rustc = Command::new("rustc");
-        rustc
-            .args(["--edition", "2021", "-O", "--out-dir"])
-            .arg(tools.path())
-            .arg(shared.join("yardstick.rs"));
+        rustc.args(["--edition", "2021", "-O", "--out-dir"]).arg(self.tools.path()).arg(source);
         assert!(rustc.status().unwrap().success(), "the yardstick does not build");
-        Bench { folder, tools, shared: shared.canonicalize().unwrap() }
+        true
     }
 
     /// Whether to run this part: all are run, unless the command line names some.
