@@ -1,6 +1,19 @@
 from collections.abc import Iterable
 from typing import Any, final
 
+__all__ = [
+    "VERSION",
+    "Activation",
+    "Builder",
+    "Context",
+    "Graph",
+    "Problem",
+    "ReadOptions",
+    "SolveOptions",
+    "convert",
+    "is_graph_file",
+]
+
 VERSION: str
 
 @final

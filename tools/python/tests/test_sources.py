@@ -185,7 +185,8 @@ def test_files():
     Path("a.txt").write_text("-1 2\n2 007x\n")
     Path("b.txt.gz").write_bytes(gzip.compress(b"2 3\n"))
     Path("nodes.txt").write_text("9\n")
-    graph = targetset.open([Path("a.txt"), b"b.txt.gz"], header=False, nodes="nodes.txt")
+    with pytest.warns(UserWarning, match=r"a\.txt, line 2"):
+        graph = targetset.open([Path("a.txt"), b"b.txt.gz"], header=False, nodes="nodes.txt")
     assert graph.labels() == [-1, 2, 3, 9, "007x"]
 
 
