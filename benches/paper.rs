@@ -50,7 +50,8 @@ struct Sizes(Value);
 struct Network {
     name: String,
     info: Value,
-    sizes: Sizes,
+    constant: Sizes,
+    majority: Sizes,
 }
 
 impl Sizes {
@@ -93,7 +94,7 @@ fn main() {
     print_table_1(&networks);
     print_constant(&networks);
     print_majority(&networks);
-    println!("\nCharts and all sizes: {}", results.display());
+    println!("\nCharts and their sizes: {}", results.display());
 }
 
 fn docs_chart(name: &str) -> PathBuf {
@@ -173,8 +174,9 @@ fn sweep(bench: &Bench, name: &str, source: &str, results: &Path) -> Network {
         bench.run(&format!("tss-convert ./{source} -o ./{name}"));
     }
     let info = bench.run(&format!("tss info ./{name}")).json;
-    let flags = "--threshold const:1..10,majority --algorithm tss,mts,greedy,tip-decomp,virads";
-    let sizes = Sizes(bench.run(&format!("tss compare ./{name} {flags} --csv out.csv --plot out.svg")).json);
+    let compare = format!("tss compare ./{name} --algorithm tss,mts,greedy,tip-decomp,virads");
+    let constant = Sizes(bench.run(&format!("{compare} -t const:1..10 --csv out.csv --plot out.svg")).json);
+    let majority = Sizes(bench.run(&format!("{compare} -t majority")).json);
     bench.remove(name);
     for ending in ["csv", "svg"] {
         fs::copy(bench.path(&format!("out.{ending}")), results.join(format!("{name}.{ending}"))).unwrap();
@@ -182,7 +184,7 @@ fn sweep(bench: &Bench, name: &str, source: &str, results: &Path) -> Network {
     if is_of_the_paper(name) {
         fs::copy(bench.path("out.svg"), docs_chart(name)).unwrap();
     }
-    Network { name: name.to_owned(), info, sizes }
+    Network { name: name.to_owned(), info, constant, majority }
 }
 
 fn print_table_1(networks: &[Network]) {
@@ -200,10 +202,10 @@ fn print_table_1(networks: &[Network]) {
 fn print_constant(networks: &[Network]) {
     println!("\n## const:1..10\n");
     table("Network | Wins | Ties | Losses | Where `tss` loses | `mts` smaller, larger");
-    for Network { name, sizes, .. } in networks {
+    for Network { name, constant, .. } in networks {
         let (mut wins, mut ties, mut losses, mut mts) = (0, 0, Vec::new(), [0, 0]);
         for t in 1..=10 {
-            let size = |algorithm| sizes.of(&format!("const:{t}"), algorithm);
+            let size = |algorithm| constant.of(&format!("const:{t}"), algorithm);
             let rival = RIVALS.into_iter().min_by_key(|rival| size(rival)).unwrap();
             let (ours, theirs) = (size("tss"), size(rival));
             wins += u32::from(ours < theirs);
@@ -223,8 +225,8 @@ fn print_majority(networks: &[Network]) {
     println!("\n## majority\n");
     let algorithms = ["tss", "greedy", "tip-decomp", "virads", "mts"];
     table(&format!("Network | `{}`", algorithms.join("` | `")));
-    for Network { name, sizes, .. } in networks {
-        let sizes = algorithms.map(|algorithm| sizes.of("majority", algorithm));
+    for Network { name, majority, .. } in networks {
+        let sizes = algorithms.map(|algorithm| majority.of("majority", algorithm));
         let least = *sizes.iter().min().unwrap();
         let cells = sizes.map(|size| if size == least { format!("**{size}**") } else { size.to_string() });
         println!("| {name} | {} |", cells.join(" | "));
