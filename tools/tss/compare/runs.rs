@@ -1,5 +1,5 @@
-//! Runs every algorithm under every threshold. Runs share the budget only when each still has
-//! all the memory that it can use, so the sizes are those that `tss solve` gives.
+//! Runs every algorithm under every threshold. Runs share the budget only when each can still
+//! keep all edges in memory.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
