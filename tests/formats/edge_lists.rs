@@ -39,6 +39,7 @@ fn headers_and_titles() {
         ("g.csv", "u,v\n1,2\n", "1-2"),
         ("g.csv", "target,weight\na,2\n", "2-a ! --columns"),
         ("g.csv", "u,v\nv,w\n", "u-v v-w"),
+        ("g.csv", "person,knows\nal,bo\n", "al-bo ! --header no"),
         ("g.csv", "node1,node2\nnode3,node4\n", "node1-node2 node3-node4"),
         ("g.csv", "the,of\nfrom,to\nto,the\n", "from-to of-the the-to"),
         ("g.csv", "wer,wen,weight\na,b,1\nc,d,2\n", "a-b c-d"),

@@ -148,7 +148,7 @@ impl RowReader<'_> {
     #[inline]
     fn read(&self, row: &Row, speller: &mut Speller, emitter: &mut Emitter) -> Result<()> {
         let layout = self.layout;
-        let [source, target] = layout.columns.map(|column| row.field(column));
+        let (source, target) = (row.field(layout.columns[0]), row.field(layout.columns[1]));
         let usual = |field: Field| field.plain.is_some_and(|text| !text.is_empty());
         if !(usual(source) && usual(target) && row.fields.len() <= layout.width && row.broken.is_none())
             || layout.spelling.numeric

@@ -1,7 +1,7 @@
 //! Guesses the layout of an edge list: what stands above the edges, and which columns hold them.
 
 use super::delimiter::{delimiter_name, sniff_delimiter, take_hint};
-use super::headings::{Pairing, endpoint_columns, is_source_word, named_pair, squash};
+use super::headings::{Pairing, endpoint_columns, is_source_word, named_pair, node_rank, squash};
 use super::number::{count, is_number};
 use super::rows::{BLANKS, Dialect, Row, Rows};
 use super::sample::{Sample, SampleRow, lookalikes, numeric_share, spelling};
@@ -267,7 +267,8 @@ fn shares_stem(row: &SampleRow, below: &[SampleRow], columns: [usize; 2]) -> boo
     below.is_empty() || below.iter().any(|other| other.cell(columns[0]).starts_with(stem))
 }
 
-/// Whether a row of unknown names is a header: it has words where the rows below have numbers.
+/// Whether a row of unknown names is a header: it has words where the rows below have numbers,
+/// or begins with a word such as `person` that no row below has.
 fn stands_out(row: &SampleRow, below: &[SampleRow]) -> bool {
     // pandas leaves its index column unnamed, and numbers the others if they have no names.
     if row.cell(0).is_empty() {
@@ -278,7 +279,11 @@ fn stands_out(row: &SampleRow, below: &[SampleRow]) -> bool {
             row.cell(column).is_empty() || (column > 1 && super::spelling::is_missing(row.cell(column)));
         !absent && numeric_share(below, &[column]) > 0.9
     });
-    contrast && row.filled() >= 2 && !row.cells().any(is_number) && !recurs(row, below, [0, 1])
+    let names_node = !below.is_empty() && node_rank(&String::from_utf8_lossy(row.cell(0))).is_some();
+    (contrast || names_node)
+        && row.filled() >= 2
+        && !row.cells().any(is_number)
+        && !recurs(row, below, [0, 1])
 }
 
 /// R's `write.table` begins each row with its number in quotes, and has no name for that column.
