@@ -1,4 +1,25 @@
 //! Small target sets for threshold cascades, on graphs of up to billions of edges.
+//!
+//! A node turns active once t(v) of its neighbours are active. A *target set* is a set of seeds
+//! that ends up activating everyone, and smaller is better.
+//!
+//! ```
+//! use targetset::{Context, Graph, Rule, SolveOptions, Thresholds, solve, verify};
+//!
+//! let context = Context::new();
+//! let edges = [("hub", "a"), ("hub", "b"), ("hub", "c"), ("hub", "d"), ("hub", "e")];
+//! let graph = Graph::from_edges(edges, false, &context)?;
+//! let thresholds = Thresholds::from_rule(&graph, &Rule::Majority, &context)?;
+//! let solution = solve(&graph, &thresholds, &SolveOptions::default(), &context)?;
+//! assert_eq!(solution.seeds.len(), 1);
+//! assert_eq!(graph.label(solution.seeds[0])?.to_string(), "hub");
+//! assert!(verify(&graph, &thresholds, &solution.seeds, &context)?.is_target_set());
+//! # Ok::<(), targetset::Error>(())
+//! ```
+//!
+//! For a data set in files, [`convert()`] it once and then [`Graph::open`] the result, or use
+//! [`Graph::read`]. A [`Context`] sets the memory budget and the threads of a call, reports its
+//! progress and cancels it. The library never prints and never exits.
 #![allow(dead_code)]
 
 mod bits;
@@ -43,3 +64,7 @@ pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
 pub use thresholds::{Fraction, Rule, Thresholds};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;
