@@ -4,7 +4,7 @@
 //! and are served in waves: a large wave is sorted, so that its lists are read as a stream.
 
 use super::counts::{Counts, pack};
-use super::priority::{Priority, READY};
+use super::priority::{Priority, READY, Ratio};
 use super::problem::Problem;
 use super::queue::Queue;
 use super::record::Record;
@@ -252,9 +252,17 @@ impl<P: Priority> Demand for State<P> {
         });
     }
 
-    fn forecast(&self, v: u32, len: u32) -> (u32, u32) {
-        let delta = self.counts.get(v).1;
-        let late = if P::LIMBO && !self.open.contains(v) { u32::MAX } else { delta };
+    fn forecast(&self, v: u32, len: u32) -> (f32, u32) {
+        let (k, delta) = self.counts.get(v);
+        let late = if P::LIMBO && !self.open.contains(v) {
+            f32::INFINITY
+        } else if P::FALLS_ONLY {
+            // Nearly all nodes leave by a cascade, so their priority says little.
+            delta as f32
+        } else {
+            let Ratio(above, below) = P::of(k, delta);
+            below as f32 / above as f32
+        };
         (late, if self.delta_bounds_lists { delta } else { len })
     }
 }

@@ -11,30 +11,29 @@ use std::time::{Duration, Instant};
 use super::arcs::{ArcReader, CHUNK_ARCS};
 use super::graph::Graph;
 use super::lists::Demand;
+use super::shelf::{LONGEST, Shelf};
 use crate::bits::{Bits, members};
 use crate::error::Result;
-use crate::sys::{Buffer, prefetch};
+use crate::sys::{Buffer, RandomReads};
 
 /// Lists at most this many arcs apart are read together, with the gap.
 const GAP_ARCS: u64 = 4096;
-/// Forecasts later than this count as equal.
-const LATEST: usize = 1 << 12;
-/// The longest list that is cached, so that 64 of them have 32-bit offsets.
-const LONGEST: u32 = 1 << 25;
+/// Forecasts are told apart by their exponent and five more bits.
+const LATEST: usize = (1 << 13) - 1;
+/// Misses may take this many times as long as a fill would waste. At 1 the run is a little faster,
+/// and reads far more.
+const PATIENCE: f64 = 2.0;
 /// A read that takes this long has waited for the disk.
 const SLOW: Duration = Duration::from_micros(30);
 /// The reads that the disk is given at once.
-const READS_AHEAD: usize = 32;
+const READS_AHEAD: usize = 12;
 /// A read that serves this many lists is a stream, which a cache would not speed up.
 const STREAM_LISTS: usize = 16;
 
 pub(crate) struct Cache<'a> {
     graph: &'a Graph,
     window: Window<'a>,
-    /// For each 64 nodes: which are cached, and where their group starts in `arena`. A group is
-    /// the offsets of its lists from its start, one more for the end, and then the lists.
-    groups: Buffer<[u64; 2]>,
-    arena: Buffer<u32>,
+    shelf: Shelf,
     /// While filling, the nodes to cache.
     chosen: Bits,
     /// The lists that the last fill cached and the time that it took; the hits and the time of
@@ -43,6 +42,7 @@ pub(crate) struct Cache<'a> {
     fill_time: Duration,
     hits: u64,
     miss_time: Duration,
+    _random: RandomReads<'a>,
 }
 
 /// The arcs of the last read.
@@ -55,14 +55,12 @@ struct Window<'a> {
 impl<'a> Cache<'a> {
     /// The memory of a cache that holds no list.
     pub(super) fn fixed_bytes(graph: &Graph) -> u64 {
-        graph.scan_bytes() + 3 * Bits::bytes(graph.nodes())
+        graph.scan_bytes() + Bits::bytes(graph.nodes()) + Shelf::fixed_bytes(&graph.layout)
     }
 
     /// The memory of a cache that holds all lists.
     pub(super) fn ample_bytes(graph: &Graph) -> u64 {
-        Cache::fixed_bytes(graph)
-            + 4 * (graph.layout.arcs() + u64::from(graph.nodes()))
-            + Bits::bytes(graph.nodes())
+        Cache::fixed_bytes(graph) + Shelf::ample_room(&graph.layout)
     }
 
     pub(super) fn new(graph: &'a Graph, bytes: u64) -> Result<Cache<'a>> {
@@ -70,38 +68,28 @@ impl<'a> Cache<'a> {
         Ok(Cache {
             graph,
             window: Window { reader: ArcReader::new(graph)?, arcs: graph.arc_buffer()?, held: 0..0 },
-            groups: Buffer::zeroed((graph.nodes() as usize).div_ceil(64))?,
-            arena: Buffer::zeroed((room / 4) as usize)?,
+            shelf: Shelf::new(&graph.layout, room)?,
             chosen: Bits::empty(graph.nodes())?,
             cached: 0,
             fill_time: Duration::ZERO,
             hits: 0,
             miss_time: Duration::ZERO,
+            _random: RandomReads::start(&graph.file),
         })
     }
 
     #[inline]
     pub(super) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<&[u32]> {
-        let Some((start, slot)) = self.find(v) else { return self.miss(v, demand) };
+        if !self.shelf.contains(v) {
+            return self.miss(v, demand);
+        }
         self.hits += 1;
-        Ok(&self.arena[start + self.arena[slot] as usize..start + self.arena[slot + 1] as usize])
+        Ok(self.shelf.get(v))
     }
 
     #[inline]
     pub(super) fn expect(&self, v: u32) {
-        if let Some((start, slot)) = self.find(v) {
-            let first = start + self.arena[slot] as usize;
-            prefetch(&self.arena, first);
-            prefetch(&self.arena, first + 16);
-        }
-    }
-
-    /// Where in the arena the group of `v` starts and its offset stands, if it is cached.
-    #[inline]
-    fn find(&self, v: u32) -> Option<(usize, usize)> {
-        let [cached, start] = self.groups[v as usize / 64];
-        let before = (cached & !(u64::MAX << (v % 64))).count_ones();
-        (cached >> (v % 64) & 1 == 1).then_some((start as usize, start as usize + before as usize))
+        self.shelf.prefetch(v);
     }
 
     #[inline(never)]
@@ -113,19 +101,19 @@ impl<'a> Cache<'a> {
         if !self.window.holds(&list) {
             // Filling again reads the lists that were not yet used a second time.
             let unused = 1.0 - self.hits.min(self.cached) as f64 / self.cached.max(1) as f64;
-            if self.miss_time >= self.fill_time.mul_f64(unused.max(0.05)) {
+            if self.miss_time >= self.fill_time.mul_f64(PATIENCE * unused.max(0.05)) {
                 self.fill(demand)?;
             }
             let started = Instant::now();
             let uncached =
-                demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| self.find(u).is_none());
+                demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.shelf.contains(u));
             let mut lists = uncached.map(|u| self.graph.layout.range(u)).peekable();
             let (span, count) = join(list.clone(), &mut lists);
             self.window.read(span)?;
             if started.elapsed() >= SLOW {
                 self.read_ahead(count - 1, demand);
             }
-            if count < STREAM_LISTS {
+            if count < STREAM_LISTS && list.end - list.start <= LONGEST.into() {
                 self.miss_time += started.elapsed();
             }
         }
@@ -134,7 +122,7 @@ impl<'a> Cache<'a> {
 
     /// Gives the disk the next reads, after the first `served` pending lists that are not cached.
     fn read_ahead(&self, served: usize, demand: &dyn Demand) {
-        let uncached = demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| self.find(u).is_none());
+        let uncached = demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.shelf.contains(u));
         let mut left = READS_AHEAD;
         for (span, _) in spans(uncached.skip(served).map(|u| self.graph.layout.range(u))).take(READS_AHEAD) {
             self.graph.read_ahead(span);
@@ -142,7 +130,7 @@ impl<'a> Cache<'a> {
         }
         let mut looked = 0;
         demand.likely(&mut |u| {
-            if left > 0 && self.find(u).is_none() {
+            if left > 0 && !self.shelf.contains(u) {
                 self.graph.read_ahead(self.graph.layout.range(u));
                 left -= 1;
             }
@@ -151,7 +139,7 @@ impl<'a> Cache<'a> {
         });
     }
 
-    /// Marks in `chosen` the lists that are forecast to come first and together fill the arena.
+    /// Marks in `chosen` the lists that are forecast to come first and together fill the shelf.
     fn choose(&mut self, demand: &dyn Demand) {
         let layout = &self.graph.layout;
         self.chosen.words_mut().copy_from_slice(demand.listening().words());
@@ -159,12 +147,13 @@ impl<'a> Cache<'a> {
         let forecast = |v: u32| {
             let list = layout.range(v);
             let (late, size) = demand.forecast(v, (list.end - list.start) as u32);
-            let late = if demand.listening().contains(v) { (late as usize).min(LATEST) } else { 0 };
-            (1..=LONGEST).contains(&size).then_some((late, u64::from(size) + 1))
+            let late =
+                if demand.listening().contains(v) { (late.to_bits() >> 18) as usize & LATEST } else { 0 };
+            (1..=LONGEST).contains(&size).then_some((late, self.shelf.bits_for(size)))
         };
         let mut sizes = vec![0; LATEST + 1];
         self.chosen.iter().filter_map(forecast).for_each(|(late, size)| sizes[late] += size);
-        let mut room = self.arena.len().saturating_sub(self.groups.len()) as u64;
+        let mut room = self.shelf.room_bits();
         let last = sizes
             .iter()
             .take_while(|&&size| room.checked_sub(size).map(|left| room = left).is_some())
@@ -188,32 +177,22 @@ impl<'a> Cache<'a> {
         let all_spans = || spans(self.chosen.iter().map(|v| graph.layout.range(v))).map(|(span, _)| span);
         let (mut reads, mut ahead) = (all_spans(), all_spans());
         ahead.by_ref().take(READS_AHEAD).for_each(|span| graph.read_ahead(span));
-        let (mut at, mut kept) = (0, [0; 256]);
-        self.cached = 0;
-        for (index, &chosen) in self.chosen.words().iter().enumerate() {
-            let (start, mut slot) = (at, at);
-            self.groups[index] = [chosen, start as u64];
-            if chosen == 0 {
-                continue;
+        self.shelf.start(&self.chosen);
+        let mut kept = [0; 256];
+        for v in self.chosen.iter() {
+            let list = graph.layout.range(v);
+            while !self.window.holds(&list) {
+                ahead.next().into_iter().for_each(|span| graph.read_ahead(span));
+                self.window.read(reads.next().unwrap_or(list.clone()))?;
             }
-            at += chosen.count_ones() as usize + 1;
-            self.arena[slot] = (at - start) as u32;
-            for v in members(index, chosen) {
-                let list = graph.layout.range(v);
-                while !self.window.holds(&list) {
-                    ahead.next().into_iter().for_each(|span| graph.read_ahead(span));
-                    self.window.read(reads.next().unwrap_or(list.clone()))?;
-                }
-                for piece in self.window.get(list).chunks(kept.len()) {
-                    let count = listening.filter(piece, &mut kept);
-                    self.arena[at..at + count].copy_from_slice(&kept[..count]);
-                    at += count;
-                }
-                slot += 1;
-                self.arena[slot] = (at - start) as u32;
+            self.shelf.start_list(v);
+            for piece in self.window.get(list).chunks(kept.len()) {
+                let count = listening.filter(piece, &mut kept);
+                self.shelf.extend(&kept[..count]);
             }
-            self.cached += u64::from(chosen.count_ones());
+            self.shelf.end_list();
         }
+        self.cached = self.chosen.len() as u64;
         (self.fill_time, self.hits, self.miss_time) = (started.elapsed(), 0, Duration::ZERO);
         Ok(())
     }

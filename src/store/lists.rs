@@ -24,8 +24,8 @@ pub(crate) trait Demand {
 
     /// How late the list of `v`, which is `len` long in the file, is likely to be read, and at
     /// most how many of its nodes are listening.
-    fn forecast(&self, _v: u32, len: u32) -> (u32, u32) {
-        (len, len)
+    fn forecast(&self, _v: u32, len: u32) -> (f32, u32) {
+        (len as f32, len)
     }
 }
 

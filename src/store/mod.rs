@@ -15,6 +15,7 @@ mod layout;
 mod lists;
 mod lookup;
 mod save;
+mod shelf;
 mod writer;
 
 pub use components::Components;

@@ -24,3 +24,21 @@ pub(crate) fn read_ahead(file: &File, offset: u64, len: u64) {
     #[cfg(not(target_os = "linux"))]
     let _ = (file, offset, len);
 }
+
+/// While this lives, the system reads no more of the file than it is asked for. Only a hint.
+pub(crate) struct RandomReads<'a>(#[cfg_attr(not(target_os = "linux"), expect(dead_code))] &'a File);
+
+impl RandomReads<'_> {
+    pub(crate) fn start(file: &File) -> RandomReads<'_> {
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::Random);
+        RandomReads(file)
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for RandomReads<'_> {
+    fn drop(&mut self) {
+        let _ = rustix::fs::fadvise(self.0, 0, None, rustix::fs::Advice::Normal);
+    }
+}

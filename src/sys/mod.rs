@@ -9,7 +9,7 @@ mod prefetch;
 mod scratch;
 
 pub(crate) use buffer::Buffer;
-pub(crate) use file::{read_ahead, read_at, write_at};
+pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
 pub(crate) use map::map;
 pub(crate) use memory::available_memory;
 pub use output::OutputFile;
