@@ -34,57 +34,59 @@ pub(super) struct Order<'a> {
     places: Vec<Place>,
     costs: Costs,
     bath: Bath,
+    /// The target set of the last tide.
+    seeds: Vec<u32>,
 }
 
 impl<'a> Order<'a> {
     pub(super) fn bytes(instance: &Instance) -> u64 {
-        let a_node = size_of::<Place>() as u64 + 8 + Cascade::BYTES_A_NODE;
+        let a_node = size_of::<Place>() as u64 + 16 + Cascade::BYTES_A_NODE;
         a_node * u64::from(instance.nodes()) + Costs::bytes(instance) + Bath::bytes(instance)
     }
 
     /// The order of a finished cascade on a reduced instance.
     pub(super) fn new(instance: &'a Instance, cascade: Cascade) -> Order<'a> {
         let places = vec![Place::default(); instance.nodes() as usize];
-        let mut order = Order { instance, places, costs: Costs::new(instance), bath: Bath::new(instance) };
-        order.follow(&cascade);
+        let (costs, bath) = (Costs::new(instance), Bath::new(instance));
+        let mut order = Order { instance, places, costs, bath, seeds: Vec::new() };
+        order.follow(cascade);
         order
     }
 
-    /// Anneals through the schedule from `from` to its end, and returns a target set, or nothing
-    /// if the search was stopped. `tick` is called now and then.
+    /// Anneals through the schedule from `from` to its end, or until the search is stopped, and
+    /// returns the set of the last tide. `offer` gets the set of each tide on the way.
     pub(super) fn anneal(
         mut self,
         from: f64,
         mut pace: Pace,
         rng: &mut Rng,
-        tick: impl Fn(),
-    ) -> Option<Vec<u32>> {
-        loop {
-            let work = self.costs.set(Climate::at(from + (1.0 - from) * pace.progress()));
-            pace.spend(work);
+        mut offer: impl FnMut(&[u32]),
+    ) -> Vec<u32> {
+        while !pace.is_over() {
+            pace.spend(self.costs.set(Climate::at(from + (1.0 - from) * pace.progress())));
             for _ in 0..SWEEPS {
                 match self.instance.is_directed() {
-                    true => self.sweep::<true>(&mut pace, rng)?,
-                    false => self.sweep::<false>(&mut pace, rng)?,
+                    true => self.sweep::<true>(&mut pace, rng),
+                    false => self.sweep::<false>(&mut pace, rng),
                 }
-                tick();
             }
-            let cascade = self.tide();
-            pace.spend(self.instance.arcs() as u64 * 3 / 4 + 6 * u64::from(self.instance.nodes()));
-            if pace.is_over() {
-                return Some(cascade.seeds);
+            if !pace.stop.is_due() {
+                let cascade = self.tide();
+                self.follow(cascade);
+                pace.spend(self.instance.arcs() as u64 * 3 / 4 + 6 * u64::from(self.instance.nodes()));
+                offer(&self.seeds);
             }
-            self.follow(&cascade);
         }
+        self.seeds
     }
 
     /// Moves the nodes in turn. Those in the first part of the order, where the process is hard to
     /// keep going, move more often than the others, and hubs move less often.
-    fn sweep<const DIRECTED: bool>(&mut self, pace: &mut Pace, rng: &mut Rng) -> Option<()> {
+    fn sweep<const DIRECTED: bool>(&mut self, pace: &mut Pace, rng: &mut Rng) {
         let instance = self.instance;
         for v in 0..instance.nodes() {
             if v % POLL == 0 && pace.stop.is_due() {
-                return None;
+                return;
             }
             let (place, degree) = (self.places[v as usize], instance.targets(v).len());
             let idle = place.position > EARLY && place.cell >= self.content(v);
@@ -95,7 +97,6 @@ impl<'a> Order<'a> {
             pace.spend(MOVE_WORK + degree as u64 + if DIRECTED { instance.degree(v).into() } else { 0 });
         }
         pace.spend(u64::from(instance.nodes()) / 2);
-        Some(())
     }
 
     /// The cell in which `v` has just enough earlier sources.
@@ -144,11 +145,12 @@ impl<'a> Order<'a> {
         Cascade::of(instance, &[]).then(sorted.iter().map(|&key| key as u32).chain(0..instance.nodes()))
     }
 
-    fn follow(&mut self, cascade: &Cascade) {
+    fn follow(&mut self, cascade: Cascade) {
         let step = END / (self.instance.nodes() + 1);
         for ((&v, &support), rank) in cascade.order.iter().zip(&cascade.support).zip(1..) {
             let cell = self.costs.row(self.instance.threshold(v)) + support;
             self.places[v as usize] = Place { position: rank * step, cell };
         }
+        self.seeds = cascade.seeds;
     }
 }

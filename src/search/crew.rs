@@ -36,14 +36,13 @@ impl Crew<'_> {
         Ok(self.stop.context.workers(threads, run)?.into_iter().flatten().collect())
     }
 
-    /// Reports that the best set of the instance has at most so many seeds.
-    pub(super) fn reached(&self, seeds: usize) {
+    /// Notes that `lane` has a target set of so many seeds. Only the first lane passes the best size
+    /// on, so that the reported sizes never rise.
+    pub(super) fn reached(&self, seeds: usize, lane: usize) {
         self.best.fetch_min(self.settled + seeds, Ordering::Relaxed);
-        self.report();
-    }
-
-    /// Reports progress. Only one lane may call it, so that the sizes never rise.
-    pub(super) fn report(&self) {
+        if lane > 0 {
+            return;
+        }
         let millis = |end: Instant| (end - self.plan.started).as_millis() as u64;
         let total = self.plan.deadline.filter(|_| self.plan.improve).map(millis);
         let done = millis(Instant::now()).min(total.unwrap_or(u64::MAX));

@@ -1,23 +1,30 @@
-//! How long a stage of the search runs: for an amount of work, or for a time.
+//! How long a stage of the search runs: for an amount of work, for a time, or both.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::context::Context;
 
-/// The length of a stage. One that is given as work does the same on every machine.
+/// The length of a stage: it ends when its work is done or its time is up. One with no limit on
+/// its time does the same on every machine.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Span {
+pub(super) struct Span {
     /// Steps in each lane. A step is about one arc read at random, or ten nanoseconds.
-    Work(u64),
-    Time(Duration),
+    work: f64,
+    seconds: f64,
 }
 
 impl Span {
+    pub(super) fn work(work: u64) -> Span {
+        Span { work: work as f64, seconds: f64::INFINITY }
+    }
+
+    /// This span, cut to end by `end` if it starts now.
+    pub(super) fn until(self, end: Option<Instant>) -> Span {
+        Span { seconds: end.map_or(self.seconds, |end| (end - Instant::now()).as_secs_f64()), ..self }
+    }
+
     pub(super) fn times(self, factor: f64) -> Span {
-        match self {
-            Span::Work(work) => Span::Work((work as f64 * factor) as u64),
-            Span::Time(time) => Span::Time(time.mul_f64(factor)),
-        }
+        Span { work: self.work * factor, seconds: self.seconds * factor }
     }
 }
 
@@ -54,11 +61,9 @@ impl<'a> Pace<'a> {
 
     /// The part of the stage that has passed, from 0 to 1.
     pub(super) fn progress(&self) -> f64 {
-        let (done, all) = match self.span {
-            Span::Work(work) => (self.work as f64, work as f64),
-            Span::Time(time) => (self.started.elapsed().as_secs_f64(), time.as_secs_f64()),
-        };
-        if done < all { done / all } else { 1.0 }
+        let part = |done: f64, all: f64| if done < all { done / all } else { 1.0 };
+        part(self.work as f64, self.span.work)
+            .max(part(self.started.elapsed().as_secs_f64(), self.span.seconds))
     }
 
     pub(super) fn is_over(&self) -> bool {

@@ -126,10 +126,9 @@ impl<'a> Crew<'a> {
     /// Estimates the share of the needed `seeds` that much of the process relies on.
     pub(super) fn far_reaching(&self, seeds: &[u32], rng: &mut Rng) -> f64 {
         let mut timeline = Timeline::new(self.instance, seeds);
-        let allowance = FAR.min(self.size() / 8);
         let (mut far, mut kept) = (0u32, 0u32);
         for _ in 0..SAMPLE {
-            let repair = timeline.remove(seeds[rng.below(seeds.len())], allowance);
+            let repair = timeline.remove(seeds[rng.below(seeds.len())], FAR);
             timeline.undo();
             far += u32::from(repair == Repair::Unknown);
             kept += u32::from(repair != Repair::Done);
@@ -220,7 +219,7 @@ impl<'a> Crew<'a> {
         }
         pace.spend(timeline.work);
         *seeds = timeline.seeds();
-        self.reached(seeds.len());
+        self.reached(seeds.len(), 0);
         Ok(open)
     }
 }

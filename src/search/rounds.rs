@@ -73,7 +73,7 @@ impl<'a> Rounds<'a> {
         let work = (QUICK_PASSES * size).min(MOST_WORK * SLOW_SIZE / (SLOW_SIZE + size));
         let (count, passes) = ((LEAST_WORK / work).clamp(1, 8), work as f64 / size as f64);
         for _ in 0..count {
-            self.round(Span::Work(work), passes)?;
+            self.round(Span::work(work).until(self.crew.stop.deadline), passes)?;
         }
         Ok(count as f64 * passes)
     }
@@ -96,7 +96,7 @@ impl<'a> Rounds<'a> {
                 let mut effort = Effort::new(u64::MAX, stop.context).until(Some(Instant::now() + time));
                 self.parts.prove(self.crew.instance, time.as_nanos() as u64 / 16, &mut effort);
             }
-            self.round(Span::Time(end - Instant::now()), length.as_secs_f64() / a_pass)?;
+            self.round(Span::work(u64::MAX).until(Some(end)), length.as_secs_f64() / a_pass)?;
         }
         Ok(())
     }
@@ -124,30 +124,35 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    /// Returns the smallest set that a lane ends with. Half the lanes start afresh, the first time
-    /// from the nodes of high degree, and the others warm up the `best` set.
+    /// Returns the smallest set that a lane ends with. Half the lanes start afresh, from the first
+    /// nodes, which have the highest degrees, and the others warm up the `best` set.
     fn anneal(&mut self, best: Vec<u32>, span: Span) -> Result<Vec<u32>> {
         let (crew, instance, stream) = (&self.crew, self.crew.instance, self.rng.next_u64());
         let turn = |lane: usize| lane + self.annealed * crew.lanes;
-        let is_fresh = |lane: usize| turn(lane) % 2 == 0 && !self.stay_warm;
+        let is_fresh = |lane: usize| turn(lane).is_multiple_of(2) && !self.stay_warm;
         let found = crew.each_lane(|lane| {
             let mut rng = Rng::new(stream ^ lane as u64);
             let (start, from) = if is_fresh(lane) {
-                let mut nodes: Vec<u32> = (0..instance.nodes()).collect();
-                if turn(lane) % 4 == 2 {
-                    rng.shuffle(&mut nodes);
-                }
-                (Cascade::of(instance, &[]).then(nodes), 0.0)
+                (Cascade::of(instance, &[]).then(0..instance.nodes()), 0.0)
             } else {
                 (Cascade::of(instance, &best), WARM[turn(lane).div_ceil(2) % 2])
             };
-            let tick = || (lane == 0).then(|| crew.report()).unwrap_or_default();
-            Order::new(instance, start).anneal(from, Pace::start(span, crew.stop), &mut rng, tick)
+            let mut smallest = start.seeds.clone();
+            let last =
+                Order::new(instance, start).anneal(from, Pace::start(span, crew.stop), &mut rng, |seeds| {
+                    if seeds.len() < smallest.len() {
+                        seeds.clone_into(&mut smallest);
+                    }
+                    crew.reached(smallest.len(), lane);
+                });
+            (last, smallest)
         })?;
+        let (found, passed): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         let fresh = found.iter().enumerate().filter(|&(lane, _)| is_fresh(lane));
-        let fresh = fresh.filter_map(|(_, seeds)| seeds.as_ref().map(Vec::len)).min();
-        found.iter().flatten().for_each(|seeds| self.offer(seeds));
-        let smallest = found.into_iter().flatten().min_by_key(Vec::len).unwrap_or(best);
+        let fresh = fresh.map(|(_, seeds)| seeds.len()).min();
+        passed.iter().for_each(|seeds| self.parts.offer(seeds));
+        found.iter().for_each(|seeds| self.offer(seeds));
+        let smallest = found.into_iter().min_by_key(Vec::len).unwrap_or(best);
         self.stay_warm = fresh.is_some_and(|fresh| fresh > smallest.len() + smallest.len() / 50 + 3);
         self.annealed += 1;
         Ok(smallest)
@@ -155,7 +160,7 @@ impl<'a> Rounds<'a> {
 
     fn offer(&mut self, seeds: &[u32]) {
         self.parts.offer(seeds);
-        self.crew.reached(self.parts.size());
+        self.crew.reached(self.parts.size(), 0);
     }
 }
 

@@ -141,7 +141,7 @@ fn moves_keep_the_counts_of_earlier_sources() {
             (0..instance.nodes()).map(|v| costs.row(instance.threshold(v)) + support(v)).collect()
         };
         // Half the positions are so close that the quick sort cannot tell them apart.
-        let position = |rank: u32| if rank % 2 == 0 { rank } else { END / instance.nodes() * rank };
+        let position = |rank: u32| if rank.is_multiple_of(2) { rank } else { END / instance.nodes() * rank };
         let before: Vec<u32> = shuffled(&instance, &mut rng).into_iter().map(position).collect();
         let places = before.iter().zip(counted(&before, &costs));
         let mut places: Vec<Place> = places.map(|(&position, cell)| Place { position, cell }).collect();
@@ -165,8 +165,8 @@ fn annealing_alone_beats_a_random_order() {
         let instance = reduce(&from_edges(400, &edges, directed, |_, d| d.div_ceil(2))).instance;
         let start = Cascade::of(&instance, &[]).then(shuffled(&instance, &mut rng));
         let (before, stop) = (start.seeds.len(), Stop { context: &context, deadline: None });
-        let pace = Pace::start(Span::Work(3_000_000), stop);
-        let seeds = Order::new(&instance, start).anneal(0.0, pace, &mut rng, || {}).unwrap();
+        let pace = Pace::start(Span::work(3_000_000), stop);
+        let seeds = Order::new(&instance, start).anneal(0.0, pace, &mut rng, |_| {});
         assert!(is_target_set(&instance, &seeds));
         assert!(3 * seeds.len() < 2 * before, "{} of {before}", seeds.len());
     }
@@ -180,11 +180,11 @@ fn lanes_prune_and_swap_to_a_target_set_with_no_needless_seed() {
         let best = usize::MAX.into();
         let crew = Crew { instance: &instance, lanes, threads: 1, stop, plan: &plan, settled: 0, best };
         let mut seeds = shuffled(&instance, &mut rng);
-        crew.prune(&mut seeds, Span::Work(u64::MAX)).unwrap();
+        crew.prune(&mut seeds, Span::work(u64::MAX)).unwrap();
         assert!(is_target_set(&instance, &seeds));
         assert!(seeds.iter().all(|&seed| !is_target_set(&instance, &without(&seeds, seed))));
         let pruned = seeds.len();
-        crew.swap(&mut seeds, Span::Work(20_000), &mut rng).unwrap();
+        crew.swap(&mut seeds, Span::work(20_000), &mut rng).unwrap();
         assert!(is_target_set(&instance, &seeds) && seeds.len() <= pruned);
     }
 }

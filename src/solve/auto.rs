@@ -17,8 +17,8 @@ use crate::store::Lists;
 /// reducing alone would take several times as long as the constructions.
 const QUICK_SIZE: u64 = 32_000_000;
 
-/// Loading, reducing and checking take about so many times as long as the constructions.
-const SETUP: u32 = 4;
+/// Loading, reducing and checking take at least so many times as long as the constructions.
+const SETUP: u32 = 2;
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     let mut best = Best { job, solution, answer: None };
