@@ -1,5 +1,5 @@
 //! How the time is spent. A *round* anneals an order in every lane, prunes the smallest set that
-//! this gives, and goes on by swaps from the best set known.
+//! this gives, and goes on by swaps from that set or the best one known.
 //!
 //! Annealing wins where the seeds work together to start an avalanche, and swaps win where each
 //! seed serves its own neighbourhood. A sample of the seeds tells which is the case.
@@ -117,7 +117,10 @@ impl<'a> Rounds<'a> {
         let pruning = PRUNING * self.crew.prune(&mut seeds, span.times(PRUNING))?;
         self.offer(&seeds);
         if !self.is_over() {
-            seeds = self.parts.seeds();
+            // A set that is nearly as small is worth a walk of its own.
+            if seeds.len() > self.parts.size() + 1 {
+                seeds = self.parts.seeds();
+            }
             self.crew.swap(&mut seeds, span.times(1.0 - pruning), &mut self.rng)?;
             self.offer(&seeds);
         }
