@@ -44,7 +44,7 @@ impl<'a> Order<'a> {
         a_node * u64::from(instance.nodes()) + Costs::bytes(instance) + Bath::bytes(instance)
     }
 
-    /// The order of a finished cascade on a reduced instance.
+    /// The order of a finished cascade. No threshold may be above its node's degree.
     pub(super) fn new(instance: &'a Instance, cascade: Cascade) -> Order<'a> {
         let places = vec![Place::default(); instance.nodes() as usize];
         let (costs, bath) = (Costs::new(instance), Bath::new(instance));

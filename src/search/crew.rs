@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::kernel::Instance;
 
 pub(super) struct Crew<'a> {
-    /// Reduced, so each threshold is from 1 to the node's degree.
+    /// No threshold is above its node's degree.
     pub(super) instance: &'a Instance,
     /// The tasks into which a stage is cut. The result depends on this, and not on `threads`.
     pub(super) lanes: usize,

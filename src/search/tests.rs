@@ -90,14 +90,15 @@ fn the_agenda_yields_valid_events_by_time_and_a_nodes_own_first() {
 #[test]
 fn a_repair_succeeds_exactly_if_the_rest_is_a_target_set() {
     let (mut rng, mut outcomes) = (Rng::new(3), Vec::new());
-    for instance in kernels(3, 30).take(300) {
-        let mut timeline = Timeline::new(&instance, &some_target_set(&instance, &mut rng));
+    for _ in 0..600 {
+        let instance = random_instance(&mut rng, 30);
+        let mut timeline = Timeline::new(&instance, &shuffled(&instance, &mut rng));
         for _ in 0..60 {
             let (before, extra) = (timeline.seeds(), rng.below(instance.nodes() as usize) as u32);
             if rng.below(2) == 0 && !timeline.is_seed(extra) {
                 timeline.plant(extra);
             }
-            let seed = before[rng.below(before.len())];
+            let Some(&seed) = before.get(rng.below(before.len())) else { break };
             let rest = without(&timeline.seeds(), seed);
             let allowance = [10, u64::from(u32::MAX)][rng.below(2)];
             let repair = timeline.remove(seed, allowance);
@@ -117,6 +118,9 @@ fn a_repair_succeeds_exactly_if_the_rest_is_a_target_set() {
                 timeline.undo();
             }
             assert_eq!(timeline.seeds(), if repair == Repair::Done { rest } else { before });
+            if rng.below(8) == 0 {
+                timeline = Timeline::new(&instance, &timeline.seeds());
+            }
             outcomes.push(repair);
         }
     }

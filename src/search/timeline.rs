@@ -62,13 +62,14 @@ impl<'a> Timeline<'a> {
     /// The most that a repair holds for each step of its work.
     pub(super) const BYTES_A_STEP: u64 = 16;
 
-    /// `seeds` is a target set of the reduced `instance`.
+    /// `seeds` is a target set of `instance`.
     pub(super) fn new(instance: &'a Instance, seeds: &[u32]) -> Timeline<'a> {
         let cascade = Cascade::of(instance, seeds);
         let mut moments = vec![Moment::default(); instance.nodes() as usize];
-        let step = HORIZON / instance.nodes().max(1);
+        let step = HORIZON / (instance.nodes() + 1);
         for (rank, (&v, &support)) in cascade.order.iter().zip(&cascade.support).enumerate() {
-            let (time, support) = if rank < seeds.len() { (SEED, 0) } else { (rank as u32 * step, support) };
+            let (time, support) =
+                if rank < seeds.len() { (SEED, 0) } else { ((rank as u32 + 1) * step, support) };
             moments[v as usize] = Moment { time, spare: support as i32 - instance.threshold(v) as i32 };
         }
         Timeline {
@@ -107,6 +108,9 @@ impl<'a> Timeline<'a> {
     pub(super) fn remove(&mut self, v: u32, allowance: u64) -> Repair {
         self.wanting = 1;
         self.displace(v);
+        if self.instance.threshold(v) == 0 {
+            self.settle(v, SEED + 1);
+        }
         let mut limit = self.work + allowance;
         while self.wanting > 0 {
             let moments = &self.moments;
