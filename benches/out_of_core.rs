@@ -1,6 +1,7 @@
-//! Time, memory and reads under a budget. Parts: 30M, clustered, billion.
+//! Time, memory and reads under a budget. Parts: 30M, clustered, pipe, billion, verify.
 //!
-//! The billion part needs about 25 GB of disk, and 10 GB of memory for its runs with no limit.
+//! `pipe` converts the graph that the last two parts use. They need about 25 GB of disk, and 10 GB
+//! of memory for the runs with no limit.
 
 mod common;
 
@@ -33,8 +34,30 @@ fn main() {
             }
         }
     }
+    if bench.wants("pipe") {
+        pipe(&bench);
+    }
     if bench.wants("billion") {
-        billion(&bench);
+        solve_table();
+        for rule in ["const:10", "majority"] {
+            solve(&bench, "billion.tss", rule, 1024.0 * MIB, true, true);
+            std::fs::rename(bench.path("limited.txt"), bench.path(&format!("billion-{rule}.txt"))).unwrap();
+        }
+    }
+    if bench.wants("verify") {
+        solve_table();
+        for rule in ["const:10", "majority"] {
+            let line = format!("tss verify billion.tss billion-{rule}.txt --threshold {rule}");
+            compare(
+                &bench,
+                "billion.tss",
+                &format!("`verify`, `{rule}`"),
+                [&line; 2],
+                1024.0 * MIB,
+                true,
+                true,
+            );
+        }
     }
 }
 
@@ -53,13 +76,13 @@ fn budget_for_a_tenth(bench: &Bench, graph: &str) -> f64 {
     (needed + 8 * graph.edges() / 10) as f64
 }
 
-fn billion(bench: &Bench) {
+fn pipe(bench: &Bench) {
     table(
         "Piped in, `--memory 2GiB` | Seconds | CPU seconds | ns an edge | Peak MiB | File, GB | Scratch, times the file",
     );
     let mut first = None;
     for name in ["100M", "billion"] {
-        let run = bench.pipe(name, &format!("tss-convert - -o {name}.tss --memory 2GiB"));
+        let run = bench.pipe(name, &format!("tss-convert - -o {name}.tss --memory 2GiB --force"));
         let each = 1e9 * run.seconds / run.number("/edges");
         let scratch = run.number("/scratch_bytes") / run.number("/bytes");
         println!(
@@ -70,21 +93,6 @@ fn billion(bench: &Bench) {
             judged(format!("{:.0}", run.peak_mib), run.peak_mib <= 2048.0),
             run.number("/bytes") / 1e9,
             judged(format!("{scratch:.2}"), scratch <= 2.5),
-        );
-    }
-    println!();
-    solve_table();
-    for rule in ["const:10", "majority"] {
-        solve(bench, "billion.tss", rule, 1024.0 * MIB, true, true);
-        let line = format!("tss verify billion.tss limited.txt --threshold {rule}");
-        compare(
-            bench,
-            "billion.tss",
-            &format!("`verify`, `{rule}`"),
-            [&line, &line],
-            1024.0 * MIB,
-            true,
-            false,
         );
     }
 }

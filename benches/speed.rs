@@ -5,13 +5,13 @@ mod common;
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 
-use common::{Bench, Run, judged, table};
+use common::{Bench, Part, Run, judged, table};
 
 const RULES: [&str; 2] = ["const:5", "majority"];
 
 fn main() {
     let bench = Bench::start();
-    let parts: [(&str, fn(&Bench)); 5] = [
+    let parts: [Part; 5] = [
         ("solve", solve),
         ("rivals", rivals),
         ("convert", convert),

@@ -100,10 +100,10 @@ impl Context {
         }
     }
 
-    /// Limits peak resident memory, mapped pages included, to `bytes`.
+    /// Limits peak resident memory, mapped pages included, to `bytes`, or to what `ulimit` allows.
     #[must_use]
     pub fn with_memory(mut self, bytes: u64) -> Context {
-        (self.memory, self.held) = (bytes, 0);
+        (self.memory, self.held) = (bytes.min(sys::process_limit()), 0);
         self
     }
 

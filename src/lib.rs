@@ -20,38 +20,22 @@
 //! For a data set in files, [`convert()`] it once and then [`Graph::open`] the result, or use
 //! [`Graph::read`]. A [`Context`] sets the memory budget and the threads of a call, reports its
 //! progress and cancels it. The library never prints and never exits.
-#![allow(dead_code)]
 
 mod bits;
-
 mod certify;
-
 mod context;
-
 mod convert;
-
 mod engine;
-
 mod error;
-
 mod input;
-
 mod kernel;
-
 mod label;
-
 mod rng;
-
 mod search;
-
 mod solve;
-
 mod store;
-
 mod sys;
-
 mod tables;
-
 mod thresholds;
 
 pub use certify::{Activation, verify};

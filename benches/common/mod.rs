@@ -1,7 +1,8 @@
 //! What the benchmarks share. They drive the release programs, beside the yardstick.
 //!
 //! `TSS_SHARED` names the folder that has `yardstick.rs` and `graphs/` (default `../shared`), and
-//! `TSS_BENCH_DIR` a folder on a real disk for the files of a run (default `target/tmp`).
+//! `TSS_BENCH_DIR` a folder in which the graphs are kept for later runs. Without it they go in
+//! `target/tmp`, and are removed.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
 mod run;
@@ -23,9 +24,10 @@ const WORKLOADS: [(&str, &str); 4] = [
     ("billion", "50000000 1000000000"),
 ];
 
-/// A folder in which commands run, and which is removed afterwards.
+/// A folder in which commands run.
 pub struct Bench {
-    folder: tempfile::TempDir,
+    folder: PathBuf,
+    _temporary: tempfile::TempDir,
     /// Holds the yardstick, which is built outside the project.
     tools: tempfile::TempDir,
     shared: PathBuf,
@@ -52,9 +54,11 @@ impl Bench {
     pub fn new() -> Bench {
         let setting = |name, default: PathBuf| std::env::var_os(name).map_or(default, PathBuf::from);
         let shared = setting("TSS_SHARED", Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared"));
-        let folder =
-            tempfile::tempdir_in(setting("TSS_BENCH_DIR", env!("CARGO_TARGET_TMPDIR").into())).unwrap();
-        Bench { folder, tools: tempfile::tempdir().unwrap(), shared: std::path::absolute(shared).unwrap() }
+        let temporary = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let folder = setting("TSS_BENCH_DIR", temporary.path().into());
+        fs::create_dir_all(&folder).unwrap();
+        let (tools, shared) = (tempfile::tempdir().unwrap(), std::path::absolute(shared).unwrap());
+        Bench { folder, _temporary: temporary, tools, shared }
     }
 
     /// Returns false, and says so, if the shared folder has no yardstick.
@@ -81,7 +85,7 @@ impl Bench {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
+        self.folder.join(name)
     }
 
     pub fn remove(&self, name: &str) {
@@ -109,7 +113,7 @@ impl Bench {
         if line.starts_with("tss") {
             arguments.extend(["--json", "--quiet"].map(String::from));
         }
-        Run::measure(&program, &arguments, self.folder.path(), input)
+        Run::measure(&program, &arguments, self.folder.as_path(), input)
     }
 
     /// Of three runs, the middle one by `key`.
@@ -196,3 +200,6 @@ pub fn table(columns: &str) {
 pub fn judged(figure: String, met: bool) -> String {
     if met { figure } else { format!("{figure} **(missed)**") }
 }
+
+/// A part of a benchmark, which the command line can name.
+pub type Part = (&'static str, fn(&Bench));

@@ -54,7 +54,7 @@ pub(super) fn build(plan: &Plan, collected: Collected, target: &Target) -> Resul
     let held = tables + size_of_val(&*degrees);
     // A directed graph can have more classes than was assumed.
     require(layout.nodes(), held as u64)?;
-    let mut writer = Writer::new(file, path, &layout, compress, context)?;
+    let mut writer = Writer::new(file, path, &layout, compress)?;
     labels::write(plan, held, ranked, node_of, |label| writer.push_label(label))?;
     let buckets = buckets::distribute(plan, held, &layout, edges, node_of, directed)?;
     drop(degrees);

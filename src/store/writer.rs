@@ -7,7 +7,6 @@ use super::blocks::{BLOCK_ARCS, BlockEncoder};
 use super::header::{ALIGN, HEADER_BYTES, Header, Part, Section};
 use super::labels::{BLOCK_LABELS, Previous};
 use super::layout::Layout;
-use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::label::{Key, MAX_LABEL_BYTES};
 use crate::sys;
@@ -54,7 +53,6 @@ impl<'a> Writer<'a> {
         path: &'a Path,
         layout: &'a Layout,
         compress: bool,
-        _context: &Context,
     ) -> Result<Writer<'a>> {
         let header = Header {
             directed: layout.is_directed(),
@@ -184,6 +182,7 @@ impl Sections<'_> {
 mod tests {
     use super::*;
     use crate::bits::Bits;
+    use crate::context::Context;
     use crate::store::{Class, Demand, Graph, Lists};
 
     struct Only(Bits);
@@ -204,7 +203,7 @@ mod tests {
         let (nodes, degree, context) = (70_000, 65_000, Context::new());
         let layout = Layout::new(false, vec![Class { nodes, in_degree: degree, out_degree: degree }]);
         let (file, path) = (tempfile::tempfile().unwrap(), Path::new("sparse"));
-        let mut writer = Writer::new(&file, path, &layout, false, &context).unwrap();
+        let mut writer = Writer::new(&file, path, &layout, false).unwrap();
         (0..nodes).for_each(|v| writer.push_label(Key::Number(v.into())).unwrap());
         writer.push_arcs(&[]).unwrap();
         writer.arcs = layout.range(nodes - 1).start;

@@ -8,21 +8,43 @@ use rustix::process::{Resource, getrlimit};
 /// Assumed where the system does not tell.
 const FALLBACK: u64 = 4 << 30;
 
-/// Address space that code, thread stacks and allocator arenas take without being resident.
-const RESERVED_ADDRESSES: u64 = 256 << 20;
+/// Address space that the stacks of threads yet to start will take without being resident.
+const STACK_ADDRESSES: u64 = 8 << 20;
 
 /// The least of the system's available memory, the control groups' limits and the process's own.
 pub(crate) fn available_memory() -> u64 {
-    let read = |path: &str| fs::read_to_string(path).unwrap_or_default();
-    let system = meminfo_available(&read("/proc/meminfo")).unwrap_or(FALLBACK);
+    let system = kilobytes(&read("/proc/meminfo"), "MemAvailable:").unwrap_or(FALLBACK);
     let group = cgroup_limit(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup"));
-    let data = getrlimit(Resource::Data).current;
-    let addresses = getrlimit(Resource::As).current.map(|limit| limit - RESERVED_ADDRESSES.min(limit / 2));
-    [group, data, addresses].into_iter().flatten().fold(system, u64::min)
+    system.min(group.unwrap_or(u64::MAX)).min(process_limit())
 }
 
-fn meminfo_available(meminfo: &str) -> Option<u64> {
-    let field = meminfo.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+/// What `ulimit -d` and `ulimit -v` leave. No budget can be above it, as allocation would fail.
+pub(crate) fn process_limit() -> u64 {
+    let addresses = getrlimit(Resource::As).current.map(|limit| {
+        share_one_arena();
+        let taken = kilobytes(&read("/proc/self/status"), "VmSize:").unwrap_or(limit / 2);
+        limit.saturating_sub(taken + STACK_ADDRESSES)
+    });
+    [getrlimit(Resource::Data).current, addresses].into_iter().flatten().fold(u64::MAX, u64::min)
+}
+
+/// Stops glibc from reserving 64 MiB of addresses for each thread's allocations.
+fn share_one_arena() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code)]
+    // SAFETY: `mallopt` takes two integers, and locks the allocator while it changes a setting.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
+fn read(path: &str) -> String {
+    fs::read_to_string(path).unwrap_or_default()
+}
+
+/// The bytes in the line of `text` that starts with `name` and counts in kB.
+fn kilobytes(text: &str, name: &str) -> Option<u64> {
+    let field = text.lines().find_map(|line| line.strip_prefix(name))?;
     field.split_whitespace().next()?.parse::<u64>().ok()?.checked_mul(1024)
 }
 
@@ -63,6 +85,6 @@ mod tests {
         assert_eq!(cgroup_limit(root.path(), "0::/pod/job\n"), Some(500));
         assert_eq!(cgroup_limit(root.path(), "4:memory:/old\n0::/\n"), Some(300));
         assert_eq!(cgroup_limit(root.path(), "0::/other\n"), None);
-        assert_eq!(meminfo_available("MemFree: 1 kB\nMemAvailable:   2 kB\n"), Some(2048));
+        assert_eq!(kilobytes("MemFree: 1 kB\nMemAvailable:   2 kB\n", "MemAvailable:"), Some(2048));
     }
 }

@@ -11,7 +11,7 @@ mod scratch;
 pub(crate) use buffer::Buffer;
 pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
 pub(crate) use map::map;
-pub(crate) use memory::available_memory;
+pub(crate) use memory::{available_memory, process_limit};
 pub use output::OutputFile;
 pub(crate) use prefetch::prefetch;
 pub(crate) use scratch::{scratch_file, scratch_folder};

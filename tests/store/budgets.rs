@@ -110,7 +110,11 @@ fn labels_come_out_in_batches_when_they_do_not_fit() {
     let nodes: Vec<u32> = (0..graph.nodes()).rev().step_by(3).collect();
     let labels_at = |context: &Context| {
         let mut labels = Vec::new();
-        graph.for_each_label(&nodes, context, |_, label| Ok(labels.push(label.into_owned()))).map(|()| labels)
+        graph.for_each_label(&nodes, context, |_, label| {
+            labels.push(label.into_owned());
+            Ok(())
+        })?;
+        Ok(labels)
     };
     for mut labels in at_small_budgets(labels_at) {
         assert_eq!(labels[7], graph.label(nodes[7]).unwrap());
