@@ -30,7 +30,7 @@ impl Graph {
         let writing = Writer::bytes(self.nodes().into(), self.layout.arcs(), compress);
         context
             .require(self.resident_bytes() + self.scan_bytes() + writing, || "save this graph".to_owned())?;
-        let mut writer = Writer::new(output.file(), path, &self.layout, compress, context)?;
+        let mut writer = Writer::new(output.file(), path, &self.layout, compress)?;
         self.for_each_key(0..self.nodes(), context, |_, label| writer.push_label(label))?;
         self.scan(0..self.nodes(), "writing", context, |_, list| writer.push_arcs(list))?;
         let bytes = writer.finish()?;
