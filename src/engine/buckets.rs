@@ -4,6 +4,7 @@
 //! first in, first out does.
 
 use super::priority::MAX_RANKS;
+use crate::bits::Bits;
 use crate::error::Result;
 use crate::sys::Buffer;
 
@@ -77,24 +78,29 @@ impl Buckets {
         true
     }
 
-    /// Takes the top entry of a stack that has one.
+    /// Takes entries off the top chunk of a stack that has one, until it finds one in `set`.
     #[inline(always)]
-    pub(super) fn pop(&mut self, rank: u16) -> u32 {
-        let top = self.tops[usize::from(rank)];
-        if top % CHUNK == 1 {
-            self.drop_chunk(rank);
-        } else {
-            self.tops[usize::from(rank)] = top - 1;
+    pub(super) fn pop_in(&mut self, rank: u16, set: &Bits) -> Option<u32> {
+        let mut top = self.tops[usize::from(rank)];
+        while top % CHUNK > 1 {
+            let v = self.pool[top as usize];
+            top -= 1;
+            if set.contains(v) {
+                self.tops[usize::from(rank)] = top;
+                return Some(v);
+            }
         }
-        self.pool[top as usize]
+        self.drop_chunk(rank);
+        Some(self.pool[top as usize]).filter(|&v| set.contains(v))
     }
 
-    /// The entry `depth` below the top of a stack, where `depth` is below 31, or else node 0.
+    /// The entry `depth` below the top of a stack, where `depth` is below 31.
     #[inline(always)]
-    pub(super) fn below(&self, rank: u16, depth: u32) -> u32 {
+    pub(super) fn below(&self, rank: u16, depth: u32) -> Option<u32> {
         let top = self.tops[usize::from(rank)];
         let (link, held) = (self.pool[(top - top % CHUNK) as usize], top % CHUNK);
-        self.pool[(if depth < held { top } else { link + held } - depth) as usize]
+        let place = if depth < held { top } else { link + held } - depth;
+        (place >= CHUNK).then(|| self.pool[place as usize])
     }
 
     /// Calls `each(rank, node)` for the entries in the order of popping, until it returns false.

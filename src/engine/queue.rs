@@ -116,15 +116,13 @@ impl<P: Priority> Queue<P> {
                     self.offer(v, k, delta);
                 }
             } else if let Some(rank) = top {
-                expect(self.buckets.below(rank, super::peel::LOOK_AHEAD as u32));
-                let v = self.buckets.pop(rank);
-                if open.contains(v) {
-                    let (k, delta) = counts.get(v);
-                    if self.rank(k, delta) == Some(rank) {
-                        return v;
-                    } else if P::FALLS_ONLY {
-                        self.offer(v, k, delta);
-                    }
+                let Some(v) = self.buckets.pop_in(rank, open) else { continue };
+                let (k, delta) = counts.get(v);
+                if self.rank(k, delta) == Some(rank) {
+                    self.buckets.below(rank, super::peel::LOOK_AHEAD as u32).into_iter().for_each(expect);
+                    return v;
+                } else if P::FALLS_ONLY {
+                    self.offer(v, k, delta);
                 }
             } else {
                 self.scan(counts, open, remaining);
