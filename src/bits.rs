@@ -3,6 +3,9 @@
 use crate::error::Result;
 use crate::sys::Buffer;
 
+/// Lists up to this length are filtered in a fixed number of steps.
+const SHORT: usize = 4;
+
 /// A subset of `0..len`.
 pub(crate) struct Bits(Buffer<u64>);
 
@@ -79,6 +82,17 @@ impl Bits {
     pub(crate) fn filter(&self, list: &[u32], kept: &mut [u32]) -> usize {
         let words = self.words();
         let mut count = 0;
+        if let (Some(last @ 0..SHORT), Some(kept)) =
+            (list.len().checked_sub(1), kept.first_chunk_mut::<SHORT>())
+        {
+            // Nor could it predict where a short list ends.
+            for index in 0..SHORT {
+                let u = list[index.min(last)];
+                kept[count % SHORT] = u;
+                count += usize::from(has(words, u) & (index <= last));
+            }
+            return count;
+        }
         for &u in list {
             kept[count] = u;
             count += usize::from(has(words, u));

@@ -128,11 +128,13 @@ impl Buckets {
         self.free = chunk;
         if self.tops[index] == NONE {
             self.filled[index / 64] &= !(1 << (index % 64));
-            self.summary[index / 4096] &= !(u64::from(self.filled[index / 64] == 0) << (index / 64 % 64));
-            self.above_top = self.summary.iter().rposition(|&word| word != 0).map_or(0, |group| {
-                let word = group * 64 + self.summary[group].ilog2() as usize;
-                (word * 64) as u16 + self.filled[word].ilog2() as u16 + 1
-            });
+            let mut word = index / 64;
+            if self.filled[word] == 0 || rank + 1 != self.above_top {
+                self.summary[word / 64] &= !(u64::from(self.filled[word] == 0) << (word % 64));
+                let group = self.summary.iter().rposition(|&word| word != 0);
+                word = group.map_or(0, |group| group * 64 + self.summary[group].ilog2() as usize);
+            }
+            self.above_top = (word as u32 * 64 + u64::BITS - self.filled[word].leading_zeros()) as u16;
         }
     }
 
