@@ -19,6 +19,9 @@ use crate::error::Result;
 use crate::label::Key;
 
 const STAGE: &str = "checking";
+/// Tables up to this size are loaded at any budget, so that the refusal comes from the call that
+/// follows, which knows a budget that would do.
+const SMALL_TABLES: u64 = 64 << 20;
 /// Chunks of arcs that justify one more thread.
 const CHUNKS_A_THREAD: u64 = 8;
 
@@ -35,7 +38,9 @@ impl Graph {
         let len = |part| self.header.section(part).len;
         let tables =
             len(Part::Classes).saturating_mul(4).saturating_add(len(Part::LabelIndex) + len(Part::ArcIndex));
-        context.require(tables.saturating_add(ArcReader::BYTES), || "open this graph".to_owned())?;
+        if tables > SMALL_TABLES {
+            context.require(tables, || "open this graph".to_owned())?;
+        }
         for part in &Part::ALL[..Part::ALL.len() - 1] {
             let mut padding = vec![0; (len(*part).next_multiple_of(ALIGN) - len(*part)) as usize];
             self.read_part(*part, len(*part), &mut padding)?;

@@ -151,6 +151,14 @@ impl Graph {
         self.layout.bytes() + 8 * (self.label_index.len() + self.arc_index.len()) as u64
     }
 
+    /// As [`Context::require`], for reading thresholds or seeds. These are of no use without a run
+    /// that needs more, so a refusal names a budget that also does for any run but `virads`.
+    pub(crate) fn require_before_run(&self, bytes: u64, context: &Context, task: &str) -> Result<u64> {
+        let hubs = self.layout.nodes_from_degree(u8::MAX.into());
+        let run = 14 * u64::from(self.nodes()) + 40 * u64::from(hubs) + self.scan_bytes() + (5 << 20);
+        context.require(bytes, String::new).or_else(|_| context.require(bytes + run, || task.to_owned()))
+    }
+
     /// The bytes that all calls have read or mapped since the file was opened.
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Ordering::Relaxed)

@@ -16,14 +16,14 @@ impl Graph {
     /// An empty file is the empty set, and a label that is not in the graph is an error.
     pub fn read_seeds(&self, path: impl AsRef<Path>, context: &Context) -> Result<Vec<Node>> {
         let held = self.resident_bytes() + Bits::bytes(self.nodes());
-        context.require(held, || "read a seed list".to_owned())?;
+        self.require_before_run(held, context, "read a seed list")?;
         let mut seeds = Bits::empty(self.nodes())?;
         for_each_row(self, path.as_ref(), ListKind::Seeds, &context.less(held), |row| {
             seeds.insert(row.node);
             Ok(())
         })?;
         let count = seeds.len();
-        context.require(held + (count * size_of::<Node>()) as u64, || format!("hold {count} seeds"))?;
+        self.require_before_run(held + (count * size_of::<Node>()) as u64, context, "hold the seeds")?;
         Ok(seeds.to_vec())
     }
 }

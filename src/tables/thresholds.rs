@@ -38,7 +38,7 @@ impl Thresholds {
     ) -> Result<Thresholds> {
         let nodes = graph.nodes();
         let held = graph.resident_bytes() + Packed::bytes(graph.layout()) + Bits::bytes(nodes);
-        let spare = context.require(held, || format!("hold the thresholds of {nodes} nodes"))?;
+        let spare = graph.require_before_run(held, context, "hold the thresholds")?;
         let (mut packed, mut given) = (Packed::zeroed(graph.layout())?, Bits::empty(nodes)?);
         // `packed` stops at the degree plus one. What a value has above that is kept, if there is
         // any such value, only to tell whether a second row agrees with it.
@@ -58,7 +58,7 @@ impl Thresholds {
             given.insert(node);
             packed.set(node, kept);
             if value > kept && excess.is_none() {
-                context.require(held + excess_bytes, || format!("check the thresholds of {nodes} nodes"))?;
+                graph.require_before_run(held + excess_bytes, context, "check the thresholds")?;
                 excess = Some(Buffer::zeroed(nodes as usize)?);
             }
             if let Some(excess) = &mut excess {

@@ -58,7 +58,7 @@ impl Thresholds {
         mut threshold: impl FnMut(Label<'_>, u32) -> u32,
     ) -> Result<Thresholds> {
         let bytes = graph.resident_bytes() + Packed::bytes(graph.layout());
-        context.require(bytes, || format!("hold the thresholds of {} nodes", graph.nodes()))?;
+        graph.require_before_run(bytes, context, "hold the thresholds")?;
         let mut packed = Packed::zeroed(graph.layout())?;
         graph.for_each_node(context, |v, label| {
             let degree = graph.degree(v);

@@ -151,3 +151,20 @@ fn misuse_and_cancellation_are_errors() {
         Err(Error::Cancelled)
     ));
 }
+
+#[test]
+fn the_first_refusal_names_a_budget_that_does_for_the_whole_job() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = converted(folder.path(), &skewed_edges(200_000, 100_000), false, false);
+    for (rule, algorithm) in [(Rule::Majority, Algorithm::Auto), (Rule::Random(1), Algorithm::Mts)] {
+        let job = |bytes: u64| {
+            let context = Context::new().with_memory(bytes);
+            let graph = Graph::open(&path, &context)?;
+            let mut options = SolveOptions::default();
+            options.algorithm = algorithm;
+            solve(&graph, &Thresholds::from_rule(&graph, &rule, &context)?, &options, &context)
+        };
+        let Err(Error::Memory { needed, .. }) = job(1) else { panic!("one byte was not refused") };
+        assert!(!job(needed).unwrap().seeds.is_empty());
+    }
+}
