@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 use crate::sys;
@@ -211,6 +211,12 @@ impl Context {
         })?;
         pool.broadcast(|thread| work(thread.index())).into_iter().collect()
     }
+}
+
+/// Locks state that [`Context::workers`] share. Poison means a panic in another of them, which
+/// resumes once all have ended.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Context {

@@ -1,8 +1,9 @@
 //! Threads that share a list of jobs, and the count of work done that they report.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+pub(super) use crate::context::lock;
 use crate::context::{Context, Unit};
 use crate::error::Result;
 
@@ -10,10 +11,6 @@ use crate::error::Result;
 const REPORT_EVERY: u64 = 1 << 17;
 
 // A poisoned lock means a panic in another thread, which resumes once all threads have ended.
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 pub(super) fn read_lock<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
     lock.read().unwrap_or_else(PoisonError::into_inner)

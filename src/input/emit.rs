@@ -8,10 +8,9 @@ use super::{Job, Sink};
 use crate::context::Unit;
 use crate::error::{Error, Result};
 use crate::label::Key;
+use crate::store::MAX_NODES;
 
 const BATCH_EDGES: usize = 1024;
-
-const MAX_NODES: u64 = u32::MAX as u64 - 1;
 
 /// A header may declare this many nodes, and `NODES_AN_EDGE` more for each edge that follows.
 const FREE_NODES: u64 = 1 << 24;

@@ -4,13 +4,14 @@
 //! After an error no more chunks are cut, but those under way are finished, so the error that
 //! comes first in the file is the one reported.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use super::Job;
 use super::bytes::Text;
 use super::emit::{Emitter, Shape, Tally};
 use super::integers::IntegerLines;
 use super::table::{Dialect, Row, Rows, Speller, Spelling};
+use crate::context::lock;
 use crate::error::{Error, Result};
 
 /// How to read the rows of one file.
@@ -41,10 +42,6 @@ impl Feed<'_, '_> {
             self.failure = Some((line, error));
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Calls `read_row` on every row that the fast path does not take, comments and empty rows included.

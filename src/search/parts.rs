@@ -1,7 +1,7 @@
 //! The components of a reduced instance. Each is a problem of its own, so the best sets found for
 //! each can be combined, and one whose set is proven smallest needs no more search.
 
-use crate::certify::lower_bound::Tally;
+use crate::certify::lower_bound;
 use crate::kernel::{Components, Effort, Instance, Outcome, SEARCH_NODES, minimize};
 
 /// The best set known, by component.
@@ -26,18 +26,7 @@ impl Parts {
         let mut bounds = Vec::with_capacity(components.count() as usize);
         for (part, nodes) in (0..).zip(components.iter()) {
             nodes.iter().for_each(|&v| part_of[v as usize] = part);
-            let (mut tally, mut arcs) = (Tally::default(), 0);
-            for &v in nodes {
-                let inside = match instance.is_directed() {
-                    true => {
-                        instance.sources(v).iter().filter(|u| nodes.binary_search(u).is_ok()).count() as u32
-                    }
-                    false => instance.degree(v),
-                };
-                tally.add(instance.threshold(v).saturating_sub(instance.degree(v) - inside), inside);
-                arcs += u64::from(inside);
-            }
-            bounds.push(tally.bound(if instance.is_directed() { arcs } else { arcs / 2 }) as u32);
+            bounds.push(lower_bound::count(instance, nodes) as u32);
         }
         let (seeded, sizes) = (vec![false; part_of.len()], vec![u32::MAX; bounds.len()]);
         let mut parts = Parts { components, part_of, seeded, sizes, bounds };

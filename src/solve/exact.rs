@@ -54,9 +54,7 @@ fn search(job: &Job<'_>, answer: &mut Answer, bound: &mut u64) -> Result<&'stati
         cramped = found.cramped;
         let lifted = reduced.lift(&found.outcome.seeds);
         if lifted.len() < size {
-            let mut seeds = Bits::empty(graph.nodes())?;
-            lifted.into_iter().for_each(|v| seeds.insert(v));
-            *answer = Answer::Seeds(seeds);
+            *answer = Answer::Seeds(Bits::of(graph.nodes(), &lifted)?);
         }
     }
     match effort.spend(0) {
