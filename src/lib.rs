@@ -21,6 +21,8 @@
 //! [`Graph::read`]. A [`Context`] sets the memory budget and the threads of a call, reports its
 //! progress and cancels it. The library never prints and never exits.
 
+#[allow(dead_code)] // Until the weights and the costs use all of it.
+mod amount;
 mod bits;
 mod certify;
 mod context;
@@ -38,6 +40,7 @@ mod sys;
 mod tables;
 mod thresholds;
 
+pub use amount::Amount;
 pub use certify::{Activation, verify};
 pub use context::{Cancel, Context, Progress, Unit};
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
