@@ -27,9 +27,11 @@ pub struct Context {
     tmp_dir: Option<PathBuf>,
     cancel: Cancel,
     progress: Option<Arc<ProgressCallback>>,
+    warnings: Option<Arc<WarningCallback>>,
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
+type WarningCallback = dyn Fn(&str) + Send + Sync;
 
 /// Stops the calls that were given it. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -97,6 +99,7 @@ impl Context {
             tmp_dir: None,
             cancel: Cancel::new(),
             progress: None,
+            warnings: None,
         }
     }
 
@@ -132,6 +135,14 @@ impl Context {
     #[must_use]
     pub fn with_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Context {
         self.progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// Calls `callback` with each doubtful guess about a table of nodes, such as a seed file. The
+    /// warnings about a graph's own files are in its [`Conversion`](crate::Conversion).
+    #[must_use]
+    pub fn with_warnings(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Context {
+        self.warnings = Some(Arc::new(callback));
         self
     }
 
@@ -188,6 +199,12 @@ impl Context {
     pub(crate) fn tick(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Result<()> {
         self.report(&Progress { stage, done, total, unit, best: None });
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn warn(&self, message: &str) {
+        if let Some(callback) = &self.warnings {
+            callback(message);
+        }
     }
 
     pub(crate) fn report(&self, progress: &Progress) {

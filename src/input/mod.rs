@@ -21,7 +21,7 @@ use emit::{Emitter, Tally};
 pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions};
 pub(crate) use report::ReadReport;
 pub use table::quote_label;
-pub(crate) use table::{Entry, List, ListKind, shown};
+pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
 
 use crate::context::Context;
 use crate::error::{Error, Result};

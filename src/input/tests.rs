@@ -217,7 +217,7 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
                 Err(error) => panic!("{error} for {:?}", String::from_utf8_lossy(&bytes)),
             }
             let (context, mut report) = (Context::new().with_memory(0), ReadReport::default());
-            let kind = pick(&mut rng, &[ListKind::Seeds, ListKind::Nodes, ListKind::Thresholds]);
+            let kind = pick(&mut rng, &[ListKind::Seeds, ListKind::Nodes, ListKind::Amounts(Quantity::Cost)]);
             let listed = Stream::new(name.to_owned(), &bytes[..], &context)
                 .and_then(|stream| Text::new(stream, None, 1, &context, &mut report))
                 .and_then(|text| List::new(text, kind, &|labels| Ok(labels[0].as_number().is_some())))

@@ -1,38 +1,40 @@
-//! Seed and threshold files: lists of labels, matched to the nodes of a graph.
+//! Tables of seeds, thresholds, costs and values: lists of labels, matched to the nodes of a graph.
 //!
 //! Finding labels takes a pass over all of the graph's, so rows wait in batches as large as the
-//! memory budget allows.
+//! memory limit allows.
 
 mod seeds;
 mod thresholds;
 
 use std::path::Path;
 
+use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
+pub(crate) use crate::input::Quantity;
 use crate::input::{Entry, List, ListKind, shown};
 use crate::label::Label;
 use crate::store::{Graph, Node};
 
 /// The memory for one waiting label besides its text: itself, its row, and its share of the lookup.
-const LABEL_BYTES: u64 = 128;
+const LABEL_BYTES: u64 = 192;
 const LEAST_BATCH_BYTES: u64 = 256 << 10;
 
 /// A row whose node has been found.
-struct Found<'a> {
-    file: &'a str,
-    line: u64,
-    node: Node,
-    label: &'a Label<'a>,
-    value: u64,
+pub(crate) struct Found<'a> {
+    pub file: &'a str,
+    pub line: u64,
+    pub node: Node,
+    pub label: &'a Label<'a>,
+    pub amount: Amount,
 }
 
 #[derive(Default)]
 struct Batch {
     /// For each row, its label as written if that differs, and then its label.
     labels: Vec<Label<'static>>,
-    /// The line, the value, and the end of the row's labels.
-    rows: Vec<(u64, u64, usize)>,
+    /// The line, the amount, and the end of the row's labels.
+    rows: Vec<(u64, Amount, usize)>,
     bytes: u64,
 }
 
@@ -42,7 +44,7 @@ impl Batch {
             self.bytes += LABEL_BYTES + label.as_text().map_or(0, str::len) as u64;
             self.labels.push(label.into_owned());
         }
-        self.rows.push((entry.line, entry.value, self.labels.len()));
+        self.rows.push((entry.line, entry.amount, self.labels.len()));
     }
 
     fn resolve(
@@ -56,22 +58,34 @@ impl Batch {
             return Ok(());
         }
         let (nodes, mut start) = (graph.find(&self.labels, context)?, 0);
-        for (line, value, end) in self.rows {
+        for (line, amount, end) in self.rows {
             let label = &self.labels[start];
             let node = nodes[start..end].iter().find_map(|&node| node).ok_or_else(|| {
                 let cause = format!("the graph has no node {}", quoted(label));
                 let remedy = "check that the file belongs to this graph and has one node a row; if the row is a header, name the column node";
                 Error::input(file, Some(line), cause, remedy)
             })?;
-            visit(Found { file, line, node, label, value })?;
+            visit(Found { file, line, node, label, amount })?;
             start = end;
         }
         Ok(())
     }
 }
 
-fn quoted(label: &Label) -> String {
+/// A label as a message shows it.
+pub(crate) fn quoted(label: &Label) -> String {
     shown(label.to_string().as_bytes())
+}
+
+/// Calls `visit` on each row of a table that gives `quantity` for nodes, and returns the file's name.
+pub(crate) fn for_each_amount(
+    graph: &Graph,
+    path: &Path,
+    quantity: Quantity,
+    context: &Context,
+    visit: impl FnMut(Found) -> Result<()>,
+) -> Result<String> {
+    for_each_row(graph, path, ListKind::Amounts(quantity), context, visit)
 }
 
 /// Calls `visit` on each row in order, and returns the file's name. The first faulty row is the

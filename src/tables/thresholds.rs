@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use super::{for_each_row, quoted};
+use super::{Quantity, for_each_amount, quoted};
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::ListKind;
 use crate::store::Graph;
 use crate::sys::Buffer;
 use crate::thresholds::{Packed, Rule, Thresholds};
@@ -44,14 +43,22 @@ impl Thresholds {
         // any such value, only to tell whether a second row agrees with it.
         let (mut excess, excess_bytes) = (None::<Buffer<u32>>, 4 * u64::from(nodes));
         let rest = context.less(held + excess_bytes.min(spare));
-        let file = for_each_row(graph, path.as_ref(), ListKind::Thresholds, &rest, |row| {
-            let (node, value) = (row.node, u32::try_from(row.value).unwrap_or(u32::MAX));
+        let file = for_each_amount(graph, path.as_ref(), Quantity::Threshold, &rest, |row| {
+            if row.amount.places() > 0 {
+                let cause = format!("the threshold {} is not a whole number", row.amount);
+                let remedy = "give the number of active neighbours that the node needs";
+                return Err(Error::input(row.file, Some(row.line), cause, remedy));
+            }
+            let (node, value) = (row.node, u32::try_from(row.amount.floor(0)).unwrap_or(u32::MAX));
             let kept = value.min(graph.degree(node) + 1);
             if given.contains(node) {
                 let earlier = packed.get(node) + excess.as_ref().map_or(0, |excess| excess[node as usize]);
                 if earlier != value {
-                    let cause =
-                        format!("node {} has two thresholds, {earlier} and {}", quoted(row.label), row.value);
+                    let cause = format!(
+                        "node {} has two thresholds, {earlier} and {}",
+                        quoted(row.label),
+                        row.amount
+                    );
                     return Err(Error::input(row.file, Some(row.line), cause, "keep one of its rows"));
                 }
             }

@@ -107,7 +107,7 @@ fn threshold_files() {
         ("ghost,1\nhub,1\n", Some(Rule::Degree), "error: line 1"),
         ("hub,n/a\n1,1\n", Some(Rule::Degree), "error: line 1"),
         ("hub 0.5\n", None, "error: not a whole number"),
-        ("hub -1\n", None, "error: not a whole number"),
+        ("hub -1\n", None, "error: is negative"),
         ("hub,2,5\n", None, "error: unclear"),
         ("1 1\nhub\n", None, "error: line 2"),
     ] {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use targetset::{Context, Conversion, Graph};
 
@@ -37,6 +38,8 @@ pub struct Source {
     /// The resources that the user allows, with progress shown.
     pub context: Context,
     conversion: Option<Conversion>,
+    /// The warnings about tables of nodes so far, each once.
+    warnings: Arc<Mutex<Vec<String>>>,
 }
 
 impl GraphFlags {
@@ -55,14 +58,22 @@ impl GraphFlags {
     /// Opens the graph, once all outputs are claimed.
     pub fn open(&self, graph: &GraphPath, console: &Console, outputs: &Outputs) -> Outcome<Source> {
         let path = &graph.path;
-        let mut context = console.watch(self.resources.context()?);
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let (told, voice) = (Arc::clone(&warnings), console.clone());
+        let mut context = console.watch(self.resources.context()?).with_warnings(move |warning| {
+            let mut told = told.lock().unwrap_or_else(PoisonError::into_inner);
+            if !told.iter().any(|earlier| earlier == warning) {
+                voice.warn(warning);
+                told.push(warning.to_owned());
+            }
+        });
         if let (None, Some(folder)) = (&self.resources.tmp_dir, outputs.folder()) {
             context = context.with_tmp_dir(folder);
         }
         if is_dash(path) || !Graph::is_graph_file(path) {
             let (graph, conversion) = Graph::read(&[path], &self.reading.options(), &context)?;
             conversion::summarise(&conversion, console);
-            return Ok(Source { graph, context, conversion: Some(conversion) });
+            return Ok(Source { graph, context, conversion: Some(conversion), warnings });
         }
         let Reading { directed, format, columns, header, delimiter, encoding, nodes } = &self.reading;
         let flags = [
@@ -86,7 +97,7 @@ impl GraphFlags {
         if *directed && !graph.is_directed() {
             return too_late("--directed");
         }
-        Ok(Source { graph, context, conversion: None })
+        Ok(Source { graph, context, conversion: None, warnings })
     }
 }
 
@@ -115,8 +126,13 @@ impl Source {
         object.put("nodes", self.graph.nodes())?;
         object.put("edges", self.graph.edges())?;
         object.put("directed", self.graph.is_directed())?;
-        if let Some(conversion) = &self.conversion {
-            conversion::put_members(conversion, &mut object)?;
+        let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        match self.conversion.clone() {
+            Some(mut conversion) => {
+                conversion.warnings.extend(warnings);
+                conversion::put_members(&conversion, &mut object)?;
+            }
+            None => object.put("warnings", warnings)?,
         }
         Ok(object)
     }

@@ -7,10 +7,11 @@ use std::path::Path;
 
 use super::delimiter::{PUNCTUATION, sniff_delimiter, take_hint};
 use super::headings::{node_rank, threshold_rank};
-use super::number::{count, is_number, whole_number};
+use super::number::{count, is_number};
 use super::rows::{BLANKS, Dialect, Field, Row, Rows};
 use super::sample::{Sample, SampleRow, numeric_share, spelling};
 use super::spelling::{Speller, Spelling, shown};
+use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::ReadReport;
@@ -27,7 +28,21 @@ const WHOLE_LINE: u8 = b'\n';
 pub(crate) enum ListKind {
     Seeds,
     Nodes,
-    Thresholds,
+    Amounts(Quantity),
+}
+
+/// What a table gives for each node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Threshold,
+    Cost,
+    Value,
+}
+
+impl std::fmt::Display for Quantity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(["threshold", "cost", "value"][*self as usize])
+    }
 }
 
 /// One row of a list.
@@ -35,8 +50,8 @@ pub(crate) struct Entry<'a> {
     pub(crate) label: Label<'a>,
     /// The label as written, where that differs. A node of exactly this name goes first.
     pub(crate) written: Option<Label<'a>>,
-    /// The threshold, which saturates; 0 in other lists.
-    pub(crate) value: u64,
+    /// 0 in a list without amounts.
+    pub(crate) amount: Amount,
     pub(crate) line: u64,
 }
 
@@ -79,7 +94,7 @@ impl<'a> List<'a> {
         };
         let delimiter = match (hint, kind) {
             (Some(delimiter), _) => delimiter,
-            (None, ListKind::Thresholds) => threshold_delimiter(&text)?,
+            (None, ListKind::Amounts(_)) => threshold_delimiter(&text)?,
             (None, _) => {
                 let lines = Sample::new(&text, Dialect::new(WHOLE_LINE)).rows;
                 let first = lines.first().map(|row| row.fields[0]);
@@ -98,7 +113,7 @@ impl<'a> List<'a> {
         let rows = Sample::new(&text, dialect).rows;
         let mut top = 0;
         while top < rows.len().min(TOP_ROWS) && could_head(&rows[top], kind) {
-            let plainly = kind == ListKind::Thresholds && names_thresholds(&rows[top]);
+            let plainly = matches!(kind, ListKind::Amounts(_)) && names_thresholds(&rows[top]);
             if !plainly && is_node(&mut rows[top].fields.iter().copied().take(1))? {
                 break;
             }
@@ -111,7 +126,7 @@ impl<'a> List<'a> {
             _ => true,
         });
         let header = known.or(match kind {
-            ListKind::Thresholds => top.checked_sub(1).filter(|_| top < rows.len()),
+            ListKind::Amounts(_) => top.checked_sub(1).filter(|_| top < rows.len()),
             ListKind::Nodes if top > 0 && !is_number(rows[0].cell(0)) => (0..rows[0].fields.len())
                 .any(|column| numeric_share(&rows[1..], &[column]) == 1.0)
                 .then_some(0),
@@ -125,7 +140,13 @@ impl<'a> List<'a> {
             found.sort_unstable();
             found.into_iter().map(|(_, column)| column)
         };
-        let named_value = ranked(threshold_rank).next().filter(|_| kind == ListKind::Thresholds);
+        let named_value = match kind {
+            ListKind::Amounts(Quantity::Threshold) => ranked(threshold_rank).next(),
+            ListKind::Amounts(what) => {
+                names.iter().position(|name| name.eq_ignore_ascii_case(&what.to_string()))
+            }
+            _ => None,
+        };
         let mut label_column = None;
         for column in ranked(node_rank) {
             if is_node(&mut data.iter().take(1).filter_map(|row| row.fields.get(column).copied()))? {
@@ -141,7 +162,7 @@ impl<'a> List<'a> {
         let label_column =
             label_column.or(ranked(node_rank).next()).or_else(|| free(named_value)).unwrap_or(0);
         let value_column = named_value.or_else(|| free(Some(label_column))).unwrap_or(1);
-        if kind == ListKind::Thresholds
+        if matches!(kind, ListKind::Amounts(_))
             && named_value.is_none()
             && names.iter().filter(|name| !name.is_empty()).count() > 2
             && known.is_some()
@@ -189,7 +210,7 @@ impl<'a> List<'a> {
                 visit(Entry {
                     written: (written != label).then_some(written),
                     label,
-                    value,
+                    amount: value,
                     line: row.line,
                 })?;
             }
@@ -198,9 +219,9 @@ impl<'a> List<'a> {
     }
 
     /// Checks the row's shape, and returns its threshold.
-    fn value(&self, row: &Row) -> Result<u64> {
+    fn value(&self, row: &Row) -> Result<Amount> {
         let fail = |cause: String, remedy| Err(Error::input(self.name(), Some(row.line), cause, remedy));
-        let thresholds = self.kind == ListKind::Thresholds;
+        let thresholds = matches!(self.kind, ListKind::Amounts(_));
         let expected = self.named.unwrap_or(1).max(1 + usize::from(thresholds));
         row.check_quotes(self.name(), self.label_column.max(if thresholds { self.value_column } else { 0 }))?;
         let mut extras =
@@ -210,26 +231,20 @@ impl<'a> List<'a> {
                 format!("{} has more fields than expected", shown(row.text)),
                 "write one label a row, in quotes if it holds a separator, or add a header that names the column node",
             ),
-            ListKind::Thresholds if extras.any(is_number) => fail(
+            ListKind::Amounts(_) if extras.any(is_number) => fail(
                 format!("it is unclear which field of {} is the threshold", shown(row.text)),
                 "write a label and a whole number, or add a header that names the columns node and threshold",
             ),
-            ListKind::Thresholds => {
+            ListKind::Amounts(_) => {
                 let value = row.field(self.value_column).bytes.trim_ascii();
-                let before_comma = value.strip_suffix(b",0").or(value.strip_suffix(b",00"));
-                match whole_number(before_comma.unwrap_or(value)) {
-                    Some(value) => Ok(value),
-                    None if value.is_empty() => fail(
-                        format!("{} has no threshold", shown(row.text)),
-                        "write a label and a whole number",
-                    ),
-                    None => fail(
-                        format!("the threshold {} is not a whole number from 0", shown(value)),
-                        "give the number of active neighbours that the node needs",
-                    ),
-                }
+                Amount::parse(value, if value.contains(&b',') { b',' } else { b'.' }).or_else(|flaw| {
+                    fail(
+                        format!("the amount in {} {}", shown(row.text), flaw.describe()),
+                        "write a label and a number from 0",
+                    )
+                })
             }
-            _ => Ok(0),
+            _ => Ok(Amount::ZERO),
         }
     }
 }
@@ -237,7 +252,7 @@ impl<'a> List<'a> {
 /// Whether the row can be a title or a header.
 fn could_head(row: &SampleRow, kind: ListKind) -> bool {
     match kind {
-        ListKind::Thresholds => !is_number(row.cell(0)) && (row.gap || !row.cells().any(is_number)),
+        ListKind::Amounts(_) => !is_number(row.cell(0)) && (row.gap || !row.cells().any(is_number)),
         _ => !row.cells().all(is_number),
     }
 }
@@ -251,7 +266,7 @@ fn is_header(row: &SampleRow, kind: ListKind) -> bool {
     let node = names.iter().any(|name| node_rank(name).is_some());
     !row.cells().any(is_number)
         && match kind {
-            ListKind::Thresholds => names.len() > 1 && (names_thresholds(row) || node && !row.gap),
+            ListKind::Amounts(_) => names.len() > 1 && (names_thresholds(row) || node && !row.gap),
             _ => node,
         }
 }
@@ -264,7 +279,10 @@ fn threshold_delimiter(text: &Text) -> Result<u8> {
             row.cells().any(|cell| is_number(cell) || is_number(cell.strip_suffix(b",0").unwrap_or_default()))
         };
         rows.iter()
-            .filter(|row| row.fields.len() > 1 && (valued(row) || is_header(row, ListKind::Thresholds)))
+            .filter(|row| {
+                row.fields.len() > 1
+                    && (valued(row) || is_header(row, ListKind::Amounts(Quantity::Threshold)))
+            })
             .count()
     };
     let scores = PUNCTUATION.into_iter().chain([BLANKS]).map(|delimiter| (score(delimiter), delimiter));

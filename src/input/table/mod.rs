@@ -11,7 +11,7 @@ mod spelling;
 
 pub(super) use delimiter::{sniff_delimiter, stated_delimiter};
 pub(super) use layout::{Counts, Layout};
-pub(crate) use list::{Entry, List, ListKind};
+pub(crate) use list::{Entry, List, ListKind, Quantity};
 pub(super) use number::{count, is_number, whole_number};
 pub(super) use rows::{BLANKS, Dialect, Field, Row, Rows};
 pub(super) use sample::{Sample, SampleRow};

@@ -6,6 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use targetset::{Cancel, Progress, Unit};
 
+use crate::error::reword;
+
 /// Stage, done, total, unit and best size.
 type Report = (&'static str, u64, Option<u64>, &'static str, Option<u64>);
 
@@ -14,6 +16,7 @@ pub struct Context {
     pub inner: targetset::Context,
     cancel: Cancel,
     latest: Arc<Mutex<Option<Progress>>>,
+    warnings: Arc<Mutex<Vec<String>>>,
 }
 
 #[pymethods]
@@ -26,6 +29,11 @@ impl Context {
             targetset::Context::new().with_cancel(cancel.clone()).with_progress(move |progress| {
                 *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress.clone());
             });
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let list = Arc::clone(&warnings);
+        inner = inner.with_warnings(move |warning| {
+            list.lock().unwrap_or_else(PoisonError::into_inner).push(reword(warning));
+        });
         if let Some(bytes) = memory {
             inner = inner.with_memory(bytes);
         }
@@ -35,11 +43,16 @@ impl Context {
         if let Some(folder) = tmp_dir {
             inner = inner.with_tmp_dir(folder);
         }
-        Context { inner, cancel, latest }
+        Context { inner, cancel, latest, warnings }
     }
 
     fn cancel(&self) {
         self.cancel.cancel();
+    }
+
+    /// The warnings about tables of nodes since the last call.
+    fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// The latest report, if there was one since the last call.

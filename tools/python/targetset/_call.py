@@ -84,6 +84,8 @@ class Call:
             if has_result and interrupted and isinstance(error, KeyboardInterrupt):
                 interrupted(outcome.result())
             raise
+        for message in self.context.take_warnings():
+            warn(message)
         return outcome.result()
 
     def _report(self) -> None:
