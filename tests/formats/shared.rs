@@ -6,9 +6,7 @@ use targetset::{Context, Graph, ReadOptions};
 
 fn check_index(folder: &str) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
-    let Ok(index) = std::fs::read_to_string(folder.join("INDEX.tsv")) else {
-        return eprintln!("skipped: {} is absent", folder.display());
-    };
+    let index = std::fs::read_to_string(folder.join("INDEX.tsv")).unwrap();
     let has_errors = index.lines().next().unwrap().contains("or_error_naming");
     let mut faults = Vec::new();
     for row in index.lines().skip(1).map(|row| row.split('\t').collect::<Vec<_>>()) {
@@ -36,16 +34,19 @@ fn check_index(folder: &str) {
 }
 
 #[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn cases() {
     check_index("cases");
 }
 
 #[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn formats() {
     check_index("formats");
 }
 
 #[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn graphs() {
     check_index("graphs");
 }
