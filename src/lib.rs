@@ -39,13 +39,14 @@ mod store;
 mod sys;
 mod tables;
 mod thresholds;
+mod weight;
 
 pub use amount::Amount;
 pub use certify::{Activation, verify};
 pub use context::{Cancel, Context, Progress, Unit};
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
-pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, quote_label};
+pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights, quote_label};
 pub use label::Label;
 pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};

@@ -4,14 +4,15 @@
 
 use std::ops::Range;
 
-use super::chain::{Chain, Lanes, drain, gather, unpair, words};
+use super::edge::{Arc, Edge, mapped, pair, unpair};
 use super::plan::{MAX_LANES, Plan};
+use super::spill::{Lanes, Stream, count, drain, gather};
 use super::workers::{self, Meter};
 use crate::error::Result;
 use crate::store::Layout;
 
-/// The weight that a bucket aims for: it then sorts within the processor's cache.
-const BUCKET_WEIGHT: u64 = 1 << 18;
+/// The size that a bucket aims for: it then sorts within the processor's cache.
+const BUCKET_BYTES: u64 = 1 << 20;
 
 /// An offset keeps this many bits below its highest one when it is rounded to a cell.
 const CELL_BITS: u32 = 10;
@@ -22,66 +23,72 @@ const CUTS_BYTES: usize = 64 << 10;
 /// The arcs that leave a range of nodes, in no order.
 pub(super) struct Bucket {
     pub(super) nodes: Range<u32>,
-    pub(super) arcs: Vec<Chain>,
+    pub(super) arcs: Vec<Stream>,
 }
 
-/// What sorting the lists of `nodes` takes: one 32-bit word for each node and each arc.
-pub(super) fn weight(layout: &Layout, nodes: &Range<u32>) -> u64 {
+/// What sorting the lists of `nodes` takes: one entry for each node and each arc.
+pub(super) fn entries(layout: &Layout, nodes: &Range<u32>) -> u64 {
     if nodes.is_empty() {
         return 0;
     }
     layout.range(nodes.end - 1).end - layout.range(nodes.start).start + nodes.len() as u64
 }
 
-/// Turns edges between ranks into arcs between nodes, and parts them. `node_of` takes `held` bytes.
-pub(super) fn distribute(
+/// Turns edges between ranks into arcs between nodes, and parts them. `node_of` takes `held` bytes,
+/// and `units` gives a weight as the file has it.
+pub(super) fn distribute<E: Edge, A: Arc>(
     plan: &Plan,
     held: usize,
     layout: &Layout,
-    edges: Vec<Chain>,
+    edges: Vec<Stream>,
     node_of: &[u32],
-    directed: bool,
+    units: impl Fn(u128) -> u128 + Sync,
 ) -> Result<Vec<Bucket>> {
-    let total = words(&edges);
+    let total = count::<E>(&edges);
     let meter = Meter::start(&plan.context, "grouping edges", total)?;
     let nodes = 0..layout.nodes();
-    let (cuts, mut lanes) = prepare(plan, held, layout, nodes, BUCKET_WEIGHT)?;
-    workers::run(&plan.context, &mut lanes, edges, |lanes, chain| {
-        drain(&plan.spool, [chain], |edges| {
-            bytemuck::cast_slice_mut(edges)
-                .iter_mut()
-                .for_each(|end: &mut u32| *end = node_of[*end as usize]);
-            lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
-            if !directed {
-                edges.iter_mut().for_each(|arc| *arc = arc.rotate_left(32));
-                lanes.scatter(edges, |arc| cuts.lane_of(arc))?;
-            }
+    let (cuts, mut lanes) = prepare(plan, held, layout, nodes, BUCKET_BYTES / size_of::<A::Entry>() as u64)?;
+    let renumber = |edge: E| {
+        let (source, target) = unpair(edge.ends());
+        A::new(pair(node_of[source as usize], node_of[target as usize]), units(edge.weight()))
+    };
+    workers::run(&plan.context, &mut lanes, edges, |lanes, stream| {
+        drain(&plan.spool, [stream], |edges| {
+            mapped(edges, renumber, |arcs| {
+                lanes.scatter(arcs, |ends| cuts.lane_of(ends))?;
+                if layout.is_directed() {
+                    return Ok(());
+                }
+                arcs.iter_mut().for_each(|arc| *arc = A::new(arc.ends().rotate_left(32), arc.weight()));
+                lanes.scatter(arcs, |ends| cuts.lane_of(ends))
+            })?;
             meter.add(edges.len())
         })
     })?;
     cuts.buckets(lanes)
 }
 
-/// Parts buckets again until each has at most the weight `limit`, or a single node.
-pub(super) fn refine(
+/// Parts buckets again until each has at most `limit` entries, or a single node.
+pub(super) fn refine<A: Arc>(
     plan: &Plan,
     held: usize,
     layout: &Layout,
     mut buckets: Vec<Bucket>,
     limit: u64,
 ) -> Result<Vec<Bucket>> {
-    let is_heavy = |bucket: &Bucket| bucket.nodes.len() > 1 && weight(layout, &bucket.nodes) > limit;
-    while buckets.iter().any(is_heavy) {
-        let total = words(buckets.iter().filter(|bucket| is_heavy(bucket)).flat_map(|bucket| &bucket.arcs));
+    let is_large = |bucket: &Bucket| bucket.nodes.len() > 1 && entries(layout, &bucket.nodes) > limit;
+    while buckets.iter().any(is_large) {
+        let total =
+            count::<A>(buckets.iter().filter(|bucket| is_large(bucket)).flat_map(|bucket| &bucket.arcs));
         let meter = Meter::start(&plan.context, "regrouping edges", total)?;
         for bucket in std::mem::take(&mut buckets) {
-            if !is_heavy(&bucket) {
+            if !is_large(&bucket) {
                 buckets.push(bucket);
                 continue;
             }
             let (cuts, mut lanes) = prepare(plan, held, layout, bucket.nodes, limit)?;
-            workers::run(&plan.context, &mut lanes, bucket.arcs, |lanes, chain| {
-                drain(&plan.spool, [chain], |arcs| {
+            workers::run(&plan.context, &mut lanes, bucket.arcs, |lanes, stream| {
+                drain(&plan.spool, [stream], |arcs: &mut [A]| {
                     lanes.scatter(arcs, |arc| cuts.lane_of(arc))?;
                     meter.add(arcs.len())
                 })
@@ -92,7 +99,7 @@ pub(super) fn refine(
     Ok(buckets)
 }
 
-/// Cuts `nodes` into buckets of the weight `aim`, or as near as memory allows, and gives each
+/// Cuts `nodes` into buckets of `aim` entries, or as near as memory allows, and gives each
 /// thread lanes for them.
 fn prepare(
     plan: &Plan,
@@ -101,9 +108,9 @@ fn prepare(
     nodes: Range<u32>,
     aim: u64,
 ) -> Result<(Cuts, Vec<Lanes>)> {
-    let total = weight(layout, &nodes);
+    let total = entries(layout, &nodes);
     let lane = plan.lane_bytes();
-    // Any two neighbouring buckets together outweigh the aim, which bounds their number.
+    // Any two neighbouring buckets together exceed the aim, which bounds their number.
     let wanted = (2 * total.div_ceil(aim) + 1).min(2 * MAX_LANES as u64) as usize;
     let share = plan.share(held + CUTS_BYTES, total, (wanted.min(64) + 1) * lane, (wanted + 1) * lane)?;
     let most = share.bytes / lane - 1;
@@ -133,7 +140,7 @@ impl Cuts {
         let (mut start, mut load) = (nodes.start, 0);
         while start < nodes.end {
             let end = start.saturating_add(1 << cell_shift(start - nodes.start)).min(nodes.end);
-            let cell = weight(layout, &(start..end));
+            let cell = entries(layout, &(start..end));
             if cuts.starts.is_empty() || load + cell > aim {
                 cuts.starts.push(start);
                 load = 0;

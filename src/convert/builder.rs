@@ -5,18 +5,20 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::conversion::Conversion;
 use super::intake::{Collector, Intake};
 use super::pipeline::{self, Target};
-use super::plan::Plan;
-use super::{Conversion, scratch_folder};
+use super::plan::{Plan, scratch_folder};
+use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::Sink;
 use crate::label::Label;
 use crate::store::Graph;
 use crate::sys;
+use crate::weight::Weight;
 
-/// Builds a [`Graph`] edge by edge, within the memory budget.
+/// Builds a [`Graph`] edge by edge, within the memory limit.
 ///
 /// Self-loops and repeats are dropped, and the order of the calls does not matter. The graph lives
 /// in a scratch file, as for [`Graph::read`]. Once a call has failed, all later ones fail.
@@ -44,20 +46,65 @@ pub struct GraphBuilder {
 impl GraphBuilder {
     /// Starts an empty graph. If it is `directed`, an edge's source influences its target.
     pub fn new(directed: bool, context: &Context) -> Result<GraphBuilder> {
+        GraphBuilder::start(directed, false, context)
+    }
+
+    /// Starts an empty graph whose edges have weights. Those of repeated edges add up, and an edge
+    /// that is added without one weighs 1.
+    ///
+    /// ```
+    /// use targetset::{Context, GraphBuilder};
+    ///
+    /// let mut builder = GraphBuilder::weighted(false, &Context::new())?;
+    /// builder.add_weighted_edge("ann", "bo", "0.1".parse()?)?;
+    /// builder.add_weighted_edge("bo", "ann", 0.7.try_into()?)?;
+    /// builder.add_edge("bo", "cy")?;
+    /// let (graph, _) = builder.build()?;
+    /// assert_eq!(graph.weight_range(), Some("0.8".parse()?..=1.into()));
+    /// # Ok::<(), targetset::Error>(())
+    /// ```
+    pub fn weighted(directed: bool, context: &Context) -> Result<GraphBuilder> {
+        GraphBuilder::start(directed, true, context)
+    }
+
+    fn start(directed: bool, weighted: bool, context: &Context) -> Result<GraphBuilder> {
         let folder = scratch_folder(&[], context);
         let file = sys::scratch_file(&folder)?;
-        let intake = Intake::new(Plan::new(context, &folder)?)?;
+        let intake = Intake::new(Plan::new(context, &folder)?, weighted)?;
         Ok(GraphBuilder { collector: Some(intake.collector()?), intake, directed, folder, file })
     }
 
     /// Adds an edge and its two nodes.
     pub fn add_edge<'a>(&mut self, source: impl Into<Label<'a>>, target: impl Into<Label<'a>>) -> Result<()> {
-        self.collect(|collector| collector.edge(source.into().key(), target.into().key()))
+        self.collect(|collector| collector.edge(source.into().key(), target.into().key(), Weight::ONE))
     }
 
     /// Adds `[source, target]` edges between number labels, much faster than one at a time.
     pub fn add_number_edges(&mut self, edges: &[[u64; 2]]) -> Result<()> {
-        self.collect(|collector| collector.number_edges(edges))
+        self.collect(|collector| collector.number_edges(edges, &[]))
+    }
+
+    /// Adds an edge to a [weighted](GraphBuilder::weighted) graph. The weight must be below 2^62.
+    pub fn add_weighted_edge<'a>(
+        &mut self,
+        source: impl Into<Label<'a>>,
+        target: impl Into<Label<'a>>,
+        weight: Amount,
+    ) -> Result<()> {
+        let weighted = self.intake.weighted;
+        self.collect(|collector| {
+            if !weighted {
+                return Err(Error::invalid(
+                    "this graph has no weights",
+                    "start it with GraphBuilder::weighted",
+                ));
+            }
+            let weight = Weight::from_amount(weight).map_err(|flaw| {
+                let (cause, remedy) = Weight::refusal(flaw, &format!("{:e}", weight.to_f64()));
+                Error::invalid(cause, remedy)
+            })?;
+            collector.edge(source.into().key(), target.into().key(), weight)
+        })
     }
 
     /// Adds a node, which is kept even if no edge names it.

@@ -1,21 +1,23 @@
-//! Drops repeated edges and counts degrees.
+//! Drops repeated edges, adding up their weights, and counts degrees.
 //!
 //! Edges are parted by a hash, so that all copies of one meet, and so that a hub's edges spread
 //! like any others. Each part then passes through a hash set that fits in the processor's cache.
 
 use std::sync::Mutex;
 
-use super::chain::{Chain, Lanes, drain, gather, unpair, words};
 use super::dictionary::FIRST_ID;
+use super::edge::{Edge, mapped, pair, unpair};
 use super::merge::{self, Edges, Ranked};
 use super::plan::{MAX_LANES, Plan};
+use super::spill::{Lanes, Stream, count, drain, gather};
+use super::units::Extremes;
 use super::workers::{self, Meter, lock};
 use crate::error::Result;
 use crate::rng::mix;
 use crate::sys::{Buffer, prefetch};
 
 /// The size that a part aims for.
-const PART_EDGES: u64 = 1 << 16;
+const PART_BYTES: u64 = 512 << 10;
 
 /// The parts that the edges which overflow a set are divided into.
 const OVERFLOW_LANES: usize = 8;
@@ -25,37 +27,41 @@ const AHEAD: usize = 16;
 /// The simple graph, over the ranks of the labels.
 pub(super) struct Simple {
     /// Each edge once.
-    pub(super) edges: Vec<Chain>,
+    pub(super) edges: Vec<Stream>,
     /// For each node its degree, or in a directed graph its in-degree and then its out-degree.
     pub(super) degrees: Buffer<u32>,
     pub(super) duplicates: u64,
+    pub(super) weights: Extremes,
 }
 
-/// The bytes of state that this stage cannot do without. No other stage needs more.
-pub(super) fn node_bytes(nodes: u32, directed: bool) -> u64 {
-    5 * (u64::from(nodes) << u32::from(directed))
-}
-
-pub(super) fn simplify(plan: &Plan, ranked: &Ranked, epochs: Vec<Edges>, directed: bool) -> Result<Simple> {
-    let parts = partition(plan, ranked, epochs, directed)?;
-    let total = words(parts.iter().flatten());
-    let largest = parts.iter().map(words).max().unwrap_or(0) as usize;
+/// `units` turns a weight as the intake wrote it into one that can be added up in an `E`.
+pub(super) fn simplify<E: Edge>(
+    plan: &Plan,
+    ranked: &Ranked,
+    epochs: Vec<Edges>,
+    directed: bool,
+    units: impl Fn(u128) -> u128 + Sync,
+) -> Result<Simple> {
+    let parts = partition::<E>(plan, ranked, epochs, directed, units)?;
+    let total = count::<E>(parts.iter().flatten());
+    let largest = parts.iter().map(count::<E>).max().unwrap_or(0) as usize;
 
     let counters = (ranked.nodes as usize) << usize::from(directed);
     let fixed = counters + (OVERFLOW_LANES + 5) * plan.lane_bytes();
     let held = ranked.numbers.bytes() + 4 * counters;
     // A part far above the average is a few edges repeated many times.
-    let useful = slots_for(largest.min(2 * total as usize / parts.len())) * 8;
+    let useful = slots_for(largest.min(2 * total as usize / parts.len())) * size_of::<E>();
     let share = plan.share(held, total, fixed + useful.min(256 << 10), fixed + useful)?;
     let degrees = Mutex::new(Buffer::zeroed(counters)?);
     let meter = Meter::start(&plan.context, "dropping repeats", total)?;
     let sieve = || {
-        Ok(Sieve {
+        Ok(Sieve::<E> {
             plan,
             meter: &meter,
-            slots: Buffer::zeroed((share.bytes - fixed) / 8)?,
+            slots: Buffer::zeroed((share.bytes - fixed) / size_of::<E>())?,
             lanes: Lanes::new(&plan.spool, OVERFLOW_LANES + 1)?,
             kept: Vec::new(),
+            weights: Extremes::NONE,
             counts: Counts {
                 low: Buffer::zeroed(counters)?,
                 carries: Vec::new(),
@@ -67,13 +73,14 @@ pub(super) fn simplify(plan: &Plan, ranked: &Ranked, epochs: Vec<Edges>, directe
     let mut sieves = (0..share.threads).map(|_| sieve()).collect::<Result<Vec<_>>>()?;
     workers::run(&plan.context, &mut sieves, parts, |sieve, part| sieve.sift(part, 1))?;
 
-    let mut edges = Vec::new();
+    let (mut edges, mut weights) = (Vec::new(), Extremes::NONE);
     for sieve in sieves {
+        weights = weights.merge(sieve.weights);
         edges.extend(sieve.kept);
         lock(&degrees).iter_mut().zip(&*sieve.counts.low).for_each(|(sum, &low)| *sum += u32::from(low));
     }
     let degrees = std::mem::replace(&mut *lock(&degrees), Buffer::zeroed(0)?);
-    Ok(Simple { duplicates: total - words(&edges), edges, degrees })
+    Ok(Simple { duplicates: total - count::<E>(&edges), edges, degrees, weights })
 }
 
 /// Which of `parts` an edge falls in. Each `round` hashes in its own way.
@@ -83,10 +90,16 @@ fn part_of(edge: u64, round: u64, parts: usize) -> usize {
 }
 
 /// Replaces provisional ids by ranks, puts the ends of undirected edges in order, and parts them.
-fn partition(plan: &Plan, ranked: &Ranked, epochs: Vec<Edges>, directed: bool) -> Result<Vec<Vec<Chain>>> {
-    let total = words(epochs.iter().flat_map(|epoch| &epoch.chains));
+fn partition<E: Edge>(
+    plan: &Plan,
+    ranked: &Ranked,
+    epochs: Vec<Edges>,
+    directed: bool,
+    units: impl Fn(u128) -> u128 + Sync,
+) -> Result<Vec<Vec<Stream>>> {
+    let total = count::<E::Read>(epochs.iter().flat_map(|epoch| &epoch.streams));
     let ids = epochs.iter().map(|epoch| epoch.ids as usize).max().unwrap_or(0);
-    let wanted = total.div_ceil(PART_EDGES).clamp(1, MAX_LANES as u64) as usize;
+    let wanted = total.div_ceil(PART_BYTES / size_of::<E>() as u64).clamp(1, MAX_LANES as u64) as usize;
     let lane = plan.lane_bytes();
     let held = ranked.numbers.bytes() + 4 * ids;
     let share = plan.share(held, total, (wanted.min(64) + 1) * lane, (wanted + 1) * lane)?;
@@ -101,13 +114,14 @@ fn partition(plan: &Plan, ranked: &Ranked, epochs: Vec<Edges>, directed: bool) -
             Some(entry) => table[entry as usize],
             None => rank_number(id),
         };
-        workers::run(&plan.context, &mut lanes, epoch.chains, |lanes, chain| {
-            drain(&plan.spool, [chain], |edges| {
-                bytemuck::cast_slice_mut(edges).iter_mut().for_each(|end: &mut u32| *end = rank(*end));
-                if !directed {
-                    edges.iter_mut().for_each(|edge| *edge = edge.rotate_left(32).min(*edge));
-                }
-                lanes.scatter(edges, |edge| part_of(edge, 0, parts))?;
+        let renumber = |edge: E::Read| {
+            let (source, target) = unpair(edge.ends());
+            let ends = pair(rank(source), rank(target));
+            E::new(if directed { ends } else { ends.rotate_left(32).min(ends) }, units(edge.weight()))
+        };
+        workers::run(&plan.context, &mut lanes, epoch.streams, |lanes, stream| {
+            drain(&plan.spool, [stream], |edges| {
+                mapped(edges, renumber, |edges| lanes.scatter(edges, |ends| part_of(ends, 0, parts)))?;
                 meter.add(edges.len())
             })
         })?;
@@ -121,58 +135,74 @@ fn slots_for(edges: usize) -> usize {
 }
 
 /// One thread's hash set, and what has passed it.
-struct Sieve<'a> {
+struct Sieve<'a, E> {
     plan: &'a Plan,
     meter: &'a Meter<'a>,
-    /// 0 is an empty slot, since no edge is a self-loop.
-    slots: Buffer<u64>,
+    /// The ends of an empty slot are 0, since no edge is a self-loop.
+    slots: Buffer<E>,
     /// The overflow, and in the last lane the edges kept.
     lanes: Lanes,
-    kept: Vec<Chain>,
+    kept: Vec<Stream>,
+    weights: Extremes,
     counts: Counts<'a>,
 }
 
-impl Sieve<'_> {
+impl<E: Edge> Sieve<'_, E> {
     /// Keeps one copy of each edge of `part`. Once the set is full it still catches the copies of
     /// its members, and the other edges are parted again.
-    fn sift(&mut self, part: Vec<Chain>, round: u64) -> Result<()> {
-        let len = slots_for(words(&part) as usize).min(self.slots.len()).min(u32::MAX as usize);
+    fn sift(&mut self, part: Vec<Stream>, round: u64) -> Result<()> {
+        let len = slots_for(count::<E>(&part) as usize).min(self.slots.len()).min(u32::MAX as usize);
         let slots = &mut self.slots[..len];
-        slots.fill(0);
+        slots.fill(E::zeroed());
         let home =
             |edge: u64| (((edge.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) * len as u64) >> 32) as usize;
         let mut room = len * 2 / 3;
         let mut overflow = Vec::new();
-        drain(&self.plan.spool, part, |edges| {
+        drain(&self.plan.spool, part, |edges: &mut [E]| {
             let mut fresh = 0;
             for index in 0..edges.len() {
-                if let Some(&later) = edges.get(index + AHEAD) {
-                    prefetch(slots, home(later));
+                if let Some(later) = edges.get(index + AHEAD) {
+                    prefetch(slots, home(later.ends()));
                 }
-                let edge = edges[index];
-                let mut slot = home(edge);
-                while slots[slot] != 0 && slots[slot] != edge {
+                let (edge, ends) = (edges[index], edges[index].ends());
+                let mut slot = home(ends);
+                while slots[slot].ends() != 0 && slots[slot].ends() != ends {
                     slot = if slot + 1 == len { 0 } else { slot + 1 };
                 }
-                if fresh < room {
+                let is_new = slots[slot].ends() == 0;
+                if fresh < room || !is_new {
                     edges[fresh] = edge;
-                    fresh += usize::from(slots[slot] == 0);
-                    slots[slot] = edge;
-                } else if slots[slot] == 0 {
+                    fresh += usize::from(is_new);
+                    slots[slot] = E::new(ends, slots[slot].weight() + edge.weight());
+                } else {
                     overflow.push(edge);
                 }
             }
             room -= fresh;
             self.counts.add(&edges[..fresh]);
-            self.lanes.write(OVERFLOW_LANES, bytemuck::cast_slice(&edges[..fresh]))?;
+            if !E::WEIGHTED {
+                self.lanes.write(OVERFLOW_LANES, bytemuck::cast_slice(&edges[..fresh]))?;
+            }
             self.lanes.scatter(&overflow, |edge| part_of(edge, round, OVERFLOW_LANES))?;
             self.meter.add(edges.len() - overflow.len())?;
             overflow.clear();
             Ok(())
         })?;
+        if E::WEIGHTED {
+            // A weight is final only once the whole part has passed.
+            let mut kept = 0;
+            for slot in 0..len {
+                let edge = slots[slot];
+                slots[kept] = edge;
+                kept += usize::from(edge.ends() != 0);
+            }
+            let weights = slots[..kept].iter().map(|edge| Extremes::of(edge.weight()));
+            self.weights = weights.fold(self.weights, Extremes::merge);
+            self.lanes.write(OVERFLOW_LANES, bytemuck::cast_slice(&slots[..kept]))?;
+        }
         let rest = (0..OVERFLOW_LANES).map(|lane| self.lanes.cut(lane)).collect::<Result<Vec<_>>>()?;
-        for chain in rest.into_iter().filter(|chain| chain.bytes() > 0) {
-            self.sift(vec![chain], round + 1)?;
+        for stream in rest.into_iter().filter(|stream| stream.bytes() > 0) {
+            self.sift(vec![stream], round + 1)?;
         }
         if round == 1 {
             self.kept.push(self.lanes.cut(OVERFLOW_LANES)?);
@@ -191,10 +221,10 @@ struct Counts<'a> {
 }
 
 impl Counts<'_> {
-    fn add(&mut self, edges: &[u64]) {
+    fn add<E: Edge>(&mut self, edges: &[E]) {
         let (low, shift) = (&mut *self.low, usize::from(self.directed));
-        let counters = |edge: u64| {
-            let (source, target) = unpair(edge);
+        let counters = |edge: E| {
+            let (source, target) = unpair(edge.ends());
             [((source as usize) << shift) + shift, (target as usize) << shift]
         };
         for (index, &edge) in edges.iter().enumerate() {

@@ -10,9 +10,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use foldhash::quality::RandomState;
 
-use super::chain::{Chain, Lanes, pair, unpair};
+use super::edge::{pair, unpair};
 use super::plan::Plan;
 use super::record;
+use super::spill::{Lanes, Stream};
 use super::workers::{self, lock};
 use crate::error::{Error, Result};
 use crate::label::Key;
@@ -191,7 +192,7 @@ impl Dictionary {
     }
 
     /// Empties the dictionary into runs of records, each sorted by label. Their ids count from 0.
-    pub(super) fn empty(&mut self, plan: &Plan) -> Result<Vec<Chain>> {
+    pub(super) fn empty(&mut self, plan: &Plan) -> Result<Vec<Stream>> {
         let labels = mem::take(self.labels.get_mut());
         (*self.bytes.get_mut(), *self.full.get_mut()) = (0, false);
         let threads = plan.threads.min(self.shards.len()).min(labels as usize / (1 << 14) + 1);

@@ -10,14 +10,17 @@ use std::sync::{Arc, RwLock};
 
 use foldhash::quality::RandomState;
 
-use super::chain::{Chain, Lanes, pair};
 use super::dictionary::{Batch, Dictionary, FIRST_ID};
+use super::edge::{Edge, Edge64, pair};
 use super::numbers::Numbers;
 use super::plan::Plan;
+use super::spill::{Lanes, Stream};
+use super::units::Totals;
 use super::workers::{read_lock, write_lock};
 use crate::error::{Error, Result};
 use crate::input::Sink;
 use crate::label::{Key, MAX_LABEL_BYTES};
+use crate::weight::Weight;
 
 /// The reader has one part in so many of the memory.
 pub(super) const READER_PARTS: u64 = 4;
@@ -25,8 +28,8 @@ pub(super) const READER_PARTS: u64 = 4;
 const BATCH_IDS: usize = 8192;
 const BATCH_BYTES: usize = 96 << 10;
 
-/// A thread starts a new chain after so many edges, so that the next stage has jobs to share out.
-const CHAIN_EDGES: usize = 1 << 20;
+/// A thread starts a new stream after so many edges, so that the next stage has jobs to share out.
+const STREAM_EDGES: usize = 1 << 20;
 
 /// Numbers below this are small from the start. Each label read raises the bound by a word of the
 /// bitmap, which so never outweighs the input.
@@ -35,9 +38,10 @@ const SMALL_AT_FIRST: u64 = 1 << 25;
 /// What the reading threads share.
 pub(super) struct Intake {
     pub(super) plan: Plan,
+    pub(super) weighted: bool,
     labels: RwLock<Labels>,
     labels_read: AtomicU64,
-    /// The bound that the budget sets on small numbers.
+    /// The bound that the memory limit sets on small numbers.
     max_span: u64,
     /// The bytes that the dictionary and the spool share.
     memory: usize,
@@ -55,9 +59,9 @@ pub(super) struct Epoch {
     /// The number of ids that the dictionary gave.
     pub(super) ids: u32,
     /// Their records, each run sorted by label.
-    pub(super) runs: Vec<Chain>,
-    /// Pairs of provisional ids, without self-loops.
-    pub(super) edges: Vec<Chain>,
+    pub(super) runs: Vec<Stream>,
+    /// Pairs of provisional ids, without self-loops. In a weighted graph each has a [`Weight`].
+    pub(super) edges: Vec<Stream>,
 }
 
 /// The whole input.
@@ -67,10 +71,12 @@ pub(super) struct Collected {
     pub(super) self_loops: u64,
     /// The bytes of the longest text label.
     pub(super) longest: usize,
+    /// Of the weights, if the graph has them.
+    pub(super) totals: Option<Totals>,
 }
 
 impl Intake {
-    pub(super) fn new(plan: Plan) -> Result<Arc<Intake>> {
+    pub(super) fn new(plan: Plan, weighted: bool) -> Result<Arc<Intake>> {
         // The set of small numbers takes at most an eighth.
         let max_span = Numbers::span_within(plan.memory / 8).min(FIRST_ID.into());
         let memory = plan.memory - plan.memory / READER_PARTS as usize - plan.memory / 8;
@@ -78,6 +84,7 @@ impl Intake {
         let dictionary = Dictionary::new(memory, plan.threads)?;
         Ok(Arc::new(Intake {
             plan,
+            weighted,
             labels: RwLock::new(Labels { numbers: Numbers::default(), dictionary, epochs: Vec::new() }),
             labels_read: AtomicU64::new(0),
             max_span,
@@ -95,10 +102,15 @@ impl Intake {
             ids: Vec::new(),
             batch: Batch::new(dictionary),
             pairs: Vec::new(),
+            weighing: self.weighted.then(|| Weighing {
+                weights: Vec::new(),
+                edges: Vec::new(),
+                totals: Totals::new(),
+            }),
             lanes: Lanes::new(&self.plan.spool, 1)?,
             epoch: 0,
-            chain_edges: 0,
-            chains: Vec::new(),
+            stream_edges: 0,
+            streams: Vec::new(),
             self_loops: 0,
             longest: 0,
         })
@@ -113,11 +125,16 @@ impl Intake {
         let labels = &mut *write_lock(&self.labels);
         self.end_epoch(labels)?;
         let (numbers, epochs) = (mem::take(&mut labels.numbers), mem::take(&mut labels.epochs));
-        let mut collected = Collected { numbers, epochs, self_loops: 0, longest: 0 };
+        let mut collected = Collected { numbers, epochs, self_loops: 0, longest: 0, totals: None };
         for collector in collectors {
             collected.self_loops += collector.self_loops;
+            let totals = collector.weighing.map(|weighing| weighing.totals);
+            collected.totals = collected.totals.into_iter().chain(totals).reduce(Totals::merge);
             collected.longest = collected.longest.max(collector.longest);
-            collector.chains.into_iter().for_each(|(epoch, chain)| collected.epochs[epoch].edges.push(chain));
+            collector
+                .streams
+                .into_iter()
+                .for_each(|(epoch, stream)| collected.epochs[epoch].edges.push(stream));
         }
         Ok(collected)
     }
@@ -166,18 +183,39 @@ pub(super) struct Collector {
     ids: Vec<u32>,
     batch: Batch,
     pairs: Vec<u64>,
+    weighing: Option<Weighing>,
     lanes: Lanes,
-    /// The epoch and the length of the chain that is being written.
+    /// The epoch and the length of the stream that is being written.
     epoch: usize,
-    chain_edges: usize,
-    chains: Vec<(usize, Chain)>,
+    stream_edges: usize,
+    streams: Vec<(usize, Stream)>,
     self_loops: u64,
     longest: usize,
 }
 
+/// What a collector keeps besides for a weighted graph.
+struct Weighing {
+    /// One for each pair of ids.
+    weights: Vec<Weight>,
+    edges: Vec<Edge64>,
+    totals: Totals,
+}
+
+impl Weighing {
+    /// The records of the edges among `pairs`, which use up the weights.
+    fn edges(&mut self, pairs: &[[u32; 2]]) -> &[Edge64] {
+        self.edges.clear();
+        for (&[a, b], weight) in pairs.iter().zip(self.weights.drain(..)).filter(|([a, b], _)| a != b) {
+            self.totals.add(weight);
+            self.edges.push(Edge64::new(pair(a, b), weight.to_bits().into()));
+        }
+        &self.edges
+    }
+}
+
 impl Collector {
     #[inline]
-    fn push_pair(&mut self, keys: [Key; 2]) -> Result<()> {
+    fn push_pair(&mut self, keys: [Key; 2], weight: Weight) -> Result<()> {
         for key in keys {
             if let Key::Text(text) = key {
                 if text.len() > MAX_LABEL_BYTES {
@@ -198,6 +236,9 @@ impl Collector {
                 }
             }
         }
+        if let Some(weighing) = &mut self.weighing {
+            weighing.weights.push(weight);
+        }
         self.flush_if_full()
     }
 
@@ -211,14 +252,24 @@ impl Collector {
             return Err(Error::Cancelled);
         }
         let epoch = self.intake.identify(&mut self.batch, &mut self.ids)?;
-        if epoch != self.epoch || self.chain_edges >= CHAIN_EDGES {
+        if epoch != self.epoch || self.stream_edges >= STREAM_EDGES {
             self.cut()?;
             self.epoch = epoch;
         }
-        self.pairs.clear();
-        self.pairs.extend(self.ids.as_chunks().0.iter().filter(|[a, b]| a != b).map(|&[a, b]| pair(a, b)));
-        self.lanes.write(0, bytemuck::cast_slice(&self.pairs))?;
-        self.chain_edges += self.pairs.len();
+        let pairs = self.ids.as_chunks().0;
+        let (bytes, count) = match &mut self.weighing {
+            Some(weighing) => {
+                let edges = weighing.edges(pairs);
+                (bytemuck::cast_slice(edges), edges.len())
+            }
+            None => {
+                self.pairs.clear();
+                self.pairs.extend(pairs.iter().filter(|[a, b]| a != b).map(|&[a, b]| pair(a, b)));
+                (bytemuck::cast_slice(&self.pairs), self.pairs.len())
+            }
+        };
+        self.lanes.write(0, bytes)?;
+        self.stream_edges += count;
         let read = self.intake.labels_read.fetch_add(self.ids.len() as u64, Relaxed);
         self.small_below = (SMALL_AT_FIRST + 32 * read).min(self.intake.max_span);
         self.ids.clear();
@@ -226,36 +277,43 @@ impl Collector {
     }
 
     fn cut(&mut self) -> Result<()> {
-        if mem::take(&mut self.chain_edges) > 0 {
-            self.chains.push((self.epoch, self.lanes.cut(0)?));
+        if mem::take(&mut self.stream_edges) > 0 {
+            self.streams.push((self.epoch, self.lanes.cut(0)?));
         }
         Ok(())
     }
 }
 
 impl Sink for Collector {
-    fn number_edges(&mut self, edges: &[[u64; 2]]) -> Result<()> {
+    fn number_edges(&mut self, edges: &[[u64; 2]], weights: &[Weight]) -> Result<()> {
+        let mut weights = weights.chunks(BATCH_IDS / 8);
         for edges in edges.chunks(BATCH_IDS / 8) {
+            let weights = weights.next().unwrap_or(&[Weight::ONE; BATCH_IDS / 8][..edges.len()]);
             let numbers = edges.as_flattened();
             if numbers.iter().all(|&number| number < self.small_below) {
                 self.self_loops += edges.iter().filter(|[a, b]| a == b).count() as u64;
                 self.ids.extend(numbers.iter().map(|&number| number as u32));
+                if let Some(weighing) = &mut self.weighing {
+                    weighing.weights.extend_from_slice(weights);
+                }
                 self.flush_if_full()?;
             } else {
-                edges.iter().try_for_each(|&[a, b]| self.edge(Key::Number(a), Key::Number(b)))?;
+                for (&[a, b], &weight) in edges.iter().zip(weights) {
+                    self.edge(Key::Number(a), Key::Number(b), weight)?;
+                }
             }
         }
         Ok(())
     }
 
     #[inline]
-    fn edge(&mut self, source: Key, target: Key) -> Result<()> {
-        self.push_pair([source, target])?;
+    fn edge(&mut self, source: Key, target: Key, weight: Weight) -> Result<()> {
+        self.push_pair([source, target], weight)?;
         self.self_loops += u64::from(source == target);
         Ok(())
     }
 
     fn node(&mut self, node: Key) -> Result<()> {
-        self.push_pair([node, node])
+        self.push_pair([node, node], Weight::ONE)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::chain::{Chain, Lanes, Reader};
 use super::merge::Ranked;
 use super::plan::{MAX_LANES, Plan};
 use super::record;
+use super::spill::{Lanes, Reader, Stream};
 use super::workers::Meter;
 use crate::error::Result;
 use crate::label::Key;
@@ -37,7 +37,7 @@ pub(super) fn write(
         buckets.add(node, &record::encode_number(number))?;
     }
     drop(numbers);
-    buckets.add_chain(others, |rank| node_of[rank as usize])?;
+    buckets.add_stream(others, |rank| node_of[rank as usize])?;
     sorter.sort(buckets)
 }
 
@@ -63,7 +63,7 @@ impl Buckets<'_> {
         record::write(&mut self.lanes, lane as usize, node, label)
     }
 
-    fn add_chain(&mut self, records: Chain, node_of: impl Fn(u32) -> u32) -> Result<()> {
+    fn add_stream(&mut self, records: Stream, node_of: impl Fn(u32) -> u32) -> Result<()> {
         let (mut reader, mut label) = (Reader::new(&self.plan.spool, records), Vec::new());
         while let Some(id) = record::read(&mut reader, &mut label)? {
             self.add(node_of(id), &label)?;
@@ -100,7 +100,7 @@ impl<'a, F: FnMut(Key) -> Result<()>> Sorter<'a, F> {
                 area = Buffer::zeroed(0)?;
                 if needed > self.memory / 4 {
                     let mut finer = self.buckets(nodes, records.bytes())?;
-                    finer.add_chain(records, |node| node)?;
+                    finer.add_stream(records, |node| node)?;
                     self.sort(finer)?;
                     continue;
                 }
@@ -112,7 +112,7 @@ impl<'a, F: FnMut(Key) -> Result<()>> Sorter<'a, F> {
     }
 
     /// Loads the records of `nodes` into `area`, behind an index of them, and pushes them in order.
-    fn emit(&mut self, nodes: Range<u32>, records: Chain, area: &mut [u32]) -> Result<()> {
+    fn emit(&mut self, nodes: Range<u32>, records: Stream, area: &mut [u32]) -> Result<()> {
         let (places, bytes) = area.split_at_mut(nodes.len());
         let bytes = &mut bytemuck::cast_slice_mut(bytes)[..records.bytes() as usize];
         Reader::new(&self.plan.spool, records).read(bytes)?;

@@ -1,63 +1,92 @@
 //! Sorts each bucket of arcs into adjacency lists, and hands them to the writer in order.
 //!
 //! Threads sort different buckets at once and take turns to write. Even a hub's list has fewer
-//! entries than there are nodes, so it fits in the memory that the degrees have just given back.
+//! entries than there are nodes, so without weights it fits in the memory that the degrees have
+//! just given back.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use super::buckets::{self, Bucket, weight};
-use super::chain::{drain, unpair};
+use super::buckets::{self, Bucket, entries};
+use super::edge::{Arc, unpair};
 use super::plan::Plan;
+use super::spill::drain;
 use super::workers::{self, Meter, lock};
 use crate::error::Result;
-use crate::store::Layout;
+use crate::store::{Layout, Writer};
 use crate::sys::Buffer;
 
-/// A thread's area has at least this many words, unless the whole graph needs fewer.
+/// A thread's area has at least this many entries, unless the whole graph needs fewer.
 const LEAST_AREA: usize = 1 << 16;
 
 /// The most arcs written between two checks for cancellation.
 const STEP: usize = 1 << 18;
 
-/// Calls `push` with all lists, in order. Other state takes `held` bytes.
-pub(super) fn write(
+/// The memory that the longest list takes while it is sorted.
+pub(super) fn least_bytes<A: Arc>(layout: &Layout) -> usize {
+    size_of::<A::Entry>() * (layout.longest_list() + 1)
+}
+
+/// Writes all lists, in order. Other state takes `held` bytes.
+pub(super) fn write<A: Arc>(
     plan: &Plan,
     held: usize,
     layout: &Layout,
     buckets: Vec<Bucket>,
-    push: impl FnMut(&[u32]) -> Result<()> + Send,
+    writer: &mut Writer,
 ) -> Result<()> {
-    let heaviest = buckets.iter().map(|bucket| weight(layout, &bucket.nodes)).max().unwrap_or(0);
-    let most = heaviest.min(u32::MAX.into()) as usize;
+    let largest = buckets.iter().map(|bucket| entries(layout, &bucket.nodes)).max().unwrap_or(0);
+    let most = largest.min(u32::MAX.into()) as usize;
     let least = most.min(LEAST_AREA.max(layout.longest_list() + 1));
-    let fixed = 2 * plan.lane_bytes();
-    let share = plan.share(held, layout.arcs(), fixed + 4 * least, fixed + 4 * most)?;
-    let area = (share.bytes - fixed) / 4;
-    let buckets = buckets::refine(plan, held, layout, buckets, area as u64)?;
+    let (fixed, entry) = (2 * plan.lane_bytes(), size_of::<A::Entry>());
+    let share = plan.share(held, layout.arcs(), fixed + entry * least, fixed + entry * most)?;
+    let area = (share.bytes - fixed) / entry;
+    let buckets = buckets::refine::<A>(plan, held, layout, buckets, area as u64)?;
 
     let mut areas = (0..share.threads).map(|_| Buffer::zeroed(area)).collect::<Result<Vec<_>>>()?;
     let meter = Meter::start(&plan.context, "writing edges", layout.arcs())?;
-    let turns = Turns { state: Mutex::new((Some(0), push)), changed: Condvar::new() };
+    let turns = Turns { state: Mutex::new((Some(0), writer)), changed: Condvar::new() };
     workers::run(&plan.context, &mut areas, buckets.into_iter().enumerate(), |area, (index, bucket)| {
         let turn = Turn { turns: &turns, index };
-        let arcs = sort(plan, layout, bucket, area)?;
-        turn.take(|push| arcs.chunks(STEP).try_for_each(|arcs| push(arcs).and(meter.add(arcs.len()))))
+        let arcs = sort::<A>(plan, layout, bucket, area)?;
+        turn.take(|writer| {
+            arcs.chunks(STEP).try_for_each(|arcs| push::<A>(writer, arcs).and(meter.add(arcs.len())))
+        })
+    })
+}
+
+fn push<A: Arc>(writer: &mut Writer, entries: &[A::Entry]) -> Result<()> {
+    if !A::WEIGHTED {
+        return writer.push_arcs(bytemuck::cast_slice(entries));
+    }
+    let (mut targets, mut weights) = ([0; 1024], [0; 1024]);
+    entries.chunks(targets.len()).try_for_each(|entries| {
+        for ((target, weight), &entry) in targets.iter_mut().zip(&mut weights).zip(entries) {
+            (*target, *weight) = A::target_and_weight(entry);
+        }
+        writer.push_arcs(&targets[..entries.len()])?;
+        writer.push_weights(&weights[..entries.len()])
     })
 }
 
 /// Returns the bucket's lists, one after another, each ascending.
-fn sort<'a>(plan: &Plan, layout: &Layout, bucket: Bucket, area: &'a mut [u32]) -> Result<&'a [u32]> {
+fn sort<'a, A: Arc>(
+    plan: &Plan,
+    layout: &Layout,
+    bucket: Bucket,
+    area: &'a mut [A::Entry],
+) -> Result<&'a [A::Entry]> {
     let Bucket { nodes, arcs } = bucket;
     let (ends, targets) = area.split_at_mut(nodes.len());
+    let ends: &mut [u32] = &mut bytemuck::cast_slice_mut(ends)[..nodes.len()];
     let base = layout.range(nodes.start).start;
     ends.iter_mut()
         .zip(nodes.clone())
         .for_each(|(end, node)| *end = (layout.range(node).start - base) as u32);
-    drain(&plan.spool, arcs, |arcs| {
+    drain(&plan.spool, arcs, |arcs: &mut [A]| {
         for &arc in arcs.iter() {
-            let (source, target) = unpair(arc);
+            let (source, _) = unpair(arc.ends());
             let end = &mut ends[(source - nodes.start) as usize];
-            targets[*end as usize] = target;
+            targets[*end as usize] = arc.entry();
             *end += 1;
         }
         Ok(())

@@ -8,11 +8,12 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::mem;
 
-use super::chain::{Chain, Lanes, Reader, drain, pair, unpair};
+use super::edge::{pair, unpair};
 use super::intake::Collected;
 use super::numbers::Numbers;
 use super::plan::Plan;
 use super::record;
+use super::spill::{Lanes, Reader, Stream, drain};
 use super::workers::Meter;
 use crate::error::{Error, Result};
 use crate::store::MAX_NODES;
@@ -25,15 +26,15 @@ pub(super) struct Ranked {
     pub(super) nodes: u32,
     pub(super) numbers: Numbers,
     /// Records whose ids are ranks.
-    pub(super) others: Chain,
+    pub(super) others: Stream,
 }
 
 /// The edges of one epoch, and what their ids mean.
 pub(super) struct Edges {
-    pub(super) chains: Vec<Chain>,
+    pub(super) streams: Vec<Stream>,
     pub(super) ids: u32,
     /// Pairs of a dictionary id and its label's rank.
-    pub(super) ranks: Vec<Chain>,
+    pub(super) ranks: Vec<Stream>,
 }
 
 /// Ranks the labels. `admit` is told their number before anything that large is allocated.
@@ -44,7 +45,7 @@ pub(super) fn rank(
 ) -> Result<(Ranked, Vec<Edges>)> {
     let Collected { mut numbers, mut epochs, longest, .. } = collected;
     let run_counts: Vec<usize> = epochs.iter().map(|epoch| epoch.runs.len()).collect();
-    let runs: Vec<Chain> = epochs.iter_mut().flat_map(|epoch| mem::take(&mut epoch.runs)).collect();
+    let runs: Vec<Stream> = epochs.iter_mut().flat_map(|epoch| mem::take(&mut epoch.runs)).collect();
     let held = numbers.bytes();
     let run_bytes = 2 * plan.lane_bytes() + 2 * longest;
     let most = (runs.len().min(MAX_RUNS) + 1) * run_bytes;
@@ -74,7 +75,7 @@ pub(super) fn rank(
 
     let mut ranks = ranks.into_iter();
     let edges = epochs.into_iter().zip(run_counts).map(|(epoch, runs)| Edges {
-        chains: epoch.edges,
+        streams: epoch.edges,
         ids: epoch.ids,
         ranks: ranks.by_ref().take(runs).collect(),
     });
@@ -91,9 +92,9 @@ fn take_id(next: &mut u32) -> Result<u32> {
     Ok(mem::replace(next, *next + 1))
 }
 
-/// Fills `table` from chains of (index, value) pairs.
-pub(super) fn load(plan: &Plan, pairs: impl IntoIterator<Item = Chain>, table: &mut [u32]) -> Result<()> {
-    drain(&plan.spool, pairs, |pairs| {
+/// Fills `table` from streams of (index, value) pairs.
+pub(super) fn load(plan: &Plan, pairs: impl IntoIterator<Item = Stream>, table: &mut [u32]) -> Result<()> {
+    drain(&plan.spool, pairs, |pairs: &mut [u64]| {
         pairs.iter().map(|&word| unpair(word)).for_each(|(index, value)| table[index as usize] = value);
         Ok(())
     })
@@ -104,7 +105,7 @@ struct Group {
     /// The length of the merged run, whose ids count from 0.
     labels: u32,
     /// For each run, pairs of its id and the merged run's.
-    ids: Vec<Chain>,
+    ids: Vec<Stream>,
 }
 
 struct Merger<'a> {
@@ -118,7 +119,7 @@ struct Merger<'a> {
 impl Merger<'_> {
     /// Merges groups of runs until one merge can take the rest. Returns those, and the groups of
     /// each round.
-    fn narrow(&self, mut runs: Vec<Chain>) -> Result<(Vec<Chain>, Vec<Vec<Group>>)> {
+    fn narrow(&self, mut runs: Vec<Stream>) -> Result<(Vec<Stream>, Vec<Vec<Group>>)> {
         let mut levels = Vec::new();
         while runs.len() > self.width {
             let mut merged = Lanes::new(&self.plan.spool, 1)?;
@@ -140,7 +141,7 @@ impl Merger<'_> {
 
     /// Calls `assign` for each distinct label in order. Returns for each run the pairs of a
     /// record's id and what `assign` gave its label.
-    fn merge(&self, runs: Vec<Chain>, mut assign: impl FnMut(&[u8]) -> Result<u32>) -> Result<Vec<Chain>> {
+    fn merge(&self, runs: Vec<Stream>, mut assign: impl FnMut(&[u8]) -> Result<u32>) -> Result<Vec<Stream>> {
         let mut pairs = Lanes::new(&self.plan.spool, runs.len())?;
         let mut readers: Vec<_> = runs.into_iter().map(|run| Reader::new(&self.plan.spool, run)).collect();
         let mut heads = BinaryHeap::new();
@@ -172,7 +173,7 @@ impl Merger<'_> {
     }
 
     /// Given the (id, rank) pairs of each group's merged run, returns those of the runs within.
-    fn pass_down(&self, groups: Vec<Group>, ranks: Vec<Chain>) -> Result<Vec<Chain>> {
+    fn pass_down(&self, groups: Vec<Group>, ranks: Vec<Stream>) -> Result<Vec<Stream>> {
         let longest = groups.iter().map(|group| group.labels as usize).max().unwrap_or(0);
         self.plan.share(self.held + 4 * longest, 0, 2 * self.plan.lane_bytes(), 0)?;
         let mut table = Buffer::zeroed(longest)?;
@@ -182,7 +183,7 @@ impl Merger<'_> {
             let table = &mut *table;
             load(self.plan, [ranks], table)?;
             for ids in group.ids {
-                drain(&self.plan.spool, [ids], |pairs| {
+                drain(&self.plan.spool, [ids], |pairs: &mut [u64]| {
                     for word in pairs.iter_mut() {
                         let (id, merged) = unpair(*word);
                         *word = pair(id, table[merged as usize]);

@@ -1,19 +1,20 @@
-//! Labelled edges to a graph file, within a memory budget.
+//! Labelled edges to a graph file, within a memory limit.
 //!
-//! Every stage reads and writes chains of blocks in the `spool`, which keeps them in memory while
-//! they fit, so one code path serves all budgets. `pipeline` runs the stages:
+//! Every stage reads and writes `spill` streams in the `spool`, which keeps them in memory while
+//! they fit, so one code path serves all limits. `pipeline` runs the stages:
 //!
 //! 1. `intake` gives labels provisional ids, through `numbers` or the `dictionary`;
 //! 2. `merge` ranks the labels;
-//! 3. `dedupe` drops repeated edges and counts degrees;
+//! 3. `dedupe` drops repeated edges and counts degrees, with weights in the `units` that suit them;
 //! 4. `order` numbers the nodes, and `labels` writes their labels;
 //! 5. `buckets` parts the arcs by source, and `lists` sorts and writes them.
 
 mod buckets;
 mod builder;
-mod chain;
+mod conversion;
 mod dedupe;
 mod dictionary;
+mod edge;
 mod intake;
 mod labels;
 mod lists;
@@ -23,18 +24,21 @@ mod order;
 mod pipeline;
 mod plan;
 mod record;
+mod spill;
 mod spool;
 #[cfg(test)]
 mod tests;
+mod units;
 mod workers;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 pub use builder::GraphBuilder;
+pub use conversion::Conversion;
 use intake::{Intake, READER_PARTS};
 use pipeline::Target;
-use plan::Plan;
+use plan::{Plan, scratch_folder};
 use workers::Meter;
 
 use crate::context::Context;
@@ -53,30 +57,6 @@ pub struct ConvertOptions {
     pub compress: bool,
     /// Replaces the output if it exists.
     pub force: bool,
-}
-
-/// What a conversion found and made.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Conversion {
-    /// The number of nodes, isolated ones included.
-    pub nodes: u32,
-    /// The number of edges that were kept.
-    pub edges: u64,
-    /// Whether the edges kept their directions.
-    pub directed: bool,
-    /// Edges from a node to itself. The node is kept.
-    pub self_loops_dropped: u64,
-    /// Edges that repeated another. In an undirected graph `b a` repeats `a b`.
-    pub duplicates_dropped: u64,
-    /// The length of the graph file.
-    pub bytes: u64,
-    /// The most disk space that scratch files took at once, besides the graph file.
-    pub scratch_bytes: u64,
-    /// What was guessed about the inputs, in words.
-    pub detected: Vec<String>,
-    /// What looked wrong in the inputs without being an error.
-    pub warnings: Vec<String>,
 }
 
 /// Reads `inputs` as one graph and writes it to the `.tss` file `output`.
@@ -174,12 +154,6 @@ impl Graph {
     }
 }
 
-/// Where scratch files go when there is no output file to put them beside.
-fn scratch_folder(inputs: &[PathBuf], context: &Context) -> PathBuf {
-    let near = || inputs.first().and_then(|input| input.parent());
-    context.tmp_dir().map_or_else(|| sys::scratch_folder(near()), Path::to_owned)
-}
-
 fn read_into(
     inputs: &[PathBuf],
     options: &ReadOptions,
@@ -198,7 +172,7 @@ fn read_into(
     sys::scratch_file(folder)?;
     // The reader's own scratch files go there too.
     let context = &context.clone().with_tmp_dir(folder);
-    let intake = Intake::new(Plan::new(context, folder)?)?;
+    let intake = Intake::new(Plan::new(context, folder)?, options.weights.is_some())?;
     let mut sinks = Vec::new();
     let mut report = intake.plan.within(READER_PARTS, |context| {
         sinks = (0..context.threads()).map(|_| intake.collector()).collect::<Result<_>>()?;
@@ -206,5 +180,7 @@ fn read_into(
     })?;
     let conversion = pipeline::build(&intake.plan, intake.finish(sinks)?, target)?;
     report.reconcile(conversion.nodes.into(), conversion.edges);
+    report.detected.extend(conversion.detected);
+    report.warnings.extend(conversion.warnings);
     Ok(Conversion { detected: report.detected, warnings: report.warnings, ..conversion })
 }

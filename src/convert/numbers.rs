@@ -4,7 +4,7 @@
 use std::iter;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::chain::{pair, unpair};
+use super::edge::{pair, unpair};
 
 #[derive(Default)]
 pub(super) struct Numbers {

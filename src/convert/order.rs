@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::chain::{pair, unpair};
+use super::edge::{pair, unpair};
 use super::workers::Meter;
 use crate::context::Context;
 use crate::error::Result;

@@ -1,25 +1,51 @@
-//! How the stages share the memory budget.
+//! How the stages share the memory limit.
 //!
 //! State that grows with the nodes comes first. A stage then takes what its buffers can use, and
 //! the spool keeps the rest.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::chain::Lanes;
-use super::pipeline::state_bytes;
+use super::spill::Lanes;
 use super::spool::Spool;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::store::Writer;
+use crate::sys;
 
 /// The least memory that the buffers of any stage can work in.
 const LEAST_BUFFERS: u64 = 768 << 10;
 
-/// The most chains that one thread writes at once. More would thrash the processor's caches.
+/// The most streams that one thread writes at once. More would thrash the processor's caches.
 pub(super) const MAX_LANES: usize = 1024;
 
 /// The least work that is worth a thread, in edges or labels.
 const ITEMS_A_THREAD: u64 = 1 << 16;
+
+/// Memory for one degree class while the nodes are ordered, and for the index over all classes.
+const CLASS_BYTES: u64 = 80;
+const CLASS_INDEX_BYTES: u64 = 64 << 10;
+
+/// Memory for one degree while it is counted: 4 bytes shared, and a byte for the first thread.
+const DEGREE_BYTES: u64 = 5;
+
+/// The memory that cannot go to disk when a graph of this many nodes and at most this many edges
+/// is converted.
+pub(super) fn state_bytes(nodes: u32, edges: u64, directed: bool, compress: bool, weighted: bool) -> u64 {
+    let arcs = edges << u32::from(!directed);
+    // The first k degrees add up to k² / 2.
+    let classes = (2 * arcs).isqrt().min(nodes.into());
+    DEGREE_BYTES * (u64::from(nodes) << u32::from(directed))
+        + Writer::bytes(nodes.into(), arcs, compress, weighted)
+        + classes * CLASS_BYTES
+        + CLASS_INDEX_BYTES
+}
+
+/// Where scratch files go when there is no output file to put them beside.
+pub(super) fn scratch_folder(inputs: &[PathBuf], context: &Context) -> PathBuf {
+    let near = || inputs.first().and_then(|input| input.parent());
+    context.tmp_dir().map_or_else(|| sys::scratch_folder(near()), Path::to_owned)
+}
 
 pub(super) struct Plan {
     pub(super) context: Context,
@@ -38,7 +64,7 @@ pub(super) struct Share {
 
 impl Plan {
     pub(super) fn new(context: &Context, folder: &Path) -> Result<Plan> {
-        Plan::require(context, state_bytes(0, 0, false, false), || "convert a graph".into())?;
+        Plan::require(context, state_bytes(0, 0, false, false, false), || "convert a graph".into())?;
         Ok(Plan::with_threads(context, context.threads(), folder))
     }
 
@@ -50,7 +76,7 @@ impl Plan {
     }
 
     /// Refuses `task` unless `bytes` of node state fit beside the least buffers and the eighth of
-    /// the budget that the set of small numbers may take.
+    /// the memory limit that the set of small numbers may take.
     pub(super) fn require(context: &Context, bytes: u64, task: impl FnOnce() -> String) -> Result<()> {
         context.require((bytes + LEAST_BUFFERS).div_ceil(7) * 8, task).map(drop)
     }
@@ -66,13 +92,13 @@ impl Plan {
         Ok(Share { threads, bytes })
     }
 
-    /// The memory that one chain takes while it is written or read.
+    /// The memory that one stream takes while it is written or read.
     pub(super) fn lane_bytes(&self) -> usize {
         Lanes::bytes_each(&self.spool)
     }
 
     /// Runs `work` within one `parts`-th of the memory. If that is too little, the error names the
-    /// whole budget that would do.
+    /// whole limit that would do.
     pub(super) fn within<T>(&self, parts: u64, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let spendable = self.context.spendable();
         let overhead = self.context.memory() - spendable;

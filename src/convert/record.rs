@@ -1,8 +1,8 @@
-//! Labels as bytes that sort as the labels do, and as records in chains.
+//! Labels as bytes that sort as the labels do, and as records in streams.
 //!
 //! A record is a 32-bit id, a 32-bit length and the label's bytes.
 
-use super::chain::{Lanes, Reader};
+use super::spill::{Lanes, Reader};
 use crate::error::{Error, Result};
 use crate::label::{Key, MAX_LABEL_BYTES};
 

@@ -1,4 +1,4 @@
-//! More threads than a budget would ever be given, so that small graphs reach the paths of huge
+//! More threads than a memory limit would ever be given, so that small graphs reach the paths of huge
 //! ones: epochs that end under other threads, sets that overflow, buckets that are parted again.
 
 use std::collections::BTreeSet;
@@ -13,6 +13,7 @@ use crate::context::Context;
 use crate::input::Sink;
 use crate::label::{Label, MAX_LABEL_BYTES};
 use crate::rng::Rng;
+use crate::weight::Weight;
 
 struct Outcome {
     bytes: Vec<u8>,
@@ -20,17 +21,24 @@ struct Outcome {
     stages: BTreeSet<&'static str>,
 }
 
-fn convert(labels: &[Label], edges: &[[usize; 2]], directed: bool, memory: u64, threads: usize) -> Outcome {
+fn convert(
+    labels: &[Label],
+    edges: &[[usize; 2]],
+    [directed, weighted]: [bool; 2],
+    memory: u64,
+    threads: usize,
+) -> Outcome {
     let stages = Arc::new(Mutex::new(BTreeSet::new()));
     let seen = Arc::clone(&stages);
     let context = Context::new()
         .with_memory(memory)
         .with_progress(move |progress| _ = seen.lock().unwrap().insert(progress.stage));
     let folder = tempfile::tempdir().unwrap();
-    let intake = Intake::new(Plan::with_threads(&context, threads, folder.path())).unwrap();
+    let intake = Intake::new(Plan::with_threads(&context, threads, folder.path()), weighted).unwrap();
     let mut sinks: Vec<_> = (0..threads).map(|_| intake.collector().unwrap()).collect();
     workers::run(&context, &mut sinks, edges.chunks(1000), |sink, edges| {
-        edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key()))
+        let weight = |a: usize, b: usize| Weight::from_f64(a as f64 / (b + 1) as f64).unwrap();
+        edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key(), weight(a, b)))
     })
     .unwrap();
     let collected = intake.finish(sinks).unwrap();
@@ -59,10 +67,10 @@ fn crowded_threads_write_the_same_bytes() {
     edges.extend((80..NODES).map(|leaf| [0, leaf]));
     edges.extend((1..80).flat_map(|hub| (80..105).map(move |source| [source, hub])));
     edges.extend_from_within(..50_000);
-    for directed in [false, true] {
-        let ample = convert(&labels, &edges, directed, 1 << 30, 1);
+    for kind in [[false, false], [true, false], [true, true]] {
+        let ample = convert(&labels, &edges, kind, 1 << 30, 1);
         rng.shuffle(&mut edges);
-        let crowded = convert(&labels, &edges, directed, 11 << 20, 6);
+        let crowded = convert(&labels, &edges, kind, if kind[1] { 12 << 20 } else { 11 << 20 }, 6);
         assert!(ample.epochs == 1 && crowded.epochs > 10, "{} epochs", crowded.epochs);
         assert!(crowded.stages.contains("regrouping edges") && !ample.stages.contains("regrouping edges"));
         assert!(crowded.bytes == ample.bytes);

@@ -9,11 +9,14 @@ use crate::context::Unit;
 use crate::error::{Error, Result};
 use crate::label::Key;
 use crate::store::MAX_NODES;
+use crate::weight::Weight;
 
 const BATCH_EDGES: usize = 1024;
 
 /// A header may declare this many nodes, and `NODES_AN_EDGE` more for each edge that follows.
 const FREE_NODES: u64 = 1 << 24;
+/// The same for one side of a bipartite graph, whose labels are text and so take far more room.
+const FREE_SIDE_NODES: u64 = 1 << 19;
 const NODES_AN_EDGE: u64 = 64;
 
 /// What a file says about all its edges.
@@ -58,6 +61,8 @@ pub(super) struct Emitter<'a> {
     directed: bool,
     shape: Shape,
     batch: Vec<[u64; 2]>,
+    /// The weights of the first edges of the batch. The others weigh 1.
+    weights: Vec<Weight>,
     sides: [String; 2],
     tally: Tally,
 }
@@ -65,37 +70,71 @@ pub(super) struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(sink: &'a mut dyn Sink, directed: bool, shape: Shape) -> Emitter<'a> {
         let batch = Vec::with_capacity(BATCH_EDGES);
-        Emitter { sink, directed, shape, batch, sides: Default::default(), tally: Tally::EMPTY }
+        Emitter {
+            sink,
+            directed,
+            shape,
+            batch,
+            weights: Vec::new(),
+            sides: Default::default(),
+            tally: Tally::EMPTY,
+        }
     }
 
+    /// An edge that weighs 1.
     #[inline]
     pub fn edge(&mut self, source: Key, target: Key) -> Result<()> {
+        self.weighted_edge(source, target, Weight::ONE, false)
+    }
+
+    /// An edge that weighs 1, and whose own mark says whether it has a direction.
+    #[inline]
+    pub fn marked_edge(&mut self, source: Key, target: Key, undirected: bool) -> Result<()> {
+        self.weighted_edge(source, target, Weight::ONE, undirected)
+    }
+
+    /// An edge that has no direction if `undirected`, or if the shape says so.
+    #[inline]
+    pub fn weighted_edge(
+        &mut self,
+        source: Key,
+        target: Key,
+        weight: Weight,
+        undirected: bool,
+    ) -> Result<()> {
+        if undirected && self.directed && !self.shape.undirected && source != target {
+            self.sink.edge(target, source, weight)?;
+        }
         if let (Key::Number(source), Key::Number(target)) = (source, target) {
+            if weight != Weight::ONE {
+                self.weights.resize(self.batch.len(), Weight::ONE);
+                self.weights.push(weight);
+            }
             self.batch.push([source, target]);
             return if self.batch.len() >= BATCH_EDGES { self.flush() } else { Ok(()) };
         }
         self.tally.edges += 1;
         self.tally.high = u64::MAX;
-        self.labelled(source, target)
-    }
-
-    /// An edge whose own mark says whether it has a direction.
-    pub fn marked_edge(&mut self, source: Key, target: Key, undirected: bool) -> Result<()> {
-        if undirected && self.directed && source != target {
-            self.sink.edge(target, source)?;
-        }
-        self.edge(source, target)
+        self.labelled(source, target, weight)
     }
 
     pub fn node(&mut self, node: Key) -> Result<()> {
         self.sink.node(node)
     }
 
-    /// Lets `fill` append edges up to the given length, until it stops short of that.
+    /// Lets `fill` append edges up to the given length, until it stops short of that. If they are
+    /// `weighted`, it appends one weight for each.
     #[inline]
-    pub fn fill(&mut self, mut fill: impl FnMut(&mut Vec<[u64; 2]>, usize)) -> Result<()> {
+    pub fn fill(
+        &mut self,
+        weighted: bool,
+        mut fill: impl FnMut(&mut Vec<[u64; 2]>, &mut Vec<Weight>, usize),
+    ) -> Result<()> {
+        if weighted {
+            self.weights.resize(self.batch.len(), Weight::ONE);
+        }
         loop {
-            fill(&mut self.batch, BATCH_EDGES);
+            fill(&mut self.batch, &mut self.weights, BATCH_EDGES);
             if self.batch.len() < BATCH_EDGES {
                 return Ok(());
             }
@@ -107,7 +146,7 @@ impl<'a> Emitter<'a> {
         self.flush().map(|()| self.tally)
     }
 
-    fn labelled(&mut self, source: Key, target: Key) -> Result<()> {
+    fn labelled(&mut self, source: Key, target: Key, weight: Weight) -> Result<()> {
         let [left, right] = &mut self.sides;
         let (source, target) = if self.shape.bipartite {
             (sided(left, 0, source), sided(right, 1, target))
@@ -115,9 +154,9 @@ impl<'a> Emitter<'a> {
             (source, target)
         };
         if self.directed && self.shape.undirected && source != target {
-            self.sink.edge(target, source)?;
+            self.sink.edge(target, source, weight)?;
         }
-        self.sink.edge(source, target)
+        self.sink.edge(source, target, weight)
     }
 
     fn flush(&mut self) -> Result<()> {
@@ -130,16 +169,23 @@ impl<'a> Emitter<'a> {
         if self.shape.bipartite {
             for index in 0..self.batch.len() {
                 let [source, target] = self.batch[index];
-                self.labelled(Key::Number(source), Key::Number(target))?;
+                let weight = self.weights.get(index).copied().unwrap_or(Weight::ONE);
+                self.labelled(Key::Number(source), Key::Number(target), weight)?;
             }
         } else if !self.batch.is_empty() {
-            self.sink.number_edges(&self.batch)?;
+            if !self.weights.is_empty() {
+                self.weights.resize(self.batch.len(), Weight::ONE);
+            }
+            self.sink.number_edges(&self.batch, &self.weights)?;
             if self.directed && self.shape.undirected {
+                let mut edges = self.batch.iter();
+                self.weights.retain(|_| edges.next().is_some_and(|[source, target]| source != target));
                 self.batch.retain(|[source, target]| source != target);
                 self.batch.iter_mut().for_each(|edge| edge.reverse());
-                self.sink.number_edges(&self.batch)?;
+                self.sink.number_edges(&self.batch, &self.weights)?;
             }
         }
+        self.weights.clear();
         self.batch.clear();
         Ok(())
     }
@@ -171,7 +217,8 @@ impl Job<'_> {
         edges: u64,
     ) -> Result<()> {
         let count = ids.end().saturating_add(1).saturating_sub(*ids.start());
-        if count > FREE_NODES.saturating_add(edges.saturating_mul(NODES_AN_EDGE)).min(MAX_NODES) {
+        let free = if side.is_some() { FREE_SIDE_NODES } else { FREE_NODES };
+        if count > free.saturating_add(edges.saturating_mul(NODES_AN_EDGE)).min(MAX_NODES) {
             let cause = format!("the header declares {count} nodes, an absurd number for {edges} edges");
             return Err(Error::input(file, None, cause, "correct the header"));
         }

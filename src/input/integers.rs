@@ -4,6 +4,7 @@
 //! then reads. So it never reports an error, and turning it off changes nothing but the time.
 
 use super::table::BLANKS;
+use crate::weight::Weight;
 
 /// Bytes that one line's ids can reach: a tag, two ids read in whole words, separators and an end.
 const WINDOW: usize = 64;
@@ -17,7 +18,9 @@ pub(super) struct IntegerLines {
     /// A letter and a space that come before the ids, as in DIMACS.
     pub tag: Option<u8>,
     pub delimiter: u8,
-    /// Whether further fields may follow the ids.
+    /// The decimal mark, if the third field is a weight that is wanted.
+    pub weight: Option<u8>,
+    /// Whether further fields may follow the ids and that weight.
     pub more_fields: bool,
     /// The least id, and the greatest of each column.
     pub low: u64,
@@ -25,8 +28,14 @@ pub(super) struct IntegerLines {
 }
 
 impl IntegerLines {
-    pub const ANY: IntegerLines =
-        IntegerLines { tag: None, delimiter: BLANKS, more_fields: true, low: 0, high: [u64::MAX; 2] };
+    pub const ANY: IntegerLines = IntegerLines {
+        tag: None,
+        delimiter: BLANKS,
+        weight: None,
+        more_fields: true,
+        low: 0,
+        high: [u64::MAX; 2],
+    };
 
     /// A cheap test that spares files of text labels the call to `parse`.
     #[inline]
@@ -46,17 +55,61 @@ impl IntegerLines {
         bytes.len() - rest.len()
     }
 
+    /// As [`IntegerLines::parse`], for lines with a weight.
+    pub fn parse_weighted(
+        &self,
+        bytes: &[u8],
+        edges: &mut Vec<[u64; 2]>,
+        weights: &mut Vec<Weight>,
+        limit: usize,
+    ) -> usize {
+        let mut rest = bytes;
+        while edges.len() < limit {
+            let Some((edge, weight, length)) = self.weighted_line(rest) else { break };
+            edges.push(edge);
+            weights.push(weight);
+            rest = &rest[length..];
+        }
+        bytes.len() - rest.len()
+    }
+
     #[inline(always)]
     fn line(&self, bytes: &[u8]) -> Option<([u64; 2], usize)> {
-        let window: &[u8; WINDOW] = bytes.first_chunk()?;
-        let separates = |byte: u8| byte == self.delimiter || (byte == b'\t' && self.delimiter == BLANKS);
+        let (edge, end) = self.ids(bytes.first_chunk()?)?;
+        Some((edge, self.line_length(bytes, end)?))
+    }
+
+    #[inline(always)]
+    fn weighted_line(&self, bytes: &[u8]) -> Option<([u64; 2], Weight, usize)> {
+        let window = bytes.first_chunk()?;
+        let (edge, end) = self.ids(window)?;
+        let start = self.separates(window[end]).then_some(end + 1)?;
+        let ends_field = |byte: u8| byte < b' ' || self.separates(byte);
+        let (weight, end) = match integer(window, start) {
+            Some((whole, end)) if ends_field(window[end]) => (Weight::from_u64(whole), end),
+            _ => {
+                let end = start + window[start..].iter().position(|&byte| ends_field(byte))?;
+                (Weight::parse(&window[start..end], self.weight?), end)
+            }
+        };
+        Some((edge, weight.ok()?, self.line_length(bytes, end)?))
+    }
+
+    #[inline(always)]
+    fn separates(&self, byte: u8) -> bool {
+        byte == self.delimiter || (byte == b'\t' && self.delimiter == BLANKS)
+    }
+
+    /// The two ids that a line begins with, and the position after them.
+    #[inline(always)]
+    fn ids(&self, window: &[u8; WINDOW]) -> Option<([u64; 2], usize)> {
         let start = match self.tag {
             None => 0,
             Some(tag) if window[..2] == [tag, b' '] => 2,
             Some(_) => return None,
         };
         let (source, end) = integer(window, start)?;
-        if !separates(window[end]) {
+        if !self.separates(window[end]) {
             return None;
         }
         let (target, end) = integer(window, end + 1)
@@ -64,13 +117,20 @@ impl IntegerLines {
         if source.min(target) < self.low || source > self.high[0] || target > self.high[1] {
             return None;
         }
-        if window[end] == b'\n' {
-            return Some(([source, target], end + 1));
+        Some(([source, target], end))
+    }
+
+    /// The length of the line whose wanted fields stop at `end`.
+    #[inline(always)]
+    fn line_length(&self, bytes: &[u8], end: usize) -> Option<usize> {
+        if bytes[end] == b'\n' {
+            return Some(end + 1);
         }
-        let end = if self.more_fields && separates(window[end]) { unquoted_end(bytes, end)? } else { end };
+        let end =
+            if self.more_fields && self.separates(bytes[end]) { unquoted_end(bytes, end)? } else { end };
         match bytes[end..] {
-            [b'\r', b'\n', ..] => Some(([source, target], end + 2)),
-            [b'\r' | b'\n', ..] => Some(([source, target], end + 1)),
+            [b'\r', b'\n', ..] => Some(end + 2),
+            [b'\r' | b'\n', ..] => Some(end + 1),
             _ => None,
         }
     }

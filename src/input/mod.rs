@@ -5,6 +5,7 @@
 
 mod bytes;
 mod emit;
+mod features;
 mod formats;
 mod integers;
 mod options;
@@ -18,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 use bytes::{Member, Role, Stream, Text};
 use emit::{Emitter, Tally};
-pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions};
+pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights};
 pub(crate) use report::ReadReport;
 pub use table::quote_label;
 pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
@@ -26,12 +27,13 @@ pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::label::Key;
+use crate::weight::Weight;
 
 /// Takes what one reading thread finds, in no particular order. Self-loops and repeats are passed on.
 pub(crate) trait Sink: Send {
-    /// A batch of edges between number labels.
-    fn number_edges(&mut self, edges: &[[u64; 2]]) -> Result<()>;
-    fn edge(&mut self, source: Key, target: Key) -> Result<()>;
+    /// A batch of edges between number labels, with a weight for each, or with none if all weigh 1.
+    fn number_edges(&mut self, edges: &[[u64; 2]], weights: &[Weight]) -> Result<()>;
+    fn edge(&mut self, source: Key, target: Key, weight: Weight) -> Result<()>;
     /// A node that belongs to the graph even if no edge names it. It may come more than once.
     fn node(&mut self, node: Key) -> Result<()>;
 }
@@ -44,7 +46,7 @@ pub(crate) fn read_graph<S: Sink>(
     context: &Context,
 ) -> Result<ReadReport> {
     let sinks = sinks.iter_mut().map(|sink| sink as &mut dyn Sink).collect();
-    Job { options, context, sinks, report: ReadReport::default(), edges: 0 }.run(inputs)
+    Job { options, context, sinks, report: ReadReport::default(), edges: 0, properties: None }.run(inputs)
 }
 
 /// What all the files of one graph share.
@@ -55,6 +57,8 @@ struct Job<'a> {
     report: ReadReport,
     /// How many edges have been read.
     edges: u64,
+    /// Those of the next file, if it is a WebGraph.
+    properties: Option<formats::Properties>,
 }
 
 impl Job<'_> {
@@ -71,6 +75,9 @@ impl Job<'_> {
         let (mut first, mut chosen) = (None, 0);
         for path in inputs {
             bytes::for_each_file(path, context, &mut |member| {
+                if member.role == Role::Properties {
+                    return formats::Properties::read(member.stream).map(|found| self.properties = found);
+                }
                 first.get_or_insert_with(|| member.stream.name.clone());
                 if member.chosen && (member.role == Role::Nodes || chosen == 0) {
                     let what = if member.role == Role::Nodes { "nodes from" } else { "read" };
@@ -104,8 +111,8 @@ impl Job<'_> {
     fn read(&mut self, member: Member) -> Result<()> {
         self.report.files += 1;
         match member.role {
-            Role::Graph => formats::read(member, self),
             Role::Nodes => self.read_nodes(member.stream),
+            _ => formats::read(member, self),
         }
     }
 
@@ -126,6 +133,13 @@ impl Job<'_> {
         let tally = emitter.finish()?;
         self.edges += tally.edges;
         Ok(tally)
+    }
+
+    /// Tells the user that a file has weights, if they are being dropped. `name` would select them.
+    fn note_weights(&mut self, name: &str) {
+        if self.options.weights.is_none() {
+            self.report.detect(format!("weights ignored (--weights {name} uses them)"));
+        }
     }
 
     /// Tells the user that a file has directions, if they are being dropped.

@@ -25,6 +25,38 @@ pub struct ReadOptions {
     pub nodes: Option<PathBuf>,
     /// The encoding of text that has no byte-order mark.
     pub encoding: Option<Encoding>,
+    /// What an edge weighs. Without it, any weights in the files are ignored.
+    pub weights: Option<Weights>,
+}
+
+/// Where the weights of edges come from, parsed from `auto`, `count` or a column.
+///
+/// The weights of repeated edges add up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Weights {
+    /// The format's own weight; in a table, the column named `weight`, or else the third of three.
+    Auto,
+    /// 1 a row, so that an edge weighs as often as it is listed.
+    Count,
+    /// A column or an attribute: a name in any case, or a position counted from 1.
+    Column(String),
+}
+
+impl FromStr for Weights {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Weights> {
+        match text.trim() {
+            "auto" => Ok(Weights::Auto),
+            "count" => Ok(Weights::Count),
+            "" => Err(Error::invalid(
+                "the name of the weights is empty",
+                "give auto, count, or a column's name or position from 1",
+            )),
+            column => Ok(Weights::Column(column.to_owned())),
+        }
+    }
 }
 
 /// A format of source files.
@@ -45,10 +77,14 @@ pub enum Format {
     Pajek,
     /// Graph Modelling Language.
     Gml,
-    /// GraphML.
+    /// GraphML, if the `xml` feature is on.
     GraphMl,
     /// Apache Parquet, if the `parquet` feature is on.
     Parquet,
+    /// GEXF, if the `xml` feature is on.
+    Gexf,
+    /// WebGraph's BV format: a `.graph` file with a `.properties` file beside it.
+    WebGraph,
 }
 
 impl Format {
@@ -63,6 +99,8 @@ impl Format {
         Format::Gml,
         Format::GraphMl,
         Format::Parquet,
+        Format::Gexf,
+        Format::WebGraph,
     ];
 
     /// The format's name, then the others that it answers to.
@@ -77,6 +115,8 @@ impl Format {
             Format::Gml => &["gml"],
             Format::GraphMl => &["graphml"],
             Format::Parquet => &["parquet"],
+            Format::Gexf => &["gexf"],
+            Format::WebGraph => &["webgraph", "bvgraph"],
         }
     }
 }
@@ -147,13 +187,20 @@ impl FromStr for Delimiter {
 }
 
 /// A text encoding, parsed from a name of the WHATWG Encoding Standard, such as `windows-1251`,
-/// `latin1`, `shift_jis` or `utf-16le`.
+/// `latin1`, `shift_jis` or `utf-16le`. It needs the `charsets` feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Encoding(pub(super) &'static encoding_rs::Encoding);
+pub struct Encoding(pub(super) &'static str);
 
 impl FromStr for Encoding {
     type Err = Error;
 
+    #[cfg(not(feature = "charsets"))]
+    fn from_str(text: &str) -> Result<Encoding> {
+        let (cause, remedy) = super::features::lacking(&format!("the encoding {text:?}"), "charsets");
+        Err(Error::invalid(cause, remedy))
+    }
+
+    #[cfg(feature = "charsets")]
     fn from_str(text: &str) -> Result<Encoding> {
         let name = text.to_ascii_lowercase();
         let name = match name.as_str() {
@@ -165,7 +212,8 @@ impl FromStr for Encoding {
             "mac-roman" | "macroman" | "mac_roman" => "macintosh",
             name => name,
         };
-        encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Encoding).ok_or_else(|| {
+        let known = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes());
+        known.map(|encoding| Encoding(encoding.name())).ok_or_else(|| {
             Error::invalid(
                 format!("{text:?} is not a known encoding"),
                 "use a name such as utf-8, utf-16le, windows-1252, windows-1251, shift_jis or gbk",

@@ -59,9 +59,12 @@ pub(super) fn read_rows(
         let (mut rows, mut row) = (Rows::new(&name, chunk, line, plan.dialect), Row::default());
         loop {
             if let Some(fast) = plan.fast.as_ref().filter(|fast| fast.may_take(rows.rest())) {
-                emitter.fill(|edges, limit| {
+                emitter.fill(fast.weight.is_some(), |edges, weights, limit| {
                     let before = edges.len();
-                    let taken = fast.parse(rows.rest(), edges, limit);
+                    let taken = match fast.weight {
+                        None => fast.parse(rows.rest(), edges, limit),
+                        Some(_) => fast.parse_weighted(rows.rest(), edges, weights, limit),
+                    };
                     rows.skip(taken, (edges.len() - before) as u64);
                 })?;
             }

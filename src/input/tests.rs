@@ -18,11 +18,13 @@ type Edges = BTreeSet<[Label<'static>; 2]>;
 struct Collector(Edges);
 
 impl Sink for Collector {
-    fn number_edges(&mut self, edges: &[[u64; 2]]) -> Result<()> {
-        edges.iter().try_for_each(|&[source, target]| self.edge(Key::Number(source), Key::Number(target)))
+    fn number_edges(&mut self, edges: &[[u64; 2]], _: &[Weight]) -> Result<()> {
+        edges.iter().try_for_each(|&[source, target]| {
+            self.edge(Key::Number(source), Key::Number(target), Weight::ONE)
+        })
     }
 
-    fn edge(&mut self, source: Key, target: Key) -> Result<()> {
+    fn edge(&mut self, source: Key, target: Key, _: Weight) -> Result<()> {
         self.0.insert([source.min(target), source.max(target)].map(|key| key.label().into_owned()));
         Ok(())
     }

@@ -18,6 +18,8 @@ pub(super) struct ArcReader<'a> {
     unpacker: Option<Unpacker>,
     /// If set, takes in every byte as it is stored.
     pub(super) checksum: Option<crc32fast::Hasher>,
+    /// The stored bytes of the weights that were read last.
+    pub(super) packed_weights: Vec<u8>,
 }
 
 struct Unpacker {
@@ -40,7 +42,22 @@ impl<'a> ArcReader<'a> {
             held: None,
             arcs: Vec::new(),
         });
-        Ok(ArcReader { graph, unpacker, checksum: None })
+        Ok(ArcReader { graph, unpacker, checksum: None, packed_weights: Vec::new() })
+    }
+
+    /// The memory that reading weights adds to that, with a buffer of [`CHUNK_ARCS`].
+    pub(super) const WEIGHT_BYTES: u64 = 16 * CHUNK_ARCS as u64;
+
+    /// Fills `weights` with those of the arcs from position `start`. The graph must be weighted.
+    pub(super) fn read_weights(&mut self, start: u64, weights: &mut [u64]) -> Result<()> {
+        let index = &self.graph.weight_index;
+        for (weights, start) in weights.chunks_mut(CHUNK_ARCS).zip((start..).step_by(CHUNK_ARCS)) {
+            let stored = index.stored(start..start + weights.len() as u64);
+            self.packed_weights.resize((stored.end - stored.start) as usize, 0);
+            self.graph.read_part(Part::Weights, stored.start, &mut self.packed_weights)?;
+            index.decode(&self.packed_weights, stored.start, start, weights);
+        }
+        Ok(())
     }
 
     /// Fills `arcs` from position `start`.
@@ -112,6 +129,12 @@ impl Graph {
         ArcReader::BYTES + 4 * self.layout.longest_list() as u64
     }
 
+    /// The memory that [`Graph::scan_weighted`] takes.
+    pub(crate) fn scan_weighted_bytes(&self) -> u64 {
+        let weights = ArcReader::WEIGHT_BYTES + 8 * self.layout.longest_list() as u64;
+        self.scan_bytes() + if self.is_weighted() { weights } else { 0 }
+    }
+
     /// Room for one read: a chunk, or the longest list.
     pub(super) fn arc_buffer(&self) -> Result<Buffer<u32>> {
         Buffer::zeroed(
@@ -127,12 +150,36 @@ impl Graph {
         context: &Context,
         mut each: impl FnMut(u32, &[u32]) -> Result<()>,
     ) -> Result<()> {
+        self.scan_lists(nodes, false, stage, context, |v, list, _| each(v, list))
+    }
+
+    /// As [`Graph::scan`], with the weights of each list. A graph without weights gives none.
+    pub(crate) fn scan_weighted(
+        &self,
+        nodes: Range<u32>,
+        stage: &'static str,
+        context: &Context,
+        each: impl FnMut(u32, &[u32], &[u64]) -> Result<()>,
+    ) -> Result<()> {
+        self.scan_lists(nodes, self.is_weighted(), stage, context, each)
+    }
+
+    #[inline]
+    fn scan_lists(
+        &self,
+        nodes: Range<u32>,
+        weighted: bool,
+        stage: &'static str,
+        context: &Context,
+        mut each: impl FnMut(u32, &[u32], &[u64]) -> Result<()>,
+    ) -> Result<()> {
         if nodes.is_empty() {
             return Ok(());
         }
         let all = self.layout.range(nodes.start).start..self.layout.range(nodes.end - 1).end;
         let mut reader = ArcReader::new(self)?;
         let mut buffer = self.arc_buffer()?;
+        let mut weights = Buffer::zeroed(if weighted { buffer.len() } else { 0 })?;
         let mut held = all.start..all.start;
         let mut start = all.start;
         for (members, class) in self.layout.classes() {
@@ -140,13 +187,19 @@ impl Graph {
                 let end = start + u64::from(class.out_degree);
                 if end > held.end {
                     context.tick(stage, start - all.start, Some(all.end - all.start), Unit::Items)?;
-                    let kept = (held.end - start) as usize;
-                    buffer.copy_within((start - held.start) as usize..(held.end - held.start) as usize, 0);
+                    let kept = (start - held.start) as usize..(held.end - held.start) as usize;
                     let until = end.max(all.end.min(start + CHUNK_ARCS as u64));
-                    reader.read(held.end, &mut buffer[kept..(until - start) as usize])?;
+                    let fresh = kept.len()..(until - start) as usize;
+                    if weighted {
+                        weights.copy_within(kept.clone(), 0);
+                        reader.read_weights(held.end, &mut weights[fresh.clone()])?;
+                    }
+                    buffer.copy_within(kept, 0);
+                    reader.read(held.end, &mut buffer[fresh])?;
                     held = start..until;
                 }
-                each(v, &buffer[(start - held.start) as usize..(end - held.start) as usize])?;
+                let list = (start - held.start) as usize..(end - held.start) as usize;
+                each(v, &buffer[list.clone()], if weighted { &weights[list] } else { &[] })?;
                 start = end;
             }
         }

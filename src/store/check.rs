@@ -14,9 +14,11 @@ use super::graph::Graph;
 use super::header::{ALIGN, Part};
 use super::labels::{BLOCK_LABELS, LabelReader};
 use super::layout::{Class, Layout, MAX_NODES};
+use super::weights::{WeightIndex, total_bound};
 use crate::context::{Context, Unit};
 use crate::error::Result;
 use crate::label::Key;
+use crate::weight::WEIGHT_LIMIT;
 
 const STAGE: &str = "checking";
 /// Tables up to this size are loaded at any budget, so that the refusal comes from the call that
@@ -30,6 +32,39 @@ struct Findings {
     checksum: crc32fast::Hasher,
     ordered: bool,
     balance: u64,
+    weights: WeightFindings,
+}
+
+/// The same for the weights.
+struct WeightFindings {
+    checksum: crc32fast::Hasher,
+    min: u64,
+    max: u64,
+    sum: u128,
+}
+
+impl WeightFindings {
+    fn new() -> WeightFindings {
+        WeightFindings { checksum: crc32fast::Hasher::new(), min: u64::MAX, max: 0, sum: 0 }
+    }
+
+    fn add(&mut self, weights: &[u64], stored: &[u8]) {
+        self.checksum.update(stored);
+        for &weight in weights {
+            (self.min, self.max) = (self.min.min(weight), self.max.max(weight));
+            self.sum += u128::from(weight);
+        }
+    }
+
+    fn followed_by(mut self, next: &WeightFindings) -> WeightFindings {
+        self.checksum.combine(&next.checksum);
+        WeightFindings {
+            min: self.min.min(next.min),
+            max: self.max.max(next.max),
+            sum: self.sum + next.sum,
+            ..self
+        }
+    }
 }
 
 impl Graph {
@@ -37,11 +72,13 @@ impl Graph {
     pub(super) fn load_tables(&mut self, context: &Context) -> Result<()> {
         let len = |part| self.header.section(part).len;
         let tables =
-            len(Part::Classes).saturating_mul(4).saturating_add(len(Part::LabelIndex) + len(Part::ArcIndex));
+            [(Part::Classes, 4), (Part::LabelIndex, 1), (Part::ArcIndex, 1), (Part::WeightWidths, 9)]
+                .into_iter()
+                .fold(0u64, |sum, (part, times)| sum.saturating_add(len(part).saturating_mul(times)));
         if tables > SMALL_TABLES {
             context.require(tables, || "open this graph".to_owned())?;
         }
-        for part in &Part::ALL[..Part::ALL.len() - 1] {
+        for part in self.header.parts().iter().rev().skip(1) {
             let mut padding = vec![0; (len(*part).next_multiple_of(ALIGN) - len(*part)) as usize];
             self.read_part(*part, len(*part), &mut padding)?;
             self.expect(padding.iter().all(|&byte| byte == 0), "the padding between sections is not zero")?;
@@ -57,6 +94,12 @@ impl Graph {
             let sized = arcs.checked_mul(4) == Some(self.header.section(Part::Arcs).len);
             let no_index = self.load::<u64>(Part::ArcIndex)?.is_empty();
             self.expect(sized && no_index, "the arcs do not match the degrees")?;
+        }
+        if self.is_weighted() {
+            let bytes = self.header.section(Part::Weights).len;
+            let index = WeightIndex::new(&self.load(Part::WeightWidths)?, arcs, bytes);
+            self.weight_index =
+                index.ok_or_else(|| self.damaged("its weight widths do not match its weights"))?;
         }
         self.text_bytes = self.check_labels(context)?;
         Ok(())
@@ -144,7 +187,8 @@ impl Graph {
     ///
     /// Agreement is a balance of hashes under a random key: an undirected edge adds its hash at
     /// one end and subtracts it at the other, and a directed arc adds the hash of its target,
-    /// which is subtracted once for each unit of in-degree.
+    /// which is subtracted once for each unit of in-degree. The weight of an undirected edge is part
+    /// of its hash.
     pub(super) fn check_arcs(&self, context: &Context) -> Result<()> {
         let key = RandomState::new().hash_one(0);
         let chunks = self.layout.arcs().div_ceil(CHUNK_ARCS as u64);
@@ -159,6 +203,9 @@ impl Graph {
         let mut checksum = crc32fast::Hasher::new();
         shares.iter().for_each(|share| checksum.combine(&share.checksum));
         self.expect_checksum(Part::Arcs, checksum.finalize())?;
+        self.check_weights(
+            shares.iter().fold(WeightFindings::new(), |all, share| all.followed_by(&share.weights)),
+        )?;
         self.expect(
             shares.iter().all(|share| share.ordered),
             "a list is out of order or names a wrong node",
@@ -171,6 +218,16 @@ impl Graph {
         self.expect(balance == 0, "its lists contradict one another")
     }
 
+    fn check_weights(&self, found: WeightFindings) -> Result<()> {
+        let Some(weighting) = self.weighting() else { return Ok(()) };
+        self.expect_checksum(Part::Weights, found.checksum.finalize())?;
+        let in_range = (found.min.min(found.max), found.max) == (weighting.min, weighting.max);
+        self.expect(in_range, "its weights do not have the range that its header gives")?;
+        let all_edges = found.sum >> u32::from(!self.is_directed());
+        let bound = total_bound(all_edges, found.max.into(), self.max_degree());
+        self.expect(bound < WEIGHT_LIMIT.into(), "its weights are too large to be added up")
+    }
+
     fn check_share(&self, share: Range<u64>, key: u64, context: &Context) -> Result<Findings> {
         let mut reader = ArcReader::new(self)?;
         let mut last = 0;
@@ -179,27 +236,38 @@ impl Graph {
         }
         reader.checksum = Some(crc32fast::Hasher::new());
         let mut buffer = vec![0; (share.end - share.start).min(CHUNK_ARCS as u64) as usize];
-        let (mut ordered, mut balance) = (true, 0u64);
+        let mut weights = vec![0; if self.is_weighted() { buffer.len() } else { 0 }];
+        let (mut ordered, mut balance, mut found) = (true, 0u64, WeightFindings::new());
         let (nodes, directed) = (self.nodes(), self.is_directed());
         for start in share.clone().step_by(CHUNK_ARCS) {
             context.tick(STAGE, start - share.start, Some(share.end - share.start), Unit::Items)?;
             let end = share.end.min(start + CHUNK_ARCS as u64);
             let arcs = &mut buffer[..(end - start) as usize];
             reader.read(start, arcs)?;
+            if let Some(weights) = weights.get_mut(..arcs.len()) {
+                reader.read_weights(start, weights)?;
+                found.add(weights, &reader.packed_weights);
+            }
             self.layout.pieces(start..end, |v, piece, starts| {
                 let mut previous = if starts { -1 } else { i64::from(last) };
-                for &u in &arcs[piece] {
+                let mut visit = |u: u32, key: u64| {
                     ordered &= (previous < u.into()) & (u != v);
                     previous = u.into();
                     let other = if directed { u } else { v };
                     let hash = hash(u.min(other), u.max(other), key);
                     balance = balance.wrapping_add(if u <= other { hash } else { hash.wrapping_neg() });
+                };
+                if directed || weights.is_empty() {
+                    arcs[piece].iter().for_each(|&u| visit(u, key));
+                } else {
+                    let keys = weights[piece.clone()].iter().map(|weight| key ^ weight.wrapping_mul(key | 1));
+                    arcs[piece].iter().zip(keys).for_each(|(&u, key)| visit(u, key));
                 }
                 last = previous as u32;
                 ordered &= last < nodes;
             });
         }
-        Ok(Findings { checksum: reader.checksum.unwrap_or_default(), ordered, balance })
+        Ok(Findings { checksum: reader.checksum.unwrap_or_default(), ordered, balance, weights: found })
     }
 }
 

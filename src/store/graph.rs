@@ -3,12 +3,15 @@
 use std::fmt;
 use std::fs::File;
 use std::io::ErrorKind;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::header::{HEADER_BYTES, Header, MAGIC, Part, Refusal, VERSION};
+use super::header::{Header, MAGIC, MAX_HEADER_BYTES, Part, Refusal, VERSION};
 use super::layout::Layout;
+use super::weights::{WeightIndex, Weighting};
+use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::sys;
@@ -30,6 +33,7 @@ pub struct Graph {
     pub(super) layout: Arc<Layout>,
     pub(super) label_index: Vec<u64>,
     pub(super) arc_index: Vec<u64>,
+    pub(super) weight_index: WeightIndex,
     /// The total length of the labels that are text.
     pub(super) text_bytes: u64,
     bytes_read: AtomicU64,
@@ -64,7 +68,7 @@ impl Graph {
             let cause = format!("{}: a .tss graph cannot be read from a pipe or a device", path.display());
             return Err(Error::invalid(cause, "save it to a file first"));
         }
-        let mut start = vec![0; metadata.len().min(HEADER_BYTES as u64) as usize];
+        let mut start = vec![0; metadata.len().min(MAX_HEADER_BYTES as u64) as usize];
         sys::read_at(&file, &mut start, 0).map_err(Error::io(&path, "read the graph"))?;
         let header = match Header::decode(&start, metadata.len()) {
             Ok(header) => header,
@@ -78,6 +82,7 @@ impl Graph {
             layout: Arc::new(Layout::new(false, Vec::new())),
             label_index: Vec::new(),
             arc_index: Vec::new(),
+            weight_index: WeightIndex::default(),
             text_bytes: 0,
             bytes_read: AtomicU64::new(0),
         };
@@ -101,6 +106,26 @@ impl Graph {
         self.header.directed
     }
 
+    /// Whether the edges have weights, so that thresholds are sums of weights and not counts.
+    pub fn is_weighted(&self) -> bool {
+        self.header.weighting.is_some()
+    }
+
+    /// The least and the greatest weight of an edge, if the graph is weighted and has an edge.
+    pub fn weight_range(&self) -> Option<RangeInclusive<Amount>> {
+        let weighting = self.weighting().filter(|_| self.edges() > 0)?;
+        Some(weighting.amount(weighting.min)..=weighting.amount(weighting.max))
+    }
+
+    /// The most by which an edge's weight may be off: 0 unless the converter had to round weights.
+    pub fn weight_tolerance(&self) -> Amount {
+        self.weighting().map_or(Amount::ZERO, |weighting| weighting.amount(weighting.rounded.into()))
+    }
+
+    pub(crate) fn weighting(&self) -> Option<Weighting> {
+        self.header.weighting
+    }
+
     /// Whether the edges are stored in compressed blocks.
     pub fn is_compressed(&self) -> bool {
         self.header.compressed
@@ -113,7 +138,7 @@ impl Graph {
 
     /// The version of the format that the file is in.
     pub fn format_version(&self) -> u32 {
-        VERSION
+        self.header.version()
     }
 
     /// The number of nodes that have no edge, in either direction.
@@ -143,12 +168,16 @@ impl Graph {
 
     /// Equal for two files of the same graph and labels, and almost surely for no others.
     pub(crate) fn fingerprint(&self) -> [u32; 2] {
-        [Part::Classes, Part::Labels].map(|part| self.header.section(part).checksum)
+        let checksum = |part| self.header.section(part).checksum;
+        let places = self.weighting().map_or(0, |weighting| weighting.places.cast_unsigned());
+        [checksum(Part::Classes) ^ checksum(Part::Weights) ^ places, checksum(Part::Labels)]
     }
 
     /// The memory that the open graph holds.
     pub(crate) fn resident_bytes(&self) -> u64 {
-        self.layout.bytes() + 8 * (self.label_index.len() + self.arc_index.len()) as u64
+        self.layout.bytes()
+            + self.weight_index.bytes()
+            + 8 * (self.label_index.len() + self.arc_index.len()) as u64
     }
 
     /// As [`Context::require`], for reading thresholds or seeds. These are of no use without a run

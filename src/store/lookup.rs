@@ -5,6 +5,7 @@
 
 use super::graph::{Graph, Node};
 use super::labels::LabelReader;
+use crate::amount::Amount;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
@@ -55,24 +56,52 @@ impl Graph {
         context: &Context,
         mut each: impl FnMut(Label<'_>, Label<'_>) -> Result<()>,
     ) -> Result<()> {
-        let mut table = Table::new(self, &context.less(self.scan_bytes()))?;
+        self.for_each_edge_in_units(context, |source, target, _| each(source, target))
+    }
+
+    /// As [`Graph::for_each_edge`], with each edge's weight, which is 1 in a graph without weights.
+    pub fn for_each_weighted_edge(
+        &self,
+        context: &Context,
+        mut each: impl FnMut(Label<'_>, Label<'_>, Amount) -> Result<()>,
+    ) -> Result<()> {
+        let weighting = self.weighting().unwrap_or_default();
+        self.for_each_edge_in_units(context, |source, target, units| {
+            each(source, target, weighting.amount(units))
+        })
+    }
+
+    fn for_each_edge_in_units(
+        &self,
+        context: &Context,
+        mut each: impl FnMut(Label<'_>, Label<'_>, u64) -> Result<()>,
+    ) -> Result<()> {
+        let mut table = Table::new(self, &context.less(self.scan_weighted_bytes()))?;
         let mut ends = Buffer::zeroed(table.batch())?;
-        let mut len = 0;
-        let mut emit = |table: &Table<'_>, ends: &[u32]| {
-            ends.chunks_exact(2)
-                .try_for_each(|edge| each(table.get(edge[0]).label(), table.get(edge[1]).label()))
+        let mut weights = Buffer::zeroed(if self.is_weighted() { ends.len() / 2 } else { 0 })?;
+        let mut emit = |ends: &[u32], weights: &[u64]| {
+            let mut weights = weights.iter().copied();
+            table.resolve(ends, context, &mut |table, ends| {
+                ends.chunks_exact(2).try_for_each(|edge| {
+                    each(table.get(edge[0]).label(), table.get(edge[1]).label(), weights.next().unwrap_or(1))
+                })
+            })
         };
-        self.scan(0..self.nodes(), "exporting", context, |v, list| {
-            for &u in list.iter().filter(|&&u| u > v || self.is_directed()) {
+        let mut len = 0;
+        self.scan_weighted(0..self.nodes(), "exporting", context, |v, list, list_weights| {
+            for (at, &u) in list.iter().enumerate().filter(|&(_, &u)| u > v || self.is_directed()) {
                 if len == ends.len() {
-                    table.resolve(&ends[..std::mem::take(&mut len)], context, &mut emit)?;
+                    emit(&ends[..std::mem::take(&mut len)], &weights)?;
                 }
                 ends[len..len + 2].copy_from_slice(&[v, u]);
+                if let Some(&weight) = list_weights.get(at) {
+                    weights[len / 2] = weight;
+                }
                 len += 2;
             }
             Ok(())
         })?;
-        table.resolve(&ends[..len], context, &mut emit)
+        emit(&ends[..len], &weights)
     }
 
     /// The node of each label, or `None` where the graph has no such label.

@@ -16,10 +16,12 @@ mod lists;
 mod lookup;
 mod save;
 mod shelf;
+mod weights;
 mod writer;
 
 pub use components::Components;
 pub use graph::{Graph, Node};
 pub(crate) use layout::{Class, Layout, MAX_NODES};
 pub(crate) use lists::{Demand, Lists, Near};
+pub(crate) use weights::total_bound;
 pub(crate) use writer::Writer;

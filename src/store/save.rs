@@ -27,12 +27,18 @@ impl Graph {
             let cause = format!("{}: a graph cannot be saved to a pipe or a device", path.display());
             return Err(Error::invalid(cause, "name a file"));
         }
-        let writing = Writer::bytes(self.nodes().into(), self.layout.arcs(), compress);
-        context
-            .require(self.resident_bytes() + self.scan_bytes() + writing, || "save this graph".to_owned())?;
-        let mut writer = Writer::new(output.file(), path, &self.layout, compress)?;
+        let writing = Writer::bytes(self.nodes().into(), self.layout.arcs(), compress, self.is_weighted());
+        context.require(self.resident_bytes() + self.scan_weighted_bytes() + writing, || {
+            "save this graph".to_owned()
+        })?;
+        let mut writer = Writer::new(output.file(), path, &self.layout, compress, self.is_weighted())?;
         self.for_each_key(0..self.nodes(), context, |_, label| writer.push_label(label))?;
-        self.scan(0..self.nodes(), "writing", context, |_, list| writer.push_arcs(list))?;
+        if let Some(weighting) = self.weighting() {
+            writer.start_weights(weighting.places, weighting.rounded)?;
+        }
+        self.scan_weighted(0..self.nodes(), "writing", context, |_, list, weights| {
+            writer.push_arcs(list).and_then(|()| writer.push_weights(weights))
+        })?;
         let bytes = writer.finish()?;
         output.commit()?;
         Ok(bytes)

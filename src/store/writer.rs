@@ -1,19 +1,23 @@
 //! Writes a graph file from front to back: classes, labels, arcs, and last the header.
+//!
+//! Weights arrive with their arcs, so they are written beyond the furthest place that the arcs can
+//! reach. If compression leaves a gap, they are moved down at the end.
 
 use std::fs::File;
 use std::path::Path;
 
-use super::blocks::{BLOCK_ARCS, BlockEncoder};
-use super::header::{ALIGN, HEADER_BYTES, Header, Part, Section};
+use super::blocks::{BLOCK_ARCS, BlockEncoder, MAX_BLOCK_BYTES};
+use super::header::{ALIGN, Header, Part, Section};
 use super::labels::{BLOCK_LABELS, Previous};
 use super::layout::Layout;
+use super::weights::{self, Weighting};
 use crate::error::{Error, Result};
 use crate::label::{Key, MAX_LABEL_BYTES};
 use crate::sys;
 
 const BUFFER_BYTES: usize = 256 << 10;
 
-/// Takes every label in node order, then every arc in order.
+/// Takes every label in node order, then every arc in order, with its weight if it has one.
 pub(crate) struct Writer<'a> {
     sections: Sections<'a>,
     layout: &'a Layout,
@@ -24,6 +28,16 @@ pub(crate) struct Writer<'a> {
     index: Vec<u64>,
     /// When compressing, the arcs of the block that is not yet full.
     packer: Option<(BlockEncoder, Vec<u32>)>,
+    weights: Option<WeightWriter<'a>>,
+}
+
+struct WeightWriter<'a> {
+    sections: Sections<'a>,
+    weighting: Weighting,
+    /// The weights of the block that is not yet full.
+    block: Vec<u64>,
+    widths: Vec<u8>,
+    count: u64,
 }
 
 /// Appends bytes to one section after another.
@@ -42,9 +56,10 @@ struct Sections<'a> {
 
 impl<'a> Writer<'a> {
     /// The memory that writing a graph of this size takes.
-    pub(crate) fn bytes(nodes: u64, arcs: u64, compress: bool) -> u64 {
+    pub(crate) fn bytes(nodes: u64, arcs: u64, compress: bool, weighted: bool) -> u64 {
         let blocks = nodes / u64::from(BLOCK_LABELS) + u64::from(compress) * arcs / BLOCK_ARCS as u64;
-        8 * blocks + 3 * BUFFER_BYTES as u64
+        let weights = 2 * arcs / BLOCK_ARCS as u64 + 2 * BUFFER_BYTES as u64;
+        8 * blocks + 3 * BUFFER_BYTES as u64 + u64::from(weighted) * weights
     }
 
     /// Starts to write to `file`, which is empty. `path` names it in messages.
@@ -53,17 +68,17 @@ impl<'a> Writer<'a> {
         path: &'a Path,
         layout: &'a Layout,
         compress: bool,
+        weighted: bool,
     ) -> Result<Writer<'a>> {
         let header = Header {
             directed: layout.is_directed(),
             compressed: compress,
             nodes: layout.nodes().into(),
             arcs: layout.arcs(),
+            weighting: weighted.then(Weighting::default),
             ..Header::default()
         };
-        let (start, buffer) = (HEADER_BYTES as u64, Vec::with_capacity(2 * BUFFER_BYTES));
-        let checksum = crc32fast::Hasher::new();
-        let mut sections = Sections { file, path, header, done: 0, start, offset: start, buffer, checksum };
+        let mut sections = Sections::new(file, path, Part::Classes, header.bytes() as u64, header);
         for (_, class) in layout.classes() {
             sections.push(bytemuck::cast_slice(&[class.nodes, class.in_degree, class.out_degree]))?;
         }
@@ -71,7 +86,16 @@ impl<'a> Writer<'a> {
         let encoder = compress.then(BlockEncoder::new).transpose().map_err(Error::io(path, "compress"))?;
         let packer = encoder.map(|encoder| (encoder, Vec::with_capacity(BLOCK_ARCS)));
         let previous = Previous::default();
-        Ok(Writer { sections, layout, labels: 0, previous, arcs: 0, index: Vec::new(), packer })
+        Ok(Writer {
+            sections,
+            layout,
+            labels: 0,
+            previous,
+            arcs: 0,
+            index: Vec::new(),
+            packer,
+            weights: None,
+        })
     }
 
     #[inline]
@@ -87,6 +111,39 @@ impl<'a> Writer<'a> {
         self.labels += 1;
         self.previous.encode(label, &mut self.sections.buffer);
         self.sections.push(&[])
+    }
+
+    /// Says what the weights mean. A weighted graph needs this between its labels and its arcs.
+    pub(crate) fn start_weights(&mut self, places: i32, rounded: bool) -> Result<()> {
+        self.push_arcs(&[])?;
+        let (arcs, blocks) = (self.layout.arcs(), self.layout.arcs().div_ceil(BLOCK_ARCS as u64));
+        let most = match self.packer {
+            Some(_) => [blocks * MAX_BLOCK_BYTES as u64, 8 * blocks],
+            None => [4 * arcs, 0],
+        };
+        let Sections { file, path, start, .. } = self.sections;
+        let start = start + most.iter().map(|bytes| bytes.next_multiple_of(ALIGN)).sum::<u64>();
+        self.weights = Some(WeightWriter {
+            sections: Sections::new(file, path, Part::Weights, start, Header::default()),
+            weighting: Weighting { places, rounded, min: if arcs == 0 { 0 } else { u64::MAX }, max: 0 },
+            block: Vec::with_capacity(BLOCK_ARCS),
+            widths: Vec::new(),
+            count: 0,
+        });
+        Ok(())
+    }
+
+    /// The weights of the next arcs, cut anywhere.
+    pub(crate) fn push_weights(&mut self, mut weights: &[u64]) -> Result<()> {
+        while let Some(writer) = self.weights.as_mut().filter(|_| !weights.is_empty()) {
+            let (now, later) = weights.split_at(weights.len().min(BLOCK_ARCS - writer.block.len()));
+            writer.block.extend_from_slice(now);
+            if writer.block.len() == BLOCK_ARCS {
+                writer.pack_block()?;
+            }
+            weights = later;
+        }
+        Ok(())
     }
 
     /// The next arcs, cut anywhere.
@@ -116,7 +173,12 @@ impl<'a> Writer<'a> {
             return Err(Error::Internal { cause });
         }
         self.close_with_index()?;
-        let Sections { file, path, header, .. } = self.sections;
+        let Sections { file, path, mut header, start, .. } = self.sections;
+        match self.weights {
+            Some(weights) => weights.finish(start, &mut header)?,
+            None if header.weighting.is_some() => return Err(Error::Internal { cause: "no weights".into() }),
+            None => {}
+        }
         file.set_len(header.file_bytes()).map_err(Error::io(path, "write the graph"))?;
         sys::write_at(file, &header.encode(), 0).map_err(Error::io(path, "write the graph"))?;
         Ok(header.file_bytes())
@@ -141,7 +203,54 @@ impl<'a> Writer<'a> {
     }
 }
 
-impl Sections<'_> {
+impl WeightWriter<'_> {
+    fn pack_block(&mut self) -> Result<()> {
+        let Weighting { min, max, .. } = &mut self.weighting;
+        (*min, *max) =
+            self.block.iter().fold((*min, *max), |(min, max), &next| (min.min(next), max.max(next)));
+        self.widths.push(weights::encode(&self.block, &mut self.sections.buffer));
+        self.count += self.block.len() as u64;
+        self.block.clear();
+        self.sections.push(&[])
+    }
+
+    /// Ends both sections, moves them to `start` and enters them in `header`.
+    fn finish(mut self, start: u64, header: &mut Header) -> Result<()> {
+        if !self.block.is_empty() {
+            self.pack_block()?;
+        }
+        if self.count != header.arcs {
+            return Err(Error::Internal {
+                cause: format!("{} weights for {} arcs", self.count, header.arcs),
+            });
+        }
+        let gap = self.sections.start - start;
+        self.sections.close()?;
+        self.sections.push(&self.widths)?;
+        self.sections.close()?;
+        header.weighting = Some(self.weighting);
+        for part in [Part::Weights, Part::WeightWidths] {
+            let section = self.sections.header.section(part);
+            header.sections[part as usize] = Section { offset: section.offset - gap, ..section };
+        }
+        let Sections { file, path, mut buffer, .. } = self.sections;
+        for offset in (start..header.file_bytes()).step_by(BUFFER_BYTES).take_while(|_| gap > 0) {
+            buffer.resize((header.file_bytes() - offset).min(BUFFER_BYTES as u64) as usize, 0);
+            sys::read_at(file, &mut buffer, offset + gap)
+                .and_then(|()| sys::write_at(file, &buffer, offset))
+                .map_err(Error::io(path, "write the graph"))?;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Sections<'a> {
+    /// Begins with the section `first`, at `start` in the file.
+    fn new(file: &'a File, path: &'a Path, first: Part, start: u64, header: Header) -> Sections<'a> {
+        let (buffer, checksum) = (Vec::with_capacity(2 * BUFFER_BYTES), crc32fast::Hasher::new());
+        Sections { file, path, header, done: first as usize, start, offset: start, buffer, checksum }
+    }
+
     /// The length of the current section so far.
     fn len(&self) -> u64 {
         self.offset + self.buffer.len() as u64 - self.start
@@ -203,7 +312,7 @@ mod tests {
         let (nodes, degree, context) = (70_000, 65_000, Context::new());
         let layout = Layout::new(false, vec![Class { nodes, in_degree: degree, out_degree: degree }]);
         let (file, path) = (tempfile::tempfile().unwrap(), Path::new("sparse"));
-        let mut writer = Writer::new(&file, path, &layout, false).unwrap();
+        let mut writer = Writer::new(&file, path, &layout, false, false).unwrap();
         (0..nodes).for_each(|v| writer.push_label(Key::Number(v.into())).unwrap());
         writer.push_arcs(&[]).unwrap();
         writer.arcs = layout.range(nodes - 1).start;

@@ -18,24 +18,13 @@ pub(crate) fn available_memory() -> u64 {
     system.min(group.unwrap_or(u64::MAX)).min(process_limit())
 }
 
-/// What `ulimit -d` and `ulimit -v` leave. No budget can be above it, as allocation would fail.
+/// What `ulimit -d` and `ulimit -v` leave. No memory limit can be above it, as allocation would fail.
 pub(crate) fn process_limit() -> u64 {
     let addresses = getrlimit(Resource::As).current.map(|limit| {
-        share_one_arena();
         let taken = kilobytes(&read("/proc/self/status"), "VmSize:").unwrap_or(limit / 2);
         limit.saturating_sub(taken + STACK_ADDRESSES)
     });
     [getrlimit(Resource::Data).current, addresses].into_iter().flatten().fold(u64::MAX, u64::min)
-}
-
-/// Stops glibc from reserving 64 MiB of addresses for each thread's allocations.
-fn share_one_arena() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    #[allow(unsafe_code)]
-    // SAFETY: `mallopt` takes two integers, and locks the allocator while it changes a setting.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
 }
 
 fn read(path: &str) -> String {

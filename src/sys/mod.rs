@@ -13,5 +13,6 @@ pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
 pub(crate) use map::map;
 pub(crate) use memory::{available_memory, process_limit};
 pub use output::OutputFile;
+pub(crate) use output::same_file;
 pub(crate) use prefetch::prefetch;
 pub(crate) use scratch::{scratch_file, scratch_folder};

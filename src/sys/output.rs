@@ -50,36 +50,12 @@ enum Draft {
 
 impl OutputFile {
     /// Starts the file. Fails now, not at the commit, if the folder cannot be written, or if the
-    /// file exists and `replace` is false.
+    /// file exists and is read-only or `replace` is false.
     pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<OutputFile> {
         let path = path.as_ref();
         let (file, target, draft) = start(path, replace).map_err(failure(path, "create the file"))?;
         let writer = BufWriter::with_capacity(BUFFER_BYTES, file);
         Ok(OutputFile { writer, path: path.to_owned(), target, replace, draft })
-    }
-
-    /// Fails if `output` is one of `inputs` under any name. The input `-` is standard input.
-    pub fn refuse_inputs(
-        output: impl AsRef<Path>,
-        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-    ) -> Result<()> {
-        let output = output.as_ref();
-        let Some(written) = fs::metadata(output).ok().filter(Metadata::is_file) else { return Ok(()) };
-        for input in inputs {
-            let input = input.as_ref();
-            let read = fs::metadata(if input == Path::new("-") { Path::new("/dev/stdin") } else { input });
-            if read.is_ok_and(|read| same_file(&read, &written)) {
-                return Err(Error::invalid(
-                    format!(
-                        "the output {} is the same file as the input {}",
-                        output.display(),
-                        input.display()
-                    ),
-                    "choose another name for the output",
-                ));
-            }
-        }
-        Ok(())
     }
 
     /// Puts the bytes on disk, then gives the file its name in one step. Unless `replace` was
@@ -191,6 +167,10 @@ fn start(path: &Path, replace: bool) -> io::Result<(File, PathBuf, Draft)> {
     if earlier.is_some() && !replace {
         return Err(ErrorKind::AlreadyExists.into());
     }
+    // A rename would replace it all the same.
+    if earlier.as_ref().is_some_and(|earlier| is_read_only(&target, earlier)) {
+        return Err(io::Error::new(ErrorKind::PermissionDenied, "the file of that name is read-only"));
+    }
     let (file, draft) = match create_unnamed(folder_of(&target)) {
         Some(file) => (file, Draft::Unnamed),
         None => create_hidden(folder_of(&target))?,
@@ -222,8 +202,16 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
+/// Whether both paths lead to one file.
+pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
+    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+/// Whether the file may not be written. Root may write any file, so for root its mode decides.
+fn is_read_only(path: &Path, metadata: &Metadata) -> bool {
+    let denied = rustix::fs::access(path, rustix::fs::Access::WRITE_OK) == Err(rustix::io::Errno::ACCESS);
+    denied || metadata.permissions().readonly()
 }
 
 fn descriptor_path(file: &File) -> PathBuf {
@@ -337,8 +325,8 @@ mod tests {
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&target).unwrap(), "second");
         assert_eq!(fs::metadata(&target).unwrap().mode() & 0o777, 0o600);
-        assert!(OutputFile::refuse_inputs(&link, [&target]).is_err());
-        assert!(OutputFile::refuse_inputs(&link, [folder.path()]).is_ok());
+        fs::set_permissions(&target, Permissions::from_mode(0o444)).unwrap();
+        assert!(OutputFile::create(&link, true).unwrap_err().to_string().contains("read-only"));
     }
 
     #[test]

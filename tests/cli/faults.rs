@@ -1,5 +1,6 @@
 //! Clashing paths, full disks, closed pipes and signals. Earlier files must stay whole.
 
+use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::fs::symlink;
 
@@ -44,6 +45,58 @@ fn outputs_spare_the_inputs_and_each_other() {
     folder.refuses("tss solve g.txt -o g.tss", "graph file");
     folder.refuses("tss-convert g.txt -o g.tss", "--force");
     assert!(contents(&folder) == before);
+}
+
+#[test]
+fn outputs_spare_members_companions_and_read_only_files() {
+    let folder = Folder::new();
+    fs::create_dir(folder.0.path().join("data")).unwrap();
+    let files = [("data/edges.txt", "1 2\n"), ("g.e", "1 2\n"), ("g.v", "1\n2\n3\n"), ("kept.txt", "1\n")];
+    files.iter().for_each(|(name, content)| folder.write(name, content));
+    symlink("data/edges.txt", folder.0.path().join("link")).unwrap();
+    for output in ["data -o data/edges.txt", "data -o link", "g.e -o g.v"] {
+        folder.refuses(&format!("tss solve {output}"), "same file");
+        folder.refuses(&format!("tss-convert {output} --force"), "same file");
+    }
+    folder.shell("$TSS solve g.e >> g.v").is_error("same file");
+    folder.shell("chmod a-w kept.txt");
+    folder.refuses("tss solve g.e -o kept.txt", "read-only");
+    folder.refuses("tss-convert g.e -o kept.txt --force", "read-only");
+    files.iter().for_each(|(name, content)| assert_eq!(folder.read(name), *content));
+    // A file in the folder that is not read may be replaced.
+    (0..2).for_each(|_| drop(folder.ok("tss solve data -o data/seeds.txt")));
+}
+
+#[test]
+fn a_graph_that_is_truncated_while_open_is_a_message() {
+    let folder = folder();
+    let truncate =
+        || fs::File::options().write(true).open(folder.0.path().join("g.tss")).unwrap().set_len(300).unwrap();
+    for bus_error in [true, false] {
+        let mut child = folder.start("tss export g.tss");
+        // The output is more than a pipe holds, so the program waits with its graph open.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        if bus_error {
+            // Which page a solver touches next cannot be arranged, so the signal stands in for that.
+            kill_process(Pid::from_child(&child), Signal::BUS).unwrap();
+        } else {
+            truncate();
+        }
+        let ended = Ended::of(child);
+        assert!(
+            ended.status == Some(2) && ended.err.contains("g.tss: the file was truncated"),
+            "{}",
+            ended.err
+        );
+    }
+}
+
+#[test]
+fn json_escapes_what_a_terminal_would_obey() {
+    let folder = Folder::new();
+    folder.write("g.csv", "source,target\nZoë\u{9b}2J\u{7f},a\nZoë\u{9b}2J\u{7f},b\n");
+    let out = folder.ok("tss solve g.csv --threshold degree --json").out;
+    assert!(out.contains(r#"["Zoë\u009b2J\u007f"]"#) && !out.contains('\u{9b}'), "{out}");
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod others;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod shared;
+mod webgraph;
+mod weights;
 
 use std::path::{Path, PathBuf};
 
@@ -37,19 +39,20 @@ fn read_path(path: &Path, options: &ReadOptions) -> Result<(Graph, Conversion)> 
     Graph::read(&[path], options, &context())
 }
 
-/// The edges as `a-b`, or the arcs as `a>b`, and the isolated nodes, sorted and joined by spaces.
+/// The edges as `a-b`, or the arcs as `a>b`, with any weight as in `a-b:2.5`, and the isolated nodes, sorted and joined by spaces.
 fn spell(graph: &Graph) -> String {
     let mut parts = Vec::new();
-    let edge = |a: targetset::Label, b: targetset::Label| {
+    let edge = |a: targetset::Label, b: targetset::Label, weight| {
+        let weight = if graph.is_weighted() { format!(":{weight}") } else { String::new() };
         let [a, b] = [a.into_owned(), b.into_owned()];
         parts.push(if graph.is_directed() {
-            format!("{a}>{b}")
+            format!("{a}>{b}{weight}")
         } else {
-            format!("{}-{}", (&a).min(&b), (&a).max(&b))
+            format!("{}-{}{weight}", (&a).min(&b), (&a).max(&b))
         });
         Ok(())
     };
-    graph.for_each_edge(&context(), edge).unwrap();
+    graph.for_each_weighted_edge(&context(), edge).unwrap();
     let isolated = graph.nodes() - graph.isolated_nodes()..graph.nodes();
     parts.extend(isolated.map(|node| graph.label(node).unwrap().to_string()));
     parts.sort();
@@ -62,6 +65,7 @@ fn options(flags: &str) -> ReadOptions {
     for flag in flags.split_whitespace() {
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("directed", _) => options.directed = true,
+            ("weights", value) => options.weights = Some(value.parse().unwrap()),
             ("format", value) => options.format = Some(value.parse().unwrap()),
             ("columns", value) => options.columns = Some(value.parse().unwrap()),
             ("delimiter", value) => options.delimiter = Some(value.parse().unwrap()),

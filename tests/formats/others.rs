@@ -10,6 +10,11 @@ fn matrix_market() {
         ("m directed", file("coordinate pattern general", "2 2 1\n2 1\n"), "2>1"),
         ("m", file("coordinate pattern general", "1 2 1\n1 1\n"), "L1-R1 R2"),
         ("m", file("coordinate real general", "% 3 3 2\n1 2 7\n2 3 7\n"), "1-2 2-3"),
+        ("m", file("coordinate real general", "% 5 5 3\n3 3 2\n1 2 7\n2 3 7\n"), "1-2 2-3"),
+        ("m", file("coordinate integer general", "% 2020 12 31\n1 2 1\n1 1 7\n"), "L1-R1 R2"),
+        ("m", file("coordinate real general", "% 9 9 9\n3 3 3\n1 2 7\n"), "error: declares 3 entries"),
+        ("m directed", file("coordinate pattern general", "% MatrixMarket symmetric\n2 2 1\n2 1\n"), "2>1"),
+        ("m", file("coordinate pattern general", "16777216 16777215 1\n1 1\n"), "error: absurd"),
         ("m", file("array real symmetric", "3 3\n0\n1.5\n0.0\n0\n0\n0\n"), "1-2 3"),
         ("m", file("coordinate pattern general", "2 2 1\n0 1\n"), "error: line 3"),
         ("m", file("coordinate pattern general", "2 2 1\n1 2\n2 1\n"), "error: declares 1 entries"),
@@ -59,6 +64,8 @@ fn dimacs() {
         ("g", "p edge 3 1\ne 1 2\ne 2 3\n", "1-2 2-3 ! declares 1 edges"),
         ("g", "p edge 2 1\ne 1 3\n", "error: line 2"),
         ("g", "p cnf 2 1\n1 -2 0\n", "error: not a graph"),
+        ("g", "cFILE: x\np edge 3 1\nd 2 L2\nv 1 0 0\nc---\nx seed 4\ne 1 2\nCOMMENT\n", "1-2 3"),
+        ("g directed", "p max 3 1\nn 1 s\nn 3 t\na 1 3 9\n", "1>3 2"),
         ("g", "c d\np q\n", "c-d p-q"),
     ]);
 }
@@ -88,12 +95,24 @@ fn pajek() {
         ("g", "*Vertices 2\n1 \"a\"\n2 \"a\"\n*Edges\n1 2\n", "1-2 ! two nodes are named"),
         ("g directed", "*Vertices 2\n*Matrix\n0 0\n1 0\n", "2>1"),
         ("g", "*Vertices 3 1\n*Matrix\n0 1\n", "1-3 2"),
+        ("g", "*Vertices 2\n*Arcs\n4: 1 2\n", "1-2"),
+        ("g", "*Vertices 2\n1 \"K&#246;ln\"\n2 \"a &#34;b&#34;\"\n*Edges\n1 2\n", "Köln-a \"b\""),
+        ("g", "*Vertices 2\n1 \"a\\\" ic \"Red\"\n2 \"b \\\" c\"\n*Edges\n1 2\n", "a\\-b \" c"),
+        ("g", "*Vertices 2\n1 \"a \"x\" y\" 0 0\n2 \"a \"z\"\"\n*Edges\n1 2\n", "a \"x\" y-a \"z\""),
         ("g", "*Vertices 2\n*Edges\n1 3\n", "error: line 3"),
     ]);
 }
 
 #[test]
 fn gml() {
+    let pair = |a: &str, b: &str| {
+        format!("graph [ node [ label {a} id 0 ] node [ id 1 label {b}\n] edge [ source 0 target 1 ] ]")
+    };
+    check(&[
+        ("g", pair(r#""K&ouml;ln""#, r#""R&D;&amp;""#), "Köln-R&D;&"),
+        ("g", pair(r#""a\""#, r#""b\""#), r"a\-b\"),
+        ("g", pair(r#""a \"b\"""#, r#""c\" d""#), r#"a "b"-c" d"#),
+    ]);
     let deep = format!("graph [ {} ]", "a [ ".repeat(300));
     check(&[
         (
@@ -129,11 +148,37 @@ fn graphml() {
             "a>b b>a b>c",
         ),
         ("g", file("<node id='a'><graph><edge source='b' target='c'/></graph></node>"), "a b-c"),
+        ("g", file("<y:edge xmlns:y='y' source='a' target='c'/><node xmlns='y' id='d'/><edge source='a' target='b'/>"), "a-b"),
+        ("g", "<g:graphml xmlns:g='g' xmlns='y'><g:graph><node id='c'/><g:edge source='a' target='b'/></g:graph></g:graphml>".to_owned(), "a-b"),
         ("g", file("<edge source='a'/>"), "error: line 2"),
         ("g", file("<hyperedge/>"), "error: hyperedges"),
         ("g", file(&"<a>".repeat(300)), "error: limit"),
         ("g", "<graphml><graph><edge source='a' target='b'/>".to_owned(), "error: ends inside"),
         ("g", outside, "error: entity"),
+    ]);
+}
+
+#[test]
+fn gexf() {
+    let file = |graph: &str, body: &str| {
+        format!(
+            "<?xml version='1.0'?>\n<gexf xmlns='http://gexf.net/1.3'><graph {graph}>{body}</graph></gexf>"
+        )
+    };
+    let edges = "<edges><edge source='a' target='b'/><edge source='b' target='c' type='mutual'/></edges>";
+    check(&[
+        ("g directed", file("", edges), "a>b b>a b>c c>b"),
+        ("g directed", file("defaultedgetype='directed'", edges), "a>b b>c c>b"),
+        (
+            "g",
+            file(
+                "",
+                &format!("<nodes><node id='d' label='a'><nodes><node id='e'/></nodes></node></nodes>{edges}"),
+            ),
+            "a-b b-c d e",
+        ),
+        ("g", file("", "<edges><edge source='a'/></edges>"), "error: line 2"),
+        ("g", file("", "<nodes><node id='a'/></nodes>"), "error: no edges"),
     ]);
 }
 
@@ -144,7 +189,7 @@ fn other_files_are_named_and_refused() {
         ("g.txt", "version https://git-lfs.github.com/spec/v1\nsize 12\n", "error: Git LFS"),
         ("g.txt", "{\"links\": [[1, 2]]}\n", "error: JSON"),
         ("g.txt", "digraph G {\na -> b\n}\n", "error: Graphviz"),
-        ("g.txt", "<?xml version='1.0'?>\n<gexf a='b'>\n", "error: not GraphML"),
+        ("g.txt", "<?xml version='1.0'?>\n<svg a='b'>\n", "error: not GraphML"),
         ("g.txt", "0 1 1\n1 0 0\n1 0 0\n", "error: adjacency matrix"),
         ("g.csv", ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "error: adjacency matrix"),
         ("g.txt", "a -> b\nb -> c\n", "a-b b-c"),

@@ -58,8 +58,8 @@ fn foreign_and_newer_files_are_named_as_such() {
     let context = Context::new();
     assert!(open(b"1 2\n2 3\n", &context).unwrap_err().to_string().contains("not a .tss graph file"));
     let mut newer = files().remove(0);
-    newer[8] = 2;
-    assert!(matches!(open(&newer, &context), Err(Error::NewerFormat { found: 2, supported: 1, .. })));
+    newer[8] = 3;
+    assert!(matches!(open(&newer, &context), Err(Error::NewerFormat { found: 3, supported: 2, .. })));
 }
 
 #[test]

@@ -13,9 +13,16 @@ pub fn summarise(conversion: &Conversion, console: &Console) {
     for guess in &conversion.detected {
         console.say("detected", guess);
     }
-    if conversion.self_loops_dropped + conversion.duplicates_dropped > 0 {
-        let loops = counted(conversion.self_loops_dropped, "self-loop");
-        let repeats = counted(conversion.duplicates_dropped, "repeated edge");
+    let loops = counted(conversion.self_loops_dropped, "self-loop");
+    let repeats = counted(conversion.duplicates_dropped, "repeated edge");
+    if conversion.weighted {
+        if conversion.self_loops_dropped > 0 {
+            console.say("dropped", &loops);
+        }
+        if conversion.duplicates_dropped > 0 {
+            console.say("added up", &format!("the weights of {repeats}"));
+        }
+    } else if conversion.self_loops_dropped + conversion.duplicates_dropped > 0 {
         console.say("dropped", &format!("{loops}, {repeats}"));
     }
     for warning in &conversion.warnings {

@@ -5,9 +5,8 @@ use std::panic::{self, UnwindSafe};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use super::process::{self, ERROR_STATUS};
 use super::text::escape;
-
-const ERROR_STATUS: u8 = 2;
 
 /// The result of a command, or of a step of one.
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -55,12 +54,21 @@ impl From<targetset::Error> for Failure {
 pub fn run(command: impl FnOnce() -> Outcome<ExitCode> + UnwindSafe) -> ExitCode {
     // With a handler in place, a write past the file-size limit fails instead of killing us.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    process::fit_address_limit();
+    let report_panic = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if process::graph_changed().is_none() {
+            report_panic(panic);
+        }
+    }));
     let message = match panic::catch_unwind(command) {
         Ok(Ok(status)) => return status,
         Ok(Err(Failure::ClosedPipe)) => return ExitCode::SUCCESS,
         Ok(Err(Failure::Message(message))) => message,
         Err(_) => "internal fault; please report it with the graph and the options".to_owned(),
     };
-    let _ = writeln!(io::stderr(), "error: {}", escape(&message));
+    let line =
+        process::graph_changed().map_or_else(|| format!("error: {}\n", escape(&message)), str::to_owned);
+    let _ = io::stderr().write_all(line.as_bytes());
     ExitCode::from(ERROR_STATUS)
 }

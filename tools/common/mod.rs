@@ -6,4 +6,5 @@ pub mod convert_args;
 pub mod exit;
 pub mod json;
 pub mod options;
+pub mod process;
 pub mod text;

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{BoolishValueParser, ValueHint};
-use targetset::{Columns, Context, Delimiter, Encoding, Format, ReadOptions};
+use targetset::{Columns, Context, Delimiter, Encoding, Format, ReadOptions, Weights};
 
 use super::exit::{Outcome, refuse};
 
@@ -14,7 +14,11 @@ pub struct Reading {
     /// Keep directions: the line `a b` means that a influences b
     #[arg(long)]
     pub directed: bool,
-    /// edgelist, adjlist, mtx, metis, dimacs, pajek, gml, graphml or parquet
+    /// Weigh the edges: by a column or attribute (a name, or a position from 1), by the format's own
+    /// weight (auto), or by how often each is listed (count)
+    #[arg(long, value_name = "COLUMN|auto|count")]
+    pub weights: Option<Weights>,
+    /// edgelist, adjlist, mtx, metis, dimacs, pajek, gml, graphml, gexf, webgraph or parquet
     #[arg(long, value_name = "NAME")]
     pub format: Option<Format>,
     /// The two endpoint columns, by name or by position from 1
@@ -38,6 +42,7 @@ impl Reading {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.directed = self.directed;
+        options.weights.clone_from(&self.weights);
         options.format = self.format;
         options.columns.clone_from(&self.columns);
         options.header = self.header;

@@ -2,13 +2,19 @@
 
 use std::time::Duration;
 
-/// Spells out the characters with which a label could move the cursor, hide or reorder text.
+/// Whether a label could move the cursor, hide or reorder text with this character.
+pub fn is_dangerous(c: char) -> bool {
+    let reorders =
+        matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    // XML forbids the last two.
+    c.is_control() || reorders || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+/// Spells out the dangerous characters.
 pub fn escape(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        let reorders = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        // XML forbids the last two.
-        if c.is_control() || reorders || matches!(c, '\u{fffe}' | '\u{ffff}') {
+        if is_dangerous(c) {
             safe.extend(c.escape_default());
         } else {
             safe.push(c);
@@ -33,9 +39,10 @@ pub fn counted(number: impl Into<u64>, noun: &str) -> String {
 }
 
 /// `34 nodes, 78 edges, undirected`
-pub fn shape(nodes: impl Into<u64>, edges: u64, directed: bool) -> String {
+pub fn shape(nodes: impl Into<u64>, edges: u64, directed: bool, weighted: bool) -> String {
     let kind = if directed { "directed" } else { "undirected" };
-    format!("{}, {}, {kind}", counted(nodes, "node"), counted(edges, "edge"))
+    let weights = if weighted { ", weighted" } else { "" };
+    format!("{}, {}, {kind}{weights}", counted(nodes, "node"), counted(edges, "edge"))
 }
 
 /// `1.50 MiB`

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use targetset::{Conversion, ConvertOptions};
+use targetset::{Conversion, ConvertOptions, OutputFile};
 
 use common::console::Console;
 use common::conversion;
@@ -30,6 +30,10 @@ fn run(args: &ConvertArgs) -> Outcome {
         return refuse("--json and the graph (-o) would both go to standard output", "pass -o GRAPH.tss");
     }
 
+    if args.reporting.json {
+        OutputFile::refuse_inputs("/dev/stdout", &inputs)?;
+    }
+
     let mut options = ConvertOptions::default();
     options.read = args.reading.options();
     options.compress = args.compress;
@@ -38,7 +42,8 @@ fn run(args: &ConvertArgs) -> Outcome {
     let conversion = targetset::convert(&args.inputs, &args.output, &options, &context)?;
 
     conversion::summarise(&conversion, &console);
-    console.say("graph", &shape(conversion.nodes, conversion.edges, conversion.directed));
+    console
+        .say("graph", &shape(conversion.nodes, conversion.edges, conversion.directed, conversion.weighted));
     let bits = bits_an_edge(&conversion).map_or(String::new(), |bits| format!(", {bits:.1} bits an edge"));
     console.say("wrote", &format!("{}: {}{bits}", args.output.display(), bytes(conversion.bytes)));
     console.say("time", &seconds(console.elapsed()));
@@ -58,6 +63,7 @@ fn write_json(args: &ConvertArgs, conversion: &Conversion, console: &Console) ->
     object.put("nodes", conversion.nodes)?;
     object.put("edges", conversion.edges)?;
     object.put("directed", conversion.directed)?;
+    object.put("weighted", conversion.weighted)?;
     object.put("compressed", args.compress)?;
     object.put("bytes", conversion.bytes)?;
     object.put("scratch_bytes", conversion.scratch_bytes)?;

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use targetset::{Amount, Graph};
+
 use crate::common::exit::Outcome;
 use crate::common::text::bytes;
 use crate::source::{GraphFlags, GraphPath};
@@ -33,6 +35,11 @@ pub fn run(args: &Args) -> Outcome {
         if args.flags.reporting.json {
             let mut object = source.open_json(out)?;
             object.put("max_degree", graph.max_degree())?;
+            if let Some(range) = graph.weight_range() {
+                write!(object.member("min_weight")?, "{}", range.start())?;
+                write!(object.member("max_weight")?, "{}", range.end())?;
+                write!(object.member("weight_tolerance")?, "{}", graph.weight_tolerance())?;
+            }
             object.put("components", components.count)?;
             object.put("largest_component", components.largest)?;
             object.put("format_version", graph.format_version())?;
@@ -48,6 +55,7 @@ pub fn run(args: &Args) -> Outcome {
             ("nodes", graph.nodes().to_string()),
             ("edges", graph.edges().to_string()),
             ("directed", yes_or_no(graph.is_directed())),
+            ("weighted", weights(graph)),
             (
                 if graph.is_directed() { "max in-degree" } else { "max degree" },
                 graph.max_degree().to_string(),
@@ -63,4 +71,16 @@ pub fn run(args: &Args) -> Outcome {
         }
         rows.iter().try_for_each(|(name, value)| writeln!(out, "{name:<18} {value}"))
     })
+}
+
+/// `yes, from 0.5 to 12`
+fn weights(graph: &Graph) -> String {
+    let mut text = if graph.is_weighted() { "yes" } else { "no" }.to_owned();
+    if let Some(range) = graph.weight_range() {
+        text += &format!(", from {} to {}", range.start(), range.end());
+    }
+    if graph.weight_tolerance() > Amount::ZERO {
+        text += &format!(", rounded to multiples of {}", graph.weight_tolerance());
+    }
+    text
 }

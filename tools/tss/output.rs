@@ -42,6 +42,11 @@ impl Outputs {
         Ok(Outputs { console: console.clone(), inputs, claimed: Vec::new() })
     }
 
+    /// Keeps the outputs that are claimed from now on off one more input.
+    pub fn protect(&mut self, input: &Path) {
+        self.inputs.push(input.to_owned());
+    }
+
     /// Claims standard output for `what`.
     pub fn stdout(&mut self, what: &'static str) -> Outcome<Output> {
         self.create(what, Path::new("-"))
@@ -74,10 +79,10 @@ impl Outputs {
             );
         }
         self.claimed.push((place, flag));
+        OutputFile::refuse_inputs(if is_stdout { Path::new("/dev/stdout") } else { path }, &self.inputs)?;
         let writer = if is_stdout {
             Writer::Stdout(BufWriter::with_capacity(64 << 10, io::stdout().lock()))
         } else {
-            OutputFile::refuse_inputs(path, &self.inputs)?;
             refuse_misleading_name(flag, path)?;
             Writer::File(OutputFile::create(path, true)?)
         };

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use targetset::{Context, Conversion, Graph};
+use targetset::{Context, Conversion, Graph, Weights};
 
 use crate::common::console::Console;
 use crate::common::conversion;
 use crate::common::exit::{Outcome, refuse};
 use crate::common::json::Object;
 use crate::common::options::{Reading, Reporting, Resources, is_dash};
+use crate::common::process::watch_graph;
 use crate::common::text::shape;
 use crate::output::Outputs;
 
@@ -75,7 +76,8 @@ impl GraphFlags {
             conversion::summarise(&conversion, console);
             return Ok(Source { graph, context, conversion: Some(conversion), warnings });
         }
-        let Reading { directed, format, columns, header, delimiter, encoding, nodes } = &self.reading;
+        let Reading { directed, weights, format, columns, header, delimiter, encoding, nodes } =
+            &self.reading;
         let flags = [
             ("--format", format.is_some()),
             ("--columns", columns.is_some()),
@@ -93,9 +95,17 @@ impl GraphFlags {
         if let Some((flag, _)) = flags.iter().find(|(_, given)| *given) {
             return too_late(flag);
         }
+        watch_graph(path);
         let graph = Graph::open(path, &context)?;
         if *directed && !graph.is_directed() {
             return too_late("--directed");
+        }
+        if weights.is_some() && !graph.is_weighted() {
+            return too_late("--weights");
+        }
+        if weights.as_ref().is_some_and(|weights| *weights != Weights::Auto) {
+            console
+                .warn(&format!("{}: the graph keeps the weights that it was converted with", path.display()));
         }
         Ok(Source { graph, context, conversion: None, warnings })
     }
@@ -111,7 +121,15 @@ impl GraphPath {
 
 impl Source {
     pub fn announce(&self, console: &Console) {
-        console.say("graph", &shape(self.graph.nodes(), self.graph.edges(), self.graph.is_directed()));
+        console.say(
+            "graph",
+            &shape(
+                self.graph.nodes(),
+                self.graph.edges(),
+                self.graph.is_directed(),
+                self.graph.is_weighted(),
+            ),
+        );
     }
 
     /// The context for work that runs while the program holds this many `Node`s.
@@ -126,6 +144,7 @@ impl Source {
         object.put("nodes", self.graph.nodes())?;
         object.put("edges", self.graph.edges())?;
         object.put("directed", self.graph.is_directed())?;
+        object.put("weighted", self.graph.is_weighted())?;
         let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone();
         match self.conversion.clone() {
             Some(mut conversion) => {

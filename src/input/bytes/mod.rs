@@ -1,12 +1,26 @@
 //! From a path to UTF-8 text: folders, archives, compression and encodings.
 
-mod archive;
+#[cfg(feature = "charsets")]
+mod charsets;
+mod choose;
+mod codec;
 mod decode;
-mod members;
+mod lines;
+mod listing;
+mod member;
+mod sources;
 mod stream;
+#[cfg(feature = "archives")]
+mod tar;
 mod text;
+mod walk;
+#[cfg(feature = "archives")]
+mod zip;
 
-pub(super) use archive::{Member, Role, for_each_file};
-pub(super) use members::FileName;
-pub(super) use stream::{Stream, scratch_error, scratch_file};
-pub(super) use text::{Text, count_lines, is_line_end, lines};
+pub(super) use choose::{FileName, Role};
+pub(super) use decode::windows_1252;
+pub(super) use lines::{count_lines, is_line_end, lines};
+pub(super) use member::Member;
+pub(super) use stream::{Stream, read_error, scratch_error, scratch_file};
+pub(super) use text::Text;
+pub(super) use walk::for_each_file;

@@ -1,9 +1,10 @@
 //! A named stream of bytes, with its compression recognised by content and removed.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek, Write};
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use super::codec::{Codec, PACKED_BUFFER_BYTES, Reader};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::sys;
@@ -11,13 +12,9 @@ use crate::sys;
 /// Layers of compression around one file, and of archives within archives.
 pub(super) const MAX_LAYERS: usize = 4;
 
-/// What a decompressor may take even where the budget leaves nothing: the windows of the
+/// What a decompressor may take even where the memory limit leaves nothing: the windows of the
 /// `zstd` and `bzip2` programs at their default levels.
 const LEAST_DECOMPRESSOR_BYTES: u64 = 4 << 20;
-
-const PACKED_BUFFER_BYTES: usize = 32 << 10;
-
-pub(in crate::input) type Reader<'a> = Box<dyn Read + Send + 'a>;
 
 pub(in crate::input) struct Stream<'a> {
     /// The path, then the member's name in brackets if it lies in an archive.
@@ -38,17 +35,23 @@ impl<'a> Stream<'a> {
         Stream::of_file(path.display().to_string(), file, context)
     }
 
-    pub fn of_file(name: String, file: File, context: &'a Context) -> Result<Stream<'a>> {
+    /// Reads a regular file from its start. This moves the position of `file` too.
+    pub(super) fn from_start(name: String, mut file: &File, context: &'a Context) -> Result<Stream<'a>> {
+        let file =
+            file.rewind().and_then(|()| file.try_clone()).map_err(|error| read_error(&name, None, error))?;
+        Stream::of_file(name, file, context)
+    }
+
+    fn of_file(name: String, file: File, context: &'a Context) -> Result<Stream<'a>> {
         let total = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
         Stream::new(name, Metered { inner: file, done: 0, total, context }, context)
     }
 
     pub fn new(name: String, reader: impl Read + Send + 'a, context: &Context) -> Result<Stream<'a>> {
         let mut stream = Stream { name, reader: Box::new(reader), unpacked: false };
-        let memory = (context.spendable() / 4 * 3).max(LEAST_DECOMPRESSOR_BYTES);
         for _ in 0..=MAX_LAYERS {
             let Some(codec) = Codec::of(&stream.peek(10)?) else { return Ok(stream) };
-            let reader = codec.decoder(stream.reader, memory);
+            let reader = codec.decoder(stream.reader, window_bytes(context));
             stream.reader = reader.map_err(|error| read_error(&stream.name, None, error))?;
             stream.unpacked = true;
         }
@@ -82,6 +85,11 @@ impl<'a> Stream<'a> {
     }
 }
 
+/// The memory that a decompressor may take.
+pub(super) fn window_bytes(context: &Context) -> u64 {
+    (context.spendable() / 4 * 3).max(LEAST_DECOMPRESSOR_BYTES)
+}
+
 fn scratch_folder(context: &Context) -> PathBuf {
     context.tmp_dir().map_or_else(|| sys::scratch_folder(None), Path::to_owned)
 }
@@ -96,7 +104,7 @@ pub(in crate::input) fn scratch_error(context: &Context) -> impl FnOnce(io::Erro
 }
 
 /// The error for a failed read: a cancellation, a refusal by the system, or damaged data.
-pub(super) fn read_error(name: &str, line: Option<u64>, error: io::Error) -> Error {
+pub(in crate::input) fn read_error(name: &str, line: Option<u64>, error: io::Error) -> Error {
     let error = match error.downcast::<Error>() {
         Ok(Error::Invalid { cause, remedy }) => return Error::input(name, line, cause, remedy),
         Ok(error) => return error,
@@ -106,52 +114,11 @@ pub(super) fn read_error(name: &str, line: Option<u64>, error: io::Error) -> Err
     if error.raw_os_error().is_some() {
         Error::io(Path::new(name), "read the file")(error)
     } else if text.contains("memory") {
-        let cause = "its decompression window does not fit the memory budget";
+        let cause = "its decompression window does not fit the memory limit";
         Error::input(name, None, cause, "pass a larger --memory, or decompress it into a pipe")
     } else {
         let cause = format!("the packed data is cut short or damaged ({text})");
         Error::input(name, None, cause, "download or copy the file again")
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Codec {
-    Gzip,
-    Zstd,
-    Bzip2,
-    Xz,
-}
-
-impl Codec {
-    fn of(head: &[u8]) -> Option<Codec> {
-        match head {
-            [0x1F, 0x8B, ..] => Some(Codec::Gzip),
-            // `pzstd` begins with a skippable frame.
-            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Codec::Zstd),
-            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..]
-            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, ..] => Some(Codec::Bzip2),
-            [0xFD, b'7', b'z', b'X', b'Z', ..] => Some(Codec::Xz),
-            _ => None,
-        }
-    }
-
-    /// Reads every member of a concatenation, with a window of at most `memory` bytes.
-    fn decoder(self, packed: Reader<'_>, memory: u64) -> io::Result<Reader<'_>> {
-        let packed = BufReader::with_capacity(PACKED_BUFFER_BYTES, packed);
-        Ok(match self {
-            Codec::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-            Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
-            Codec::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(packed)?;
-                decoder.window_log_max(memory.ilog2().min(31))?;
-                Box::new(decoder)
-            }
-            Codec::Xz => {
-                let state =
-                    liblzma::stream::Stream::new_stream_decoder(memory, liblzma::stream::CONCATENATED)?;
-                Box::new(liblzma::bufread::XzDecoder::new_stream(packed, state))
-            }
-        })
     }
 }
 

@@ -1,11 +1,12 @@
 //! A window that slides over decoded text and knows its line number.
 //!
 //! Formats look at a sample, then take either chunks of whole rows, which threads parse apart,
-//! or one word at a time, which needs no room for a long line. CR, LF and CRLF each end a line.
+//! or one word at a time, which needs no room for a long line.
 
 use std::io::Read;
 
 use super::decode::decode;
+use super::lines::{count_lines, is_line_end, lines, whole_lines};
 use super::stream::{Stream, read_error};
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -15,7 +16,7 @@ use crate::label::MAX_LABEL_BYTES;
 /// Bytes read at a time: few enough to be parsed while they are in the cache.
 const STEP_BYTES: usize = 128 << 10;
 
-/// The longest row, under a large and under a small budget.
+/// The longest row, under a large and under a small memory limit.
 const MAX_ROW_BYTES: u64 = 64 << 20;
 const LEAST_ROW_BYTES: u64 = 512 << 10;
 
@@ -34,43 +35,6 @@ pub(in crate::input) struct Text<'a> {
     row_limit: usize,
 }
 
-#[inline]
-pub(in crate::input) fn is_line_end(byte: u8) -> bool {
-    byte == b'\n' || byte == b'\r'
-}
-
-/// The number of line ends in `bytes`, which must not stop between a CR and its LF.
-pub(in crate::input) fn count_lines(bytes: &[u8]) -> u64 {
-    let feeds = memchr::memchr_iter(b'\n', bytes).count() as u64;
-    if memchr::memchr(b'\r', bytes).is_none() {
-        return feeds;
-    }
-    // Sums of one byte over short blocks compile to vector code.
-    let lone =
-        bytes.chunks(128).zip(bytes[1..].chunks(128)).map(|(these, next)| {
-            let pairs = these.iter().zip(next);
-            u64::from(pairs.fold(0u8, |sum, (&this, &next)| {
-                sum.wrapping_add(u8::from((this == b'\r') & (next != b'\n')))
-            }))
-        });
-    feeds + lone.sum::<u64>() + u64::from(bytes.ends_with(b"\r"))
-}
-
-/// The lines of `bytes`, without their ends.
-pub(in crate::input) fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    std::iter::from_fn(move || {
-        let end = memchr::memchr2(b'\n', b'\r', bytes).or((!bytes.is_empty()).then_some(bytes.len()))?;
-        let (line, rest) = bytes.split_at(end);
-        bytes = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
-        Some(line)
-    })
-}
-
-/// The length of the whole lines that `bytes` begins with. A final CR may be half a line end.
-fn whole_lines(bytes: &[u8]) -> usize {
-    memchr::memrchr2(b'\n', b'\r', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map_or(0, |end| end + 1)
-}
-
 impl<'a> Text<'a> {
     /// Decodes `stream` and reads a sample of it. `threads` will each hold a chunk.
     pub fn new(
@@ -80,7 +44,7 @@ impl<'a> Text<'a> {
         context: &Context,
         report: &mut ReadReport,
     ) -> Result<Text<'a>> {
-        let stream = decode(stream, encoding.map(|encoding| encoding.0), report)?;
+        let stream = decode(stream, encoding, report)?;
         let share = context.spendable() / 4 / (threads as u64 + 1);
         let row_limit = share.clamp(LEAST_ROW_BYTES, MAX_ROW_BYTES) as usize;
         let step = STEP_BYTES;
@@ -270,6 +234,17 @@ impl<'a> Text<'a> {
             return Err(self.error("a quote does not close on this line", "close it"));
         }
         self.bump().map(|()| inner)
+    }
+
+    /// The rest of this line, or its first `limit` bytes. It stays in the window.
+    pub fn rest_of_line(&mut self, limit: usize) -> Result<&[u8]> {
+        loop {
+            let start = &self.window()[..self.window().len().min(limit)];
+            let length = memchr::memchr2(b'\n', b'\r', start).unwrap_or(start.len());
+            if length < self.window().len() || !self.grow()? {
+                return Ok(&self.window()[..length]);
+            }
+        }
     }
 
     /// Drops the rest of this line, with its end.

@@ -1,19 +1,41 @@
 //! DIMACS and PACE: a line `p KIND nodes edges`, then `e u v`, `a u v` or a bare `u v` for each edge.
 //! Lines that begin with `c` are comments, and nodes are numbered from 1.
 
+use super::weights::OWN;
 use super::{CORRECT_IT, miscount, node_number, words};
 use crate::error::{Error, Result};
-use crate::input::Job;
-use crate::input::bytes::Text;
+use crate::input::bytes::{Text, lines};
 use crate::input::emit::{Shape, check_node_count};
 use crate::input::integers::IntegerLines;
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
-use crate::input::table::{Dialect, Spelling, count, shown};
+use crate::input::table::{Dialect, Spelling, count, is_number, shown};
+use crate::input::{Job, Weights};
 use crate::label::Key;
+use crate::weight::Weight;
+
+/// The first letters of comments.
+const COMMENTS: &[u8] = b"cC#%";
+
+/// The tags of other lines that are no edges: the weights, colours and coordinates of nodes, the
+/// parameters of generators, and the problem's title and solution.
+const OTHER_TAGS: &[u8] = b"nvxdfst\x1A";
+
+/// Whether the first line that is no comment is one such as `p edge 5 7`.
+pub(super) fn has_problem_line(sample: &[u8]) -> bool {
+    let mut lines = lines(sample).map(<[u8]>::trim_ascii);
+    let first = lines.find(|line| line.first().is_some_and(|byte| !COMMENTS.contains(byte)));
+    let parts: Vec<&[u8]> = words(first.unwrap_or_default()).take(4).collect();
+    matches!(parts[..], [b"p" | b"P", kind, nodes, edges] if !is_number(kind) && count(nodes).and(count(edges)).is_some())
+}
+
+/// Whether the line that begins with this word is no edge.
+fn is_remark(word: &[u8]) -> bool {
+    word.first().is_none_or(|byte| COMMENTS.contains(byte) || (word.len() == 1 && OTHER_TAGS.contains(byte)))
+}
 
 pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
-    text.skip_comments(b"c#%")?;
+    text.skip_comments(COMMENTS)?;
     let line = text.take_while(|_| true)?.to_ascii_lowercase();
     let parts: Vec<&[u8]> = words(&line).collect();
     let counts: Vec<u64> = parts.iter().filter_map(|word| count(word)).collect();
@@ -41,24 +63,39 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
             ordering += 1;
         }
     }
-    let tag = text.skip_comments(b"cnvx#%")?.filter(|tag| b"ae".contains(tag));
+    while text.skip_comments(COMMENTS)?.is_some()
+        && words(text.rest_of_line(2)?).next().is_some_and(is_remark)
+    {
+        text.end_line()?;
+    }
+    let tag = text.peek()?.filter(|tag| b"aeAE".contains(tag));
+    let has_arcs = matches!(tag, Some(b'a' | b'A'));
     job.report.detect(if tag.is_some() { "DIMACS" } else { "PACE" });
-    if tag == Some(b'a') {
+    if has_arcs {
         job.note_directions();
-        job.report.detect("weights ignored");
     }
     let file = text.name().to_owned();
+    let numbers = words(text.rest_of_line(1 << 10)?)
+        .skip(tag.iter().count())
+        .take_while(|word| is_number(word))
+        .count();
+    let weight = weight_position(job, &file, numbers)?;
     let plan = RowPlan {
         dialect: Dialect::WORDS,
         spelling: Spelling::default(),
-        shape: Shape { undirected: tag != Some(b'a'), ..Shape::default() },
-        fast: Some(IntegerLines { tag, low: 1, high: [nodes; 2], ..IntegerLines::ANY }),
+        shape: Shape { undirected: !has_arcs, ..Shape::default() },
+        fast: weight.is_none_or(|position| position == OWN).then_some(IntegerLines {
+            tag,
+            weight: weight.map(|_| b'.'),
+            low: 1,
+            high: [nodes; 2],
+            ..IntegerLines::ANY
+        }),
     };
     let tally = read_rows(text, job, &plan, |row, _, emitter| {
         let fail = |cause: String| Error::input(&file, Some(row.line), cause, CORRECT_IT);
         let first = match row.field(0).bytes {
-            // Comments, and the weights, colours and coordinates of nodes.
-            [] | [b'c', ..] | b"n" | b"v" | b"x" | b"d" | b"f" | b"\x1A" => return Ok(()),
+            word if is_remark(word) => return Ok(()),
             &[letter] if Some(letter) == tag => 1,
             [b'0'..=b'9', ..] if tag.is_none() => 0,
             _ => {
@@ -69,7 +106,9 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
             }
         };
         let id = |column: usize| node_number(row.field(column).bytes, nodes).map(Key::Number).map_err(fail);
-        emitter.edge(id(first)?, id(first + 1)?)
+        let (source, target) = (id(first)?, id(first + 1)?);
+        let read = |position: usize| Weight::read(row.field(first + position).bytes, b'.', &file, row.line);
+        emitter.weighted_edge(source, target, weight.map_or(Ok(Weight::ONE), read)?, false)
     })?;
     // Some published files count each edge twice and list it once, and others do the reverse.
     if tally.edges < edges && tally.edges * 2 != edges {
@@ -83,4 +122,24 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     let edges = (tally.edges > edges).then_some(edges);
     job.report.declare(Declared { file, nodes: Some(nodes), edges, rows: tally.edges });
     Ok(())
+}
+
+/// Which number of an edge's line is wanted as its weight, from 0. The first edge has so many `numbers`.
+fn weight_position(job: &mut Job, file: &str, numbers: usize) -> Result<Option<usize>> {
+    let position = match &job.options.weights {
+        Some(Weights::Column(name)) => {
+            name.parse::<usize>().ok().filter(|position| (OWN + 1..=numbers).contains(position))
+        }
+        // An arc of a flow problem has its bounds and its cost.
+        Some(Weights::Auto) if numbers > OWN + 1 => {
+            let remedy =
+                format!("pass --weights with a position from 3 to {numbers}, where the two ends are 1 and 2");
+            return Err(Error::input(file, None, "each edge has several numbers", remedy));
+        }
+        _ => None,
+    };
+    match position {
+        Some(position) => Ok(Some(position - 1)),
+        None => Ok(job.wants_own_weight(file, numbers > OWN)?.then_some(OWN)),
+    }
 }

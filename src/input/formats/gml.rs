@@ -6,21 +6,29 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 
-use super::CORRECT_IT;
+use super::entities::{bare_quotes, unescape};
 use super::names::Names;
+use super::weights::{no_such_attribute, remember};
+use super::{CORRECT_IT, MAX_DEPTH};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::Job;
 use crate::input::bytes::{Text, is_line_end, scratch_error, scratch_file};
 use crate::input::table::{Field, Speller, Spelling, shown, whole_number};
+use crate::input::{Job, Weights};
 use crate::label::{Key, MAX_LABEL_BYTES};
+use crate::weight::Weight;
 
-/// The deepest nesting of lists in GML, and of elements in GraphML.
-pub(super) const MAX_DEPTH: usize = 256;
+/// How far to look for the end of a string in which a quote follows a backslash.
+const LOOK_AHEAD: usize = 1 << 10;
 
 pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     job.report.detect("GML");
     let (file, context) = (text.name().to_owned(), job.context);
+    let wanted = job.wanted_attribute().map(str::to_lowercase);
+    let weight_keys = match (&wanted, &job.options.weights) {
+        (Some(name), Some(Weights::Column(_))) => [name.as_str(); 2],
+        _ => ["weight", "value"],
+    };
     let mut parser = Parser {
         text,
         context,
@@ -29,6 +37,10 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         waiting: BufWriter::new(scratch_file(context)?),
         nodes: 0,
         directed: false,
+        weight_keys,
+        weighted: wanted.is_some(),
+        has_weights: false,
+        edge_keys: Vec::new(),
     };
     let mut graphs = 0;
     while let Some(key) = parser.key(false)? {
@@ -38,18 +50,21 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     if graphs > 1 {
         job.report.warn(format!("{file}: only the first of {graphs} graphs was read"));
     }
-    let Parser { speller, mut names, waiting, nodes, directed, .. } = parser;
+    let Parser { speller, mut names, waiting, nodes, directed, has_weights, .. } = parser;
     speller.report(&mut job.report);
     names.settle(&file, nodes, context, &mut job.report)?;
     if directed {
         job.note_directions();
+    }
+    if has_weights {
+        job.note_weights("auto");
     }
     let rewound =
         waiting.into_inner().map_err(io::Error::from).and_then(|mut file| file.rewind().map(|()| file));
     let mut waiting = BufReader::new(rewound.map_err(scratch_error(context))?);
     job.emit(|emitter, _| {
         let mut done = 0;
-        while let Some((line, ids)) = take(&mut waiting).map_err(scratch_error(context))? {
+        while let Some((line, weight, ids)) = take(&mut waiting).map_err(scratch_error(context))? {
             let key = |end: usize| match names.name(&ids[end]) {
                 None if names.in_use() => {
                     let cause = format!("no node has the id {}", shown(ids[end].as_bytes()));
@@ -60,7 +75,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
             if ids[1].is_empty() {
                 emitter.node(key(0)?)?
             } else {
-                emitter.marked_edge(key(0)?, key(1)?, !directed)?
+                emitter.weighted_edge(key(0)?, key(1)?, weight, !directed)?
             }
             done += 1;
             if done % 4096 == 0 {
@@ -73,19 +88,24 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
 }
 
 /// Saves an edge, or a node if the second id is empty.
-fn put(waiting: &mut impl Write, line: u64, ids: [&str; 2]) -> io::Result<()> {
-    waiting.write_all(bytemuck::bytes_of(&[line, ids[0].len() as u64, ids[1].len() as u64]))?;
+fn put(waiting: &mut impl Write, line: u64, weight: Weight, ids: [&str; 2]) -> io::Result<()> {
+    waiting.write_all(bytemuck::bytes_of(&[
+        line,
+        ids[0].len() as u64,
+        ids[1].len() as u64,
+        weight.to_bits(),
+    ]))?;
     ids.iter().try_for_each(|id| waiting.write_all(id.as_bytes()))
 }
 
-fn take(waiting: &mut BufReader<File>) -> io::Result<Option<(u64, [String; 2])>> {
+fn take(waiting: &mut BufReader<File>) -> io::Result<Option<(u64, Weight, [String; 2])>> {
     if waiting.fill_buf()?.is_empty() {
         return Ok(None);
     }
-    let mut head = [0u64; 3];
+    let mut head = [0u64; 4];
     waiting.read_exact(bytemuck::bytes_of_mut(&mut head))?;
     let mut id = |length| io::read_to_string(waiting.by_ref().take(length));
-    Ok(Some((head[0], [id(head[1])?, id(head[2])?])))
+    Ok(Some((head[0], Weight::from_bits(head[3]), [id(head[1])?, id(head[2])?])))
 }
 
 struct Parser<'p, 't> {
@@ -96,6 +116,12 @@ struct Parser<'p, 't> {
     waiting: BufWriter<File>,
     nodes: u64,
     directed: bool,
+    /// The keys of an edge's weight, the better first, and whether weights are wanted.
+    weight_keys: [&'p str; 2],
+    weighted: bool,
+    has_weights: bool,
+    /// The other keys of edges, until one has a weight.
+    edge_keys: Vec<String>,
 }
 
 impl Parser<'_, '_> {
@@ -103,14 +129,14 @@ impl Parser<'_, '_> {
         self.open()?;
         while let Some(key) = self.key(true)? {
             let line = self.text.line();
-            let ids = match key.as_str() {
+            let (ids, weight) = match key.as_str() {
                 "node" => {
                     let [id, label, name] = self.record(["id", "label", "name"], 1)?;
                     self.names.add(&id, if label.is_empty() { &name } else { &label }, self.context);
                     self.nodes += 1;
-                    [id, String::new()]
+                    ([id, String::new()], Weight::ONE)
                 }
-                "edge" => self.record(["source", "target"], 2)?,
+                "edge" => self.edge(line)?,
                 "directed" => {
                     self.directed = self.scalar()? != "0";
                     continue;
@@ -120,9 +146,24 @@ impl Parser<'_, '_> {
                     continue;
                 }
             };
-            put(&mut self.waiting, line, [&ids[0], &ids[1]]).map_err(scratch_error(self.context))?;
+            put(&mut self.waiting, line, weight, [&ids[0], &ids[1]]).map_err(scratch_error(self.context))?;
         }
         Ok(())
+    }
+
+    fn edge(&mut self, line: u64) -> Result<([String; 2], Weight)> {
+        let [better, other] = self.weight_keys;
+        let [source, target, weight, value] = self.record(["source", "target", better, other], 2)?;
+        let stated = if weight.is_empty() { value } else { weight };
+        self.has_weights |= !stated.is_empty();
+        let weight = match (self.weighted, self.has_weights) {
+            (false, _) => Weight::ONE,
+            (true, false) if !self.edge_keys.is_empty() => {
+                return Err(no_such_attribute(self.text.name(), better, &self.edge_keys));
+            }
+            _ => Weight::read(stated.as_bytes(), b'.', self.text.name(), line)?,
+        };
+        Ok(([source, target], weight))
     }
 
     /// Reads a list and returns the values of `keys`, of which the first `needed` must be there.
@@ -132,7 +173,12 @@ impl Parser<'_, '_> {
         while let Some(key) = self.key(true)? {
             match keys.iter().position(|&wanted| wanted == key) {
                 Some(index) if self.next_byte()? != Some(b'[') => values[index] = self.scalar()?,
-                _ => self.skip_value()?,
+                _ => {
+                    if keys[0] == "source" && !self.has_weights {
+                        remember(&mut self.edge_keys, &key);
+                    }
+                    self.skip_value()?;
+                }
             }
         }
         match values[..needed].iter().position(String::is_empty) {
@@ -180,10 +226,7 @@ impl Parser<'_, '_> {
         loop {
             let byte = self.text.peek()?.ok_or_else(|| self.cut_short())?;
             self.text.bump()?;
-            // GML has no escapes, but Gephi writes \" inside a string.
-            if byte == b'"'
-                && !(escaped && self.text.peek()?.is_some_and(|next| !is_line_end(next) && next != b']'))
-            {
+            if byte == b'"' && !(escaped && string_goes_on(self.text.rest_of_line(LOOK_AHEAD)?)) {
                 return Ok(());
             }
             if let Some(kept) = kept.as_mut().filter(|kept| kept.len() <= MAX_LABEL_BYTES) {
@@ -233,15 +276,11 @@ fn is_bare(byte: u8) -> bool {
     (byte > b' ' || byte == 0) && !b"[]\"".contains(&byte)
 }
 
-/// Replaces `&amp;`, `&#246;` and their like, and leaves any other `&` as it is.
-fn unescape(text: &str) -> String {
-    let mut pieces = text.split('&');
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let known = piece.split_once(';').and_then(|(name, rest)| {
-            Some(format!("{}{rest}", quick_xml::escape::unescape(&format!("&{name};")).ok()?))
-        });
-        plain += &known.unwrap_or_else(|| format!("&{piece}"));
-    }
-    plain
+/// Whether `\"` lies inside a string, given the rest of its line.
+///
+/// GML has no escapes, so a name may end in a backslash. But Gephi writes a quote that way, and has
+/// one key a line.
+fn string_goes_on(rest: &[u8]) -> bool {
+    let touches = rest.first().is_some_and(|&next| next > b' ' && next != b']');
+    touches || bare_quotes(rest).map(|at| at + 1).eq([rest.trim_ascii_end().len()])
 }

@@ -1,158 +1,111 @@
 //! GraphML: `node` and `edge` elements inside `graph`, whose ids are the labels. Nested graphs are
-//! flattened. Only XML's own five entities and character references are expanded.
+//! flattened.
 
-use std::io::{self, BufRead, Read};
-
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
-
-use super::CORRECT_IT;
-use super::gml::MAX_DEPTH;
-use crate::error::{Error, Result};
+use super::attributes::{Attributes, OpenEdge, weight_in};
+use super::xml::{self, Document, Element};
+use crate::error::Result;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
-use crate::label::{Key, MAX_LABEL_BYTES};
+use crate::label::Key;
 
-/// What an open element is.
-#[derive(Clone, Copy, PartialEq)]
 enum Scope {
     Root,
+    /// The `key` of the weights, and its `default`.
+    Key,
+    Default,
     Graph {
         undirected: bool,
     },
     /// A node or an edge, which may hold a graph.
-    Item,
-    /// Data, keys and whatever they hold.
-    Ignored,
+    Item(Option<OpenEdge>),
+    /// The `data` with an edge's weight.
+    Weight,
 }
 
-#[derive(Default)]
-struct Document {
-    open: Vec<Scope>,
+struct GraphMl<'a, 'e> {
+    emitter: &'a mut Emitter<'e>,
+    attributes: Attributes<'a>,
     graphs: u64,
     has_arcs: bool,
 }
 
 pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     job.report.detect("GraphML");
-    let (file, mut document) = (text.name().to_owned(), Document::default());
+    let (wanted, mut found) = (job.wanted_attribute(), (0, false, false));
     job.emit(|emitter, _| {
-        let (mut reader, mut buffer) =
-            (Reader::from_reader(Source { text, taken: 0, failure: None }), Vec::new());
-        loop {
-            buffer.clear();
-            reader.get_mut().taken = 0;
-            let event = reader.read_event_into(&mut buffer);
-            let Source { text, failure, .. } = reader.get_mut();
-            match event.map_err(|error| failure.take().unwrap_or_else(|| malformed(text, &error)))? {
-                Event::Start(_) if document.open.len() == MAX_DEPTH => {
-                    return Err(
-                        text.error(format!("elements nest deeper than the limit of {MAX_DEPTH}"), CORRECT_IT)
-                    );
-                }
-                Event::Start(element) => {
-                    let scope = document.enter(text, &element, emitter)?;
-                    document.open.push(scope);
-                }
-                Event::Empty(element) => drop(document.enter(text, &element, emitter)?),
-                Event::End(_) => drop(document.open.pop()),
-                Event::Eof if document.open.is_empty() => return Ok(()),
-                Event::Eof => {
-                    return Err(text.error("the file ends inside an element", "check that it is whole"));
-                }
-                _ => {}
-            }
-        }
+        let mut document =
+            GraphMl { emitter, attributes: Attributes::new(wanted), graphs: 0, has_arcs: false };
+        xml::walk(text, &mut document)?;
+        found = (document.graphs, document.has_arcs, document.attributes.has_weight);
+        Ok(())
     })?;
-    if document.has_arcs {
+    let (graphs, has_arcs, has_weights) = found;
+    if has_arcs {
         job.note_directions();
     }
-    if document.graphs > 1 {
-        job.report.warn(format!("{file}: only the first of {} graphs was read", document.graphs));
+    if has_weights {
+        job.note_weights("auto");
+    }
+    if graphs > 1 {
+        job.report.warn(format!("{}: only the first of {graphs} graphs was read", text.name()));
     }
     Ok(())
 }
 
-fn malformed(text: &Text, error: &dyn std::error::Error) -> Error {
-    let what: String = error.to_string().chars().take(200).collect();
-    let remedy = "check that the file is whole, and write out any entity that it defines itself";
-    text.error(format!("the XML cannot be read: {}", what.replace(char::is_control, " ")), remedy)
-}
+impl Document for GraphMl<'_, '_> {
+    type Scope = Scope;
+    const ROOT: &'static str = "graphml";
 
-impl Document {
-    fn enter(&mut self, text: &Text, element: &BytesStart, emitter: &mut Emitter) -> Result<Scope> {
-        let attribute =
-            |name: &str| match element.try_get_attribute(name).map_err(|error| malformed(text, &error))? {
-                Some(found) => found
-                    .normalized_value(XmlVersion::Implicit1_0)
-                    .map(Some)
-                    .map_err(|error| malformed(text, &error)),
-                None => Ok(None),
-            };
-        let id = |name: &str| match attribute(name)? {
-            Some(id) if id.len() > MAX_LABEL_BYTES => Err(text
-                .error(format!("an id is longer than the limit of {MAX_LABEL_BYTES} bytes"), "shorten it")),
-            Some(id) if !id.is_empty() => Ok(id),
-            _ => Err(text.error(format!("the element has no {name}"), CORRECT_IT)),
-        };
-        let parent = self.open.last().copied();
-        Ok(match (parent, element.local_name().as_ref()) {
-            (None, "graphml") => Scope::Root,
-            (None, _) => return Err(text.error("the root element is not graphml", CORRECT_IT)),
-            (Some(Scope::Root | Scope::Item), "graph") => {
-                self.graphs += u64::from(parent == Some(Scope::Root));
-                let undirected = attribute("edgedefault")?.is_some_and(|default| default == "undirected");
-                if self.graphs == 1 { Scope::Graph { undirected } } else { Scope::Ignored }
+    fn open(&mut self, outer: &mut [Scope], element: &Element) -> Result<Option<Scope>> {
+        let Some(parent) = outer.last() else { return Ok(Some(Scope::Root)) };
+        Ok(match (parent, element.name()) {
+            (Scope::Root, "key") => {
+                let for_edges =
+                    element.attribute("for")?.is_none_or(|domain| domain == "edge" || domain == "all");
+                (for_edges && self.attributes.declare(element, "attr.name")?).then_some(Scope::Key)
             }
-            (Some(Scope::Graph { .. }), "node") => {
-                emitter.node(Key::new(&id("id")?)).map(|()| Scope::Item)?
-            }
-            (Some(Scope::Graph { undirected }), "edge") => {
+            (Scope::Key, "default") => Some(Scope::Default),
+            (Scope::Root | Scope::Item(_), "graph") => {
+                self.graphs += u64::from(matches!(parent, Scope::Root));
                 let undirected =
-                    attribute("directed")?.map_or(undirected, |mark| mark == "false" || mark == "0");
+                    element.attribute("edgedefault")?.is_some_and(|default| default == "undirected");
+                (self.graphs == 1).then_some(Scope::Graph { undirected })
+            }
+            (Scope::Graph { .. }, "node") => {
+                self.emitter.node(Key::new(&element.id("id")?))?;
+                Some(Scope::Item(None))
+            }
+            (&Scope::Graph { undirected }, "edge") => {
+                let mark = element.attribute("directed")?;
+                let undirected = mark.map_or(undirected, |mark| matches!(mark.trim(), "false" | "0"));
                 self.has_arcs |= !undirected;
-                emitter.marked_edge(Key::new(&id("source")?), Key::new(&id("target")?), undirected)?;
-                Scope::Item
+                Some(Scope::Item(self.attributes.open(element, undirected, self.emitter)?))
             }
-            (Some(Scope::Graph { .. }), "hyperedge") => {
-                return Err(text.error("hyperedges cannot be read", "replace each with ordinary edges"));
+            (Scope::Item(Some(_)), "data") => {
+                element.attribute("key")?.filter(|key| self.attributes.is_wanted(key)).map(|_| Scope::Weight)
             }
-            (Some(Scope::Graph { .. } | Scope::Item), "locator") => {
-                return Err(text.error("a part of the graph lies in another document", "put it in this file"));
+            (Scope::Graph { .. }, "hyperedge") => {
+                return Err(element
+                    .text
+                    .error("hyperedges cannot be read", "replace each with ordinary edges"));
             }
-            _ => Scope::Ignored,
+            (Scope::Graph { .. } | Scope::Item(_), "locator") => {
+                let cause = "a part of the graph lies in another document";
+                return Err(element.text.error(cause, "put it in this file"));
+            }
+            _ => None,
         })
     }
-}
 
-/// Feeds the XML parser, and stops it before one element outgrows the limit.
-struct Source<'s, 't> {
-    text: &'s mut Text<'t>,
-    /// The bytes of the current element so far.
-    taken: usize,
-    failure: Option<Error>,
-}
-
-impl BufRead for Source<'_, '_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let filled = if self.taken > self.text.row_limit() {
-            Err(self.text.too_long("element"))
-        } else {
-            self.text.peek()
-        };
-        self.failure = filled.err();
-        if self.failure.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(self.text.window()) }
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.taken += count;
-        self.text.skip(count);
-    }
-}
-
-impl Read for Source<'_, '_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill_buf()?.read(buffer).inspect(|&count| self.consume(count))
+    fn close(&mut self, outer: &mut [Scope], scope: Scope, content: &str, text: &Text) -> Result<()> {
+        match (outer.last_mut(), scope) {
+            (_, Scope::Default) => {
+                weight_in(content, text).map(|weight| self.attributes.default = Some(weight))
+            }
+            (Some(Scope::Item(Some(edge))), Scope::Weight) => edge.set_weight(content, text),
+            (_, Scope::Item(Some(edge))) => self.attributes.close(edge, text, self.emitter),
+            _ => Ok(()),
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! The code's three digits say whether a line begins with a size, whether weights of the node
 //! follow, and whether each neighbour has a weight. An empty line is a node with no neighbours.
 
+use super::weights::next_weight;
 use super::{CORRECT_IT, miscount, node_number, words};
 use crate::error::{Error, Result};
 use crate::input::Job;
@@ -12,6 +13,7 @@ use crate::input::report::Declared;
 use crate::input::table::{count, is_number, shown};
 use crate::label::Key;
 use crate::rng::mix;
+use crate::weight::Weight;
 
 struct Header {
     nodes: u64,
@@ -19,15 +21,18 @@ struct Header {
     /// The numbers on each line before its neighbours.
     leading: u64,
     edge_weights: bool,
+    /// Whether those are wanted.
+    weighted: bool,
 }
 
 pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
-    let header = read_header(text)?;
+    let mut header = read_header(text)?;
     job.report.detect("METIS");
-    if header.leading > 0 || header.edge_weights {
-        job.report.detect("weights ignored");
+    if header.leading > 0 {
+        job.report.detect("the nodes' own weights ignored");
     }
     let (directed, file) = (job.options.directed, text.name().to_owned());
+    header.weighted = job.wants_own_weight(&file, header.edge_weights)?;
     let (mut balance, mut entries, mut lists) = (Balance::new(), 0, 0);
     job.emit(|emitter, _| {
         while text.peek()?.is_some() {
@@ -53,7 +58,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         return Err(miscount(&file, "nodes", header.nodes, lists));
     }
     if let Some(cause) = balance.fault().filter(|_| !directed) {
-        let remedy = "list each edge under both its nodes, or pass --directed if the lists are arcs";
+        let remedy = "list each edge alike under both its nodes, or pass --directed if the lists are arcs";
         return Err(Error::input(&file, None, cause, remedy));
     }
     job.declare_nodes(&file, 1..=header.nodes, None, entries)?;
@@ -77,7 +82,13 @@ fn read_header(text: &mut Text) -> Result<Header> {
     text.end_line()?;
     let weights = (code / 10 % 10) * numbers.get(3).copied().unwrap_or(1).max(1);
     let leading = weights.saturating_add(code / 100);
-    Ok(Header { nodes: numbers[0], edges: numbers[1], leading, edge_weights: code % 10 == 1 })
+    Ok(Header {
+        nodes: numbers[0],
+        edges: numbers[1],
+        leading,
+        edge_weights: code % 10 == 1,
+        weighted: false,
+    })
 }
 
 /// Reads the line of `node`, and returns the number of its neighbours.
@@ -100,42 +111,53 @@ fn read_list(
     let mut neighbours = 0;
     while let Some(word) = text.word()? {
         let other = node_number(word, header.nodes).map_err(|cause| text.error(cause, CORRECT_IT))?;
-        if header.edge_weights {
+        let mut weight = Weight::ONE;
+        if header.weighted {
+            weight = next_weight(text)?;
+        } else if header.edge_weights {
             skip_weight(text)?;
         }
-        balance.add(node, other);
+        balance.add(node, other, weight);
         if directed || node <= other {
-            emitter.edge(Key::Number(node), Key::Number(other))?;
+            emitter.weighted_edge(Key::Number(node), Key::Number(other), weight, false)?;
         }
         neighbours += 1;
     }
     Ok(neighbours)
 }
 
-/// Checks in constant memory that each edge is listed under both its nodes.
+/// Checks in constant memory that each edge is listed under both its nodes, with one weight.
 ///
 /// The smaller node's entry adds the pair and its hash to a bucket, and the larger node's takes
 /// them out. A bucket left with one pair shows which it is.
-struct Balance(Vec<[u64; 2]>);
+struct Balance {
+    buckets: Vec<[u64; 2]>,
+    /// The same for a hash of each pair with its weight.
+    weights: u64,
+}
 
 impl Balance {
     const BUCKETS: usize = 2048;
 
     fn new() -> Balance {
-        Balance(vec![[0; 2]; Balance::BUCKETS])
+        Balance { buckets: vec![[0; 2]; Balance::BUCKETS], weights: 0 }
     }
 
-    fn add(&mut self, node: u64, other: u64) {
+    fn add(&mut self, node: u64, other: u64, weight: Weight) {
         let pair = node.min(other) << 32 | node.max(other);
         let (hash, sign) = (mix(pair), other.cmp(&node) as i64 as u64);
-        let [pairs, hashes] = &mut self.0[hash as usize % Balance::BUCKETS];
+        let [pairs, hashes] = &mut self.buckets[hash as usize % Balance::BUCKETS];
         *pairs = pairs.wrapping_add(pair.wrapping_mul(sign));
         *hashes = hashes.wrapping_add(hash.wrapping_mul(sign));
+        self.weights = self.weights.wrapping_add(mix(hash ^ weight.to_bits()).wrapping_mul(sign));
     }
 
     fn fault(&self) -> Option<String> {
-        let mut left = self.0.iter().filter(|&&bucket| bucket != [0; 2]).peekable();
-        left.peek()?;
+        let mut left = self.buckets.iter().filter(|&&bucket| bucket != [0; 2]).peekable();
+        if left.peek().is_none() {
+            return (self.weights != 0)
+                .then(|| "an edge has different weights under its two nodes".to_owned());
+        }
         let halves = |pair: u64| (pair >> 32, pair & 0xFFFF_FFFF);
         let lone = left.filter_map(|&[pair, hash]| {
             let (larger, smaller) = (halves(pair.wrapping_neg()).1, halves(pair.wrapping_neg()).0);

@@ -1,11 +1,17 @@
 //! One reader for each format, and the choice among them.
 
 mod adjacency;
+#[cfg(feature = "xml")]
+mod attributes;
 mod detect;
 mod dimacs;
 mod edge_list;
+mod entities;
 mod foreign;
+#[cfg(feature = "xml")]
+mod gexf;
 mod gml;
+#[cfg(feature = "xml")]
 mod graphml;
 mod matrix_market;
 mod metis;
@@ -13,22 +19,50 @@ mod names;
 mod pajek;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod webgraph;
+mod weights;
+#[cfg(feature = "xml")]
+mod xml;
 
-use super::bytes::Member;
+pub(super) use webgraph::Properties;
+
+use super::bytes::{Member, Text};
 use super::table::{shown, whole_number};
 use super::{Format, Job};
 use crate::error::{Error, Result};
+
+/// The deepest nesting of lists in GML, and of elements in XML.
+const MAX_DEPTH: usize = 256;
 
 /// Reads one decompressed file.
 pub(super) fn read(mut member: Member, job: &mut Job) -> Result<()> {
     let head = member.stream.peek(16)?;
     let chosen = job.options.format;
+    if let Some(properties) =
+        job.properties.take().filter(|_| matches!(chosen, None | Some(Format::WebGraph)))
+    {
+        return webgraph::read(member.stream, &properties, job);
+    }
+    if chosen == Some(Format::WebGraph) || (chosen.is_none() && webgraph::resembles(&mut member)?) {
+        return Err(webgraph::lacks_properties(&member.stream.name));
+    }
+    if member.office {
+        let remedy = "save the sheet with the edges as CSV";
+        return Err(Error::input(
+            &member.stream.name,
+            None,
+            "this is a workbook or an office document",
+            remedy,
+        ));
+    }
     if chosen.map_or(detect::is_parquet(&head), |format| format == Format::Parquet) {
         return read_parquet(member, job);
     }
     foreign::refuse_binary(&member.stream.name, &head)?;
     let mut text = job.text(member.stream)?;
-    let format = chosen.map_or_else(|| detect::format(&text, &member.file_name, job.options), Ok)?;
+    let format = chosen
+        .or_else(|| marked(&text))
+        .map_or_else(|| detect::format(&text, &member.file_name, job.options), Ok)?;
     let options = job.options;
     if format != Format::EdgeList && (options.columns.is_some() || options.header.is_some()) {
         job.report
@@ -41,9 +75,31 @@ pub(super) fn read(mut member: Member, job: &mut Job) -> Result<()> {
         Format::Dimacs => dimacs::read(&mut text, job),
         Format::Pajek => pajek::read(&mut text, job),
         Format::Gml => gml::read(&mut text, job),
+        #[cfg(feature = "xml")]
         Format::GraphMl => graphml::read(&mut text, job),
-        Format::EdgeList | Format::Parquet => edge_list::read(&mut text, job),
+        #[cfg(feature = "xml")]
+        Format::Gexf => gexf::read(&mut text, job),
+        #[cfg(not(feature = "xml"))]
+        Format::GraphMl | Format::Gexf => {
+            Err(super::features::left_out(text.name(), "GraphML and GEXF", "xml"))
+        }
+        Format::EdgeList | Format::Parquet | Format::WebGraph => edge_list::read(&mut text, job),
     }
+}
+
+/// The format of a text that names it, by its root element or by its `p` line.
+fn marked(text: &Text) -> Option<Format> {
+    let window = text.window().trim_ascii_start();
+    let tags = window.split(|&byte| byte == b'<').skip(1).filter(|_| window.starts_with(b"<"));
+    let mut names = tags.filter_map(|tag| {
+        words(tag.split(|&byte| byte == b'>').next()?).next()?.rsplit(|&byte| byte == b':').next()
+    });
+    let root = names.find_map(|name| match name {
+        b"graphml" => Some(Format::GraphMl),
+        b"gexf" => Some(Format::Gexf),
+        _ => None,
+    });
+    root.or_else(|| dimacs::has_problem_line(text.sample()).then_some(Format::Dimacs))
 }
 
 #[cfg(feature = "parquet")]
@@ -51,8 +107,7 @@ use parquet::read as read_parquet;
 
 #[cfg(not(feature = "parquet"))]
 fn read_parquet(member: Member, _: &mut Job) -> Result<()> {
-    let remedy = "build targetset with its parquet feature, or export the edges as CSV";
-    Err(Error::input(&member.stream.name, None, "this build cannot read Parquet", remedy))
+    Err(super::features::left_out(&member.stream.name, "Parquet", "parquet"))
 }
 
 /// A node's number in a format that numbers its nodes from 1 to `nodes`.

@@ -208,7 +208,7 @@ fn western(bytes: &[u8]) -> Option<String> {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
-        text += &encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        text += &crate::input::bytes::windows_1252(chunk.invalid())?;
     }
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     (strays <= bytes.iter().filter(|byte| byte.is_ascii_alphabetic()).count()).then_some(text)

@@ -1,13 +1,36 @@
 //! Picks, from the names in an archive or a folder, the files that hold the graph.
 
-use super::archive::Role;
 use crate::error::{Error, Result};
+
+/// What a file is to a graph, in the order in which such files are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::input) enum Role {
+    /// It says how the graph's file is coded.
+    Properties,
+    Graph,
+    Nodes,
+}
+
+/// The ending of a graph's file, and the ending and the role of the file that goes with it.
+pub(super) const COMPANIONS: &[(&str, &str, Role)] =
+    &[("e", "v", Role::Nodes), ("graph", "properties", Role::Properties)];
+
+/// How strongly a name says that its file is the graph.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Never,
+    LastResort,
+    Any,
+    Hinted,
+    Named,
+    Konect,
+}
 
 const PACKING: &[&str] = &["gz", "gzip", "zst", "zstd", "bz2", "xz"];
 
 const GRAPHS: &[&str] = &[
     "e", "edges", "edgelist", "el", "wel", "konect", "mtx", "mm", "graph", "metis", "gr", "col", "clq",
-    "dimacs", "net", "paj", "gml", "graphml", "adjlist", "parquet",
+    "dimacs", "net", "paj", "gml", "graphml", "adjlist", "parquet", "gexf",
 ];
 
 const OTHERS: &[&str] = &[
@@ -15,7 +38,9 @@ const OTHERS: &[&str] = &[
     "html",
     "htm",
     "pdf",
-    "json",
+    "offsets",
+    "obl",
+    "ef",
     "properties",
     "png",
     "jpg",
@@ -72,26 +97,44 @@ impl FileName {
         })
     }
 
-    /// How strongly the name says that the file is a graph; 0 if it is none.
-    fn rank(&self) -> u8 {
+    fn hints_at_edges(&self) -> bool {
+        self.stem().contains("edge") || self.stem().contains("links")
+    }
+
+    fn rank(&self) -> Rank {
         let stem = self.stem();
         if self.0.starts_with("out.") {
-            4
+            Rank::Konect
         } else if GRAPHS.contains(&self.ending()) {
-            if matches!(stem, "nodes" | "vertices") { 0 } else { 3 }
+            if matches!(stem, "nodes" | "vertices") { Rank::Never } else { Rank::Named }
         } else if OTHERS.contains(&self.ending())
             || PAPERS.iter().any(|paper| self.0.starts_with(paper))
             || stem == "nodes"
         {
-            0
+            Rank::Never
+        } else if self.ending() == "json" && !self.is_part() {
+            // Most JSON in a data set describes it.
+            if self.hints_at_edges() || stem.contains("graph") { Rank::Any } else { Rank::LastResort }
         } else if stem == "edges" || self.is_part() {
-            3
-        } else if stem.contains("edge") || stem.contains("links") || stem.ends_with("_a") {
-            2
+            Rank::Named
+        } else if self.hints_at_edges() || stem.ends_with("_a") {
+            Rank::Hinted
         } else {
-            1
+            Rank::Any
         }
     }
+}
+
+fn rank_of(path: &str) -> Rank {
+    if is_hidden(path) { Rank::Never } else { FileName::new(path).rank() }
+}
+
+/// Whether a link in an archive would only make a tie with its `target`, or with other files if
+/// it has none.
+#[cfg(feature = "archives")]
+pub(super) fn link_adds_nothing(path: &str, target: Option<&str>) -> bool {
+    let rank = rank_of(path);
+    rank > Rank::Never && rank <= target.map_or(Rank::Any, rank_of) && !FileName::new(path).is_part()
 }
 
 /// Whether a path holds a marker or hidden file, such as `_SUCCESS`, `.part-0.crc` or `__MACOSX`.
@@ -99,16 +142,12 @@ pub(super) fn is_hidden(path: &str) -> bool {
     path.split('/').any(|part| part.starts_with(['.', '_']) && part != "." && !part.contains('='))
 }
 
-/// The positions in `paths` of the files to read, ascending, each with its role.
+/// The positions in `paths` of the files to read, each with its role.
 pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Role)>> {
-    if paths.iter().any(|path| path == "[Content_Types].xml" || path == "content.xml") {
-        let remedy = "save the sheet with the edges as CSV";
-        return Err(Error::input(container, None, "this is a workbook or an office document", remedy));
-    }
     let names: Vec<FileName> = paths.iter().map(|path| FileName::new(path)).collect();
-    let rank = |index: usize| if is_hidden(&paths[index]) { 0 } else { names[index].rank() };
-    let best = (0..paths.len()).map(rank).max().unwrap_or(0);
-    if best == 0 {
+    let rank = |index: usize| rank_of(&paths[index]);
+    let best = (0..paths.len()).map(rank).max().unwrap_or(Rank::Never);
+    if best == Rank::Never {
         return Err(Error::input(
             container,
             None,
@@ -117,6 +156,10 @@ pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Ro
         ));
     }
     let mut chosen: Vec<usize> = (0..paths.len()).filter(|&index| rank(index) == best).collect();
+    let is_whole_table = |&index: &usize| names[index].ending() == "parquet" && !names[index].is_part();
+    if chosen.iter().all(is_whole_table) && chosen.iter().any(|&index| names[index].hints_at_edges()) {
+        chosen.retain(|&index| names[index].hints_at_edges());
+    }
     let folder = |index: usize| paths[index].rsplit_once('/').map_or("", |(folder, _)| folder);
     // The parts of one table differ at most in folders such as `year=2020`.
     let table =
@@ -147,15 +190,13 @@ pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Ro
         }
     }
     let main = &names[chosen[0]];
-    let lists_nodes = |name: &FileName| match (main.stem(), main.ending()) {
-        (stem, "e") => name.stem() == stem && name.ending() == "v",
-        ("edges", ending) => name.stem() == "nodes" && name.ending() == ending && ending != "parquet",
-        _ => false,
+    let role_of = |name: &FileName| {
+        let node_table = (main.stem(), name.stem()) == ("edges", "nodes") && name.ending() == main.ending();
+        let mut companions = COMPANIONS.iter().filter(|_| name.stem() == main.stem());
+        let companion = companions.find(|pair| (pair.0, pair.1) == (main.ending(), name.ending()));
+        companion.map(|pair| pair.2).or(node_table.then_some(Role::Nodes))
     };
-    let nodes =
-        (0..paths.len()).find(|&index| folder(index) == folder(chosen[0]) && lists_nodes(&names[index]));
-    let mut roles: Vec<_> = chosen.iter().map(|&index| (index, Role::Graph)).collect();
-    roles.extend(nodes.map(|index| (index, Role::Nodes)));
-    roles.sort_by_key(|&(index, _)| index);
-    Ok(roles)
+    let mut beside = (0..paths.len()).filter(|&index| folder(index) == folder(chosen[0]));
+    let companion = beside.find_map(|index| Some((index, role_of(&names[index])?)));
+    Ok(chosen.iter().map(|&index| (index, Role::Graph)).chain(companion).collect())
 }

@@ -1,11 +1,12 @@
-//! Streams of bytes in the spool, written once and read once.
+//! Spill streams: bytes in the spool, written once and read once.
 //!
 //! Each block opens with the number of the next, so a stream of any length costs two words of
-//! memory. Most streams hold pairs of 32-bit ids, one pair a word.
+//! memory. Most streams hold edges, and no edge lies across two blocks.
 
 use std::mem;
 use std::sync::Arc;
 
+use super::edge::{COMMON_BYTES, Edge};
 use super::spool::Spool;
 use crate::error::Result;
 use crate::sys::{Buffer, prefetch};
@@ -15,42 +16,37 @@ const LINK: usize = size_of::<u64>();
 /// Added between the buffers of lanes, which would otherwise compete for the same cache sets.
 const STAGGER: usize = 64;
 
-#[inline]
-pub(super) fn pair(first: u32, second: u32) -> u64 {
-    u64::from(first) << 32 | u64::from(second)
-}
-
-#[inline]
-pub(super) fn unpair(word: u64) -> (u32, u32) {
-    ((word >> 32) as u32, word as u32)
+/// The bytes of a block that are in use when it is full, its link included.
+fn full_bytes(spool: &Spool) -> usize {
+    LINK + (spool.block_bytes() - LINK) / COMMON_BYTES * COMMON_BYTES
 }
 
 /// A finished stream.
 #[derive(Default)]
-pub(super) struct Chain {
+pub(super) struct Stream {
     first: usize,
     bytes: u64,
 }
 
-impl Chain {
+impl Stream {
     pub(super) fn bytes(&self) -> u64 {
         self.bytes
     }
 }
 
-/// The number of words in `chains`.
-pub(super) fn words<'a>(chains: impl IntoIterator<Item = &'a Chain>) -> u64 {
-    chains.into_iter().map(|chain| chain.bytes / 8).sum()
+/// The number of edges in `streams`.
+pub(super) fn count<'a, E: Edge>(streams: impl IntoIterator<Item = &'a Stream>) -> u64 {
+    streams.into_iter().map(|stream| stream.bytes / size_of::<E>() as u64).sum()
 }
 
-/// Writes several chains at once, with one block of memory for each.
+/// Writes several streams at once, with one block of memory for each.
 pub(super) struct Lanes {
     spool: Arc<Spool>,
     buffers: Buffer<u8>,
     /// The free part of each lane's buffer.
     room: Vec<(usize, usize)>,
-    /// Each lane's chain so far, and the block that its buffer will become.
-    tails: Vec<(Chain, Option<usize>)>,
+    /// Each lane's stream so far, and the block that its buffer will become.
+    tails: Vec<(Stream, Option<usize>)>,
 }
 
 impl Lanes {
@@ -64,22 +60,22 @@ impl Lanes {
         Ok(Lanes {
             spool: Arc::clone(spool),
             buffers: Buffer::zeroed(count * stride)?,
-            room: (0..count).map(|lane| (lane * stride + LINK, (lane + 1) * stride - STAGGER)).collect(),
+            room: (0..count).map(|lane| (lane * stride + LINK, lane * stride + full_bytes(spool))).collect(),
             tails: (0..count).map(|_| Default::default()).collect(),
         })
     }
 
-    /// Appends each word to the lane that `lane_of` gives it. The lanes must hold only words.
+    /// Appends each edge to the lane that `lane_of` gives its ends. The lanes must hold only such edges.
     #[inline]
-    pub(super) fn scatter(&mut self, words: &[u64], lane_of: impl Fn(u64) -> usize) -> Result<()> {
+    pub(super) fn scatter<E: Edge>(&mut self, edges: &[E], lane_of: impl Fn(u64) -> usize) -> Result<()> {
         // Finding the lanes in a loop of its own keeps that work off the stores' critical path.
         let mut lanes = [0; 256];
-        for words in words.chunks(lanes.len()) {
-            lanes.iter_mut().zip(words).for_each(|(lane, &word)| *lane = lane_of(word) as u32);
+        for edges in edges.chunks(lanes.len()) {
+            lanes.iter_mut().zip(edges).for_each(|(lane, edge)| *lane = lane_of(edge.ends()) as u32);
             let mut done = 0;
             loop {
-                done += self.fill(&words[done..], &lanes[done..]);
-                if done == words.len() {
+                done += self.fill(&edges[done..], &lanes[done..]);
+                if done == edges.len() {
                     break;
                 }
                 self.flush(lanes[done] as usize, true)?;
@@ -88,20 +84,20 @@ impl Lanes {
         Ok(())
     }
 
-    /// Appends words until one meets a full buffer, and returns how many went in.
+    /// Appends edges until one meets a full buffer, and returns how many went in.
     #[inline(never)]
-    fn fill(&mut self, words: &[u64], lanes: &[u32]) -> usize {
+    fn fill<E: Edge>(&mut self, edges: &[E], lanes: &[u32]) -> usize {
         let (buffers, room) = (&mut *self.buffers, &mut self.room[..]);
-        for (index, (word, &lane)) in words.iter().zip(lanes).enumerate() {
+        for (index, (edge, &lane)) in edges.iter().zip(lanes).enumerate() {
             let (at, end) = room[lane as usize];
             if at == end {
                 return index;
             }
-            room[lane as usize].0 = at + 8;
-            buffers[at..at + 8].copy_from_slice(&word.to_ne_bytes());
+            room[lane as usize].0 = at + size_of::<E>();
+            buffers[at..at + size_of::<E>()].copy_from_slice(bytemuck::bytes_of(edge));
             prefetch(buffers, at + 64);
         }
-        words.len()
+        edges.len()
     }
 
     #[inline]
@@ -121,52 +117,52 @@ impl Lanes {
         }
     }
 
-    /// Ends the lane's chain. The lane then starts another.
-    pub(super) fn cut(&mut self, lane: usize) -> Result<Chain> {
+    /// Ends the lane's stream. The lane then starts another.
+    pub(super) fn cut(&mut self, lane: usize) -> Result<Stream> {
         self.flush(lane, false)?;
         Ok(mem::take(&mut self.tails[lane].0))
     }
 
-    pub(super) fn finish(mut self) -> Result<Vec<Chain>> {
+    pub(super) fn finish(mut self) -> Result<Vec<Stream>> {
         (0..self.room.len()).map(|lane| self.cut(lane)).collect()
     }
 
     fn flush(&mut self, lane: usize, continues: bool) -> Result<()> {
         let (at, end) = self.room[lane];
-        let start = end - self.spool.block_bytes();
+        let start = end - full_bytes(&self.spool);
         if at == start + LINK {
             return Ok(());
         }
-        let (chain, next) = &mut self.tails[lane];
+        let (stream, next) = &mut self.tails[lane];
         let block = match *next {
             Some(block) => block,
             None => {
-                chain.first = self.spool.allocate()?;
-                chain.first
+                stream.first = self.spool.allocate()?;
+                stream.first
             }
         };
         *next = continues.then(|| self.spool.allocate()).transpose()?;
-        chain.bytes += (at - start - LINK) as u64;
+        stream.bytes += (at - start - LINK) as u64;
         self.room[lane].0 = start + LINK;
         self.buffers[start..start + LINK].copy_from_slice(&(next.unwrap_or(0) as u64).to_ne_bytes());
         self.spool.put(block, &self.buffers[start..at])
     }
 }
 
-/// Ends the lanes of several threads, and returns for each lane the chains of all of them.
-pub(super) fn gather(threads: impl IntoIterator<Item = Lanes>) -> Result<Vec<Vec<Chain>>> {
+/// Ends the lanes of several threads, and returns for each lane the streams of all of them.
+pub(super) fn gather(threads: impl IntoIterator<Item = Lanes>) -> Result<Vec<Vec<Stream>>> {
     let mut lanes = Vec::new();
     for thread in threads {
         lanes.resize_with(thread.room.len(), Vec::new);
-        lanes.iter_mut().zip(thread.finish()?).for_each(|(lane, chain)| lane.push(chain));
+        lanes.iter_mut().zip(thread.finish()?).for_each(|(lane, stream)| lane.push(stream));
     }
     Ok(lanes)
 }
 
-/// Reads a chain, and frees its blocks as it goes.
+/// Reads a stream, and frees its blocks as it goes.
 pub(super) struct Reader<'a> {
     spool: &'a Spool,
-    rest: Chain,
+    rest: Stream,
     block: Vec<u64>,
     /// The bytes of `block` that are not yet read.
     at: usize,
@@ -174,16 +170,16 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(spool: &'a Spool, chain: Chain) -> Reader<'a> {
-        let bytes = (chain.bytes + LINK as u64).min(spool.block_bytes() as u64) as usize;
-        Reader { spool, rest: chain, block: vec![0; bytes.div_ceil(8)], at: 0, end: 0 }
+    pub(super) fn new(spool: &'a Spool, stream: Stream) -> Reader<'a> {
+        let bytes = (stream.bytes + LINK as u64).min(spool.block_bytes() as u64) as usize;
+        Reader { spool, rest: stream, block: vec![0; bytes.div_ceil(8)], at: 0, end: 0 }
     }
 
     pub(super) fn is_done(&self) -> bool {
         self.at == self.end && self.rest.bytes == 0
     }
 
-    /// Fills `bytes`, which must not reach past the end of the chain.
+    /// Fills `bytes`, which must not reach past the end of the stream.
     #[inline]
     pub(super) fn read(&mut self, mut bytes: &mut [u8]) -> Result<()> {
         loop {
@@ -201,26 +197,27 @@ impl<'a> Reader<'a> {
     }
 
     fn advance(&mut self) -> Result<()> {
-        assert!(self.rest.bytes > 0, "read past the end of a chain");
-        let length = self.rest.bytes.min((self.spool.block_bytes() - LINK) as u64);
+        assert!(self.rest.bytes > 0, "read past the end of a stream");
+        let length = self.rest.bytes.min((full_bytes(self.spool) - LINK) as u64);
         (self.at, self.end) = (LINK, LINK + length as usize);
         self.spool.take(self.rest.first, &mut bytemuck::cast_slice_mut(&mut self.block)[..self.end])?;
-        self.rest = Chain { first: self.block[0] as usize, bytes: self.rest.bytes - length };
+        self.rest = Stream { first: self.block[0] as usize, bytes: self.rest.bytes - length };
         Ok(())
     }
 }
 
-/// Consumes chains of words a block at a time. `visit` may overwrite the words.
-pub(super) fn drain(
+/// Consumes streams of edges, or of other pairs, a block at a time. `visit` may overwrite them.
+pub(super) fn drain<E: Edge>(
     spool: &Spool,
-    chains: impl IntoIterator<Item = Chain>,
-    mut visit: impl FnMut(&mut [u64]) -> Result<()>,
+    streams: impl IntoIterator<Item = Stream>,
+    mut visit: impl FnMut(&mut [E]) -> Result<()>,
 ) -> Result<()> {
-    for chain in chains {
-        let mut reader = Reader::new(spool, chain);
+    for stream in streams {
+        let mut reader = Reader::new(spool, stream);
         while reader.rest.bytes > 0 {
             reader.advance()?;
-            visit(&mut reader.block[1..reader.end / 8])?;
+            let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut reader.block);
+            visit(bytemuck::cast_slice_mut(&mut bytes[LINK..reader.end]))?;
         }
     }
     Ok(())
