@@ -2,17 +2,26 @@
 
 use std::fs;
 
-use targetset::{Context, Error, Graph, Result, Rule, SolveOptions, Thresholds, solve};
+use targetset::{Context, Error, Graph, GraphBuilder, Result, Rule, SolveOptions, Thresholds, solve};
 
 use crate::{converted, edges_of, skewed_edges, uniform};
 
-/// Small files of all four kinds.
+/// A graph whose edges weigh as often as they are listed.
+fn counted(edges: &str, directed: bool, compress: bool) -> Vec<u8> {
+    let (file, context) = (tempfile::NamedTempFile::new().unwrap(), Context::new());
+    let mut builder = GraphBuilder::weighted(directed, &context).unwrap();
+    edges.lines().filter_map(|line| line.split_once(' ')).for_each(|(a, b)| builder.add_edge(a, b).unwrap());
+    builder.build().unwrap().0.save(&file, compress, true, &context).unwrap();
+    fs::read(&file).unwrap()
+}
+
+/// Small files of all four kinds, and two with weights.
 fn files() -> Vec<Vec<u8>> {
     let (folder, edges) = (tempfile::tempdir().unwrap(), skewed_edges(24, 60));
     let kinds = [(false, false), (false, true), (true, false), (true, true)];
-    kinds
-        .map(|(directed, compress)| fs::read(converted(folder.path(), &edges, directed, compress)).unwrap())
-        .into()
+    let plain = kinds
+        .map(|(directed, compress)| fs::read(converted(folder.path(), &edges, directed, compress)).unwrap());
+    plain.into_iter().chain([false, true].map(|both| counted(&edges, both, both))).collect()
 }
 
 fn open(bytes: &[u8], context: &Context) -> Result<Graph> {
@@ -27,13 +36,14 @@ fn field(bytes: &[u8], at: usize) -> usize {
 
 /// Makes all checksums right, as a faulty writer would.
 fn reseal(bytes: &mut [u8]) {
-    for entry in (32..152).step_by(24) {
+    let (sections, checksum_at) = if bytes[8] == 2 { (7, 252) } else { (5, 188) };
+    for entry in (32..).step_by(24).take(sections) {
         let section = bytes.get(field(bytes, entry)..).and_then(|rest| rest.get(..field(bytes, entry + 8)));
         let checksum = crc32fast::hash(section.unwrap_or_default());
         bytes[entry + 16..entry + 20].copy_from_slice(&checksum.to_le_bytes());
     }
-    let checksum = crc32fast::hash(&bytes[..188]);
-    bytes[188..192].copy_from_slice(&checksum.to_le_bytes());
+    let checksum = crc32fast::hash(&bytes[..checksum_at]);
+    bytes[checksum_at..][..4].copy_from_slice(&checksum.to_le_bytes());
 }
 
 #[test]
@@ -73,6 +83,29 @@ fn lists_that_contradict_one_another_are_refused_despite_right_checksums() {
         reseal(&mut file);
         assert!(open(&file, &context).unwrap_err().to_string().contains("contradict"));
     }
+}
+
+#[test]
+fn impossible_weights_are_refused_despite_right_checksums() {
+    let refusal = |mut file: Vec<u8>| {
+        reseal(&mut file);
+        open(&file, &Context::new()).unwrap_err().to_string()
+    };
+    // The arcs weigh 3, 1, 3 and 1, in two bits each.
+    let file = counted("1 2\n1 2\n1 2\n1 3\n", false, false);
+    let (weights, widths) = (field(&file, 32 + 5 * 24), field(&file, 32 + 6 * 24));
+    for (at, byte, words) in
+        [(weights, 0b01_11_01_10, "contradict"), (208, 2, "range"), (widths, 3, "widths"), (218, 1, "unit")]
+    {
+        let mut changed = file.clone();
+        changed[at] = byte;
+        assert!(refusal(changed).contains(words), "{words}");
+    }
+    let mut heavy = file;
+    heavy[weights..weights + 31].fill(0xFF);
+    (heavy[32 + 5 * 24 + 8], heavy[widths]) = (31, 62);
+    heavy[200..216].copy_from_slice(&[(u64::MAX >> 2).to_le_bytes(); 2].concat());
+    assert!(refusal(heavy).contains("too large"));
 }
 
 #[test]

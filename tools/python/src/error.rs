@@ -32,12 +32,17 @@ const KEYWORDS: &[(&str, &str)] = &[
     ("--time-limit", "`time_limit`"),
     ("--tmp-dir", "`tmp_dir`"),
     ("--trace", "`trace`"),
+    ("--weights auto", "`weights=\"auto\"`"),
+    ("--weights count", "`weights=\"count\"`"),
+    ("--weights", "`weights`"),
 ];
 
 /// Rewrites the flags in a message as keyword arguments. A flag starts a word, unlike part of a path.
 pub fn reword(message: &str) -> String {
     let rewrite = |text: String, (flag, keyword): &(&str, &str)| {
-        text.replace(&format!(" {flag}"), &format!(" {keyword}"))
+        [' ', '('].iter().fold(text, |text, before| {
+            text.replace(&format!("{before}{flag}"), &format!("{before}{keyword}"))
+        })
     };
     KEYWORDS.iter().fold(format!(" {message}"), rewrite).split_off(1)
 }

@@ -15,6 +15,7 @@ pub struct ReadOptions(pub targetset::ReadOptions);
 #[pymethods]
 impl ReadOptions {
     #[new]
+    #[expect(clippy::too_many_arguments, reason = "one for each keyword")]
     fn new(
         directed: bool,
         format: Option<&str>,
@@ -23,6 +24,7 @@ impl ReadOptions {
         delimiter: Option<&str>,
         encoding: Option<&str>,
         nodes: Option<PathBuf>,
+        weights: Option<&str>,
     ) -> PyResult<ReadOptions> {
         let mut options = targetset::ReadOptions::default();
         options.directed = directed;
@@ -32,6 +34,7 @@ impl ReadOptions {
         options.delimiter = parse(delimiter)?;
         options.encoding = parse(encoding)?;
         options.nodes = nodes;
+        options.weights = parse(weights)?;
         Ok(ReadOptions(options))
     }
 }

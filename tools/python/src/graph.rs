@@ -60,6 +60,17 @@ impl Graph {
     }
 
     #[getter]
+    fn weighted(&self) -> bool {
+        self.0.is_weighted()
+    }
+
+    /// The least and the greatest weight, as decimals.
+    #[getter]
+    fn weight_range(&self) -> Option<(String, String)> {
+        self.0.weight_range().map(|range| (range.start().to_string(), range.end().to_string()))
+    }
+
+    #[getter]
     fn max_degree(&self) -> u32 {
         self.0.max_degree()
     }

@@ -52,6 +52,7 @@ pub fn report<'py>(py: Python<'py>, conversion: &Conversion) -> PyResult<Bound<'
     fields.set_item("nodes", conversion.nodes)?;
     fields.set_item("edges", conversion.edges)?;
     fields.set_item("directed", conversion.directed)?;
+    fields.set_item("weighted", conversion.weighted)?;
     fields.set_item("self_loops_dropped", conversion.self_loops_dropped)?;
     fields.set_item("duplicates_dropped", conversion.duplicates_dropped)?;
     fields.set_item("bytes", conversion.bytes)?;

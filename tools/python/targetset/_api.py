@@ -14,6 +14,7 @@ from ._graph import Graph, Reading, load, reported, source_files
 from ._labels import NativeLabels, words
 from ._problem import Seeds, Threshold, pose, require_spelling, seed_nodes
 from ._results import Activation, Conversion, Interrupted, Solution
+from ._weights import Weights
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,6 +25,7 @@ class Options(TypedDict, total=False):
 
     directed: bool | None
     columns: Columns | None
+    weights: Weights | None
     nodes: AnyPath | Iterable[Any] | None
     format: str | None
     header: bool | None
@@ -53,6 +55,9 @@ def open(graph: Any, **options: Unpack[Options]) -> Graph:
         directed: Whether the edge (a, b) means only that a influences b. By default as the object
             says, and False for source files and rows of edges.
         columns: The source and target columns, each by name or by position from 0.
+        weights: What the edges weigh: a column or an attribute, by name or by position from 0;
+            "auto" for the source's own weights; "count" for how often each is listed; or, for rows
+            of edges in memory, one number a row. Repeats add up. By default weights are ignored.
         nodes: Further nodes, kept even if they have no edge: labels, or for source files a path.
         format, header, delimiter, encoding: Override what is guessed about source files.
         memory: A limit on the memory for this call's work, in bytes or as in "512MiB" or "2G".
@@ -93,6 +98,7 @@ def convert(
         nodes=opened.nodes,
         edges=opened.edges,
         directed=opened.directed,
+        weighted=opened.weighted,
         self_loops_dropped=report.self_loops_dropped if report else 0,
         duplicates_dropped=report.duplicates_dropped if report else 0,
         bytes=size,

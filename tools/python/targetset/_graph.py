@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ._columns import BLOCK
 from ._edges import Columns, Edges, edges_of
 from ._labels import NativeLabels, OwnLabels, can_spell, words
 from ._results import Conversion
+from ._weights import Weights, encoded
 
 
 class Graph:
@@ -29,6 +32,10 @@ class Graph:
         self.nodes: int = labels.graph.nodes
         self.edges: int = labels.graph.edges
         self.directed: bool = labels.graph.directed
+        self.weighted: bool = labels.graph.weighted
+        extremes = labels.graph.weight_range
+        self.weight_range = None if extremes is None else (Decimal(extremes[0]), Decimal(extremes[1]))
+        """The least and the greatest weight, if the graph is weighted and has an edge."""
         self.max_degree: int = labels.graph.max_degree
         self.conversion = conversion
         """What was dropped and detected, unless the graph came from a `.tss` file."""
@@ -57,7 +64,8 @@ class Graph:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Graph(nodes={self.nodes}, edges={self.edges}, directed={self.directed})"
+        weighted = ", weighted=True" if self.weighted else ""
+        return f"Graph(nodes={self.nodes}, edges={self.edges}, directed={self.directed}{weighted})"
 
     @property
     def _labels(self) -> NativeLabels:
@@ -72,11 +80,16 @@ class Reading:
 
     directed: bool | None = None
     columns: Columns | None = None
+    weights: Weights | None = None
     nodes: AnyPath | Iterable[Any] | None = None
     format: str | None = None
     header: bool | None = None
     delimiter: str | None = None
     encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.weights, bool):
+            self.weights = "auto" if self.weights else None
 
     def allow_only(self, names: set[str], source: str) -> None:
         for option in fields(self):
@@ -91,8 +104,20 @@ class Reading:
             # The reader counts positions from 1.
             columns = ",".join(column if isinstance(column, str) else str(column + 1) for column in columns)
         nodes = None if self.nodes is None else os.fsdecode(self.nodes)
+        weights = self.weights
+        if not (weights is None or isinstance(weights, str)):
+            if isinstance(weights, Iterable):
+                raise TypeError('for a graph in files, `weights` is a name, a position, "auto" or "count"')
+            weights = str(operator.index(weights) + 1)
         return _native.ReadOptions(
-            bool(self.directed), self.format, columns, self.header, self.delimiter, self.encoding, nodes
+            bool(self.directed),
+            self.format,
+            columns,
+            self.header,
+            self.delimiter,
+            self.encoding,
+            nodes,
+            weights,
         )
 
 
@@ -119,26 +144,34 @@ def load(source: Any, reading: Reading, call: Call) -> Graph:
         native, report = call.run(lambda context: _native.Graph.read(paths, options, context))
         return Graph(NativeLabels(native), reported(report))
     if isinstance(source, (Graph, *PATH_TYPES)):
-        reading.allow_only({"directed"}, "a graph that is already converted")
+        reading.allow_only({"directed", "weights"}, "a graph that is already converted")
         graph = source if isinstance(source, Graph) else _open_file(os.fsdecode(source), call)
         if reading.directed is not None and bool(reading.directed) != graph.directed:
             raise ValueError(
                 f"the graph was converted with `directed={graph.directed}`; "
                 "leave `directed` out, or convert the source data again"
             )
+        if reading.weights is not None:
+            if not graph.weighted:
+                raise ValueError(
+                    "the graph was converted without `weights`; convert the source data again with them"
+                )
+            if not isinstance(reading.weights, str) or reading.weights != "auto":
+                warn("the graph keeps the weights that it was converted with")
         return graph
-    reading.allow_only({"directed", "columns", "nodes"}, "a graph in memory")
+    reading.allow_only({"directed", "columns", "weights", "nodes"}, "a graph in memory")
     if isinstance(reading.nodes, PATH_TYPES):
         raise TypeError("for a graph in memory, `nodes` is a collection of labels")
-    edges = edges_of(source, reading.directed, reading.columns, reading.nodes)
-    return _build(edges, bool(edges.directed if reading.directed is None else reading.directed), call)
+    edges = edges_of(source, reading.directed, reading.columns, reading.weights, reading.nodes)
+    directed = bool(edges.directed if reading.directed is None else reading.directed)
+    return _build(edges, directed, reading.weights is not None, call)
 
 
 def _open_file(path: str, call: Call) -> Graph:
     return Graph(NativeLabels(call.run(lambda context: _native.Graph.open(path, context))), None)
 
 
-def _build(edges: Edges, directed: bool, call: Call) -> Graph:
+def _build(edges: Edges, directed: bool, weighted: bool, call: Call) -> Graph:
     source, target, nodes, objects = edges.arrays()
     spelled = objects is not None and can_spell(objects)
     names: Sequence[Any] | NDArray[Any] = nodes
@@ -147,7 +180,7 @@ def _build(edges: Edges, directed: bool, call: Call) -> Graph:
         if not (spelled or edges.ordered):
             _warn_of_twins(objects)
 
-    builder = _native.Builder(directed, call.context)
+    builder = _native.Builder(directed, weighted, call.context)
     for start in range(0, len(names), BLOCK):
         builder.add_nodes(names[start : start + BLOCK])
     directions = (
@@ -158,8 +191,12 @@ def _build(edges: Edges, directed: bool, call: Call) -> Graph:
             rows = slice(start, start + BLOCK)
             pairs = np.empty((len(tails[rows]), 2), np.uint64)
             pairs[:, 0], pairs[:, 1] = tails[rows], heads[rows]
-            builder.add_edges(pairs.tobytes(), spelled)
+            builder.add_edges(
+                pairs.tobytes(), spelled, None if edges.weights is None else encoded(edges.weights[rows])
+            )
     native, report = call.run(lambda _: builder.build())
+    if edges.has_weights and not weighted:
+        report["detected"].append('weights ignored (`weights="auto"` uses them)')
 
     labels = (
         NativeLabels(native) if objects is None else OwnLabels(native, objects, spelled, edges.ordered, call)

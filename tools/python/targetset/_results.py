@@ -19,12 +19,14 @@ class Conversion:
     directed: bool
     self_loops_dropped: int
     duplicates_dropped: int
+    """In a weighted graph, their weights were added up."""
     bytes: int
     """The length of the graph file."""
     detected: list[str]
     """What was guessed about source files, in words."""
     warnings: list[str]
     """What looked wrong in source files without being an error."""
+    weighted: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
