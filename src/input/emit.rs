@@ -4,10 +4,11 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use super::bytes::Text;
+use super::report::SHOWN_EDGES;
 use super::{Job, Sink};
 use crate::context::Unit;
 use crate::error::{Error, Result};
-use crate::label::Key;
+use crate::label::{Key, Label};
 use crate::store::MAX_NODES;
 use crate::weight::Weight;
 
@@ -65,6 +66,7 @@ pub(super) struct Emitter<'a> {
     weights: Vec<Weight>,
     sides: [String; 2],
     tally: Tally,
+    first: Vec<[Label<'static>; 2]>,
 }
 
 impl<'a> Emitter<'a> {
@@ -78,6 +80,7 @@ impl<'a> Emitter<'a> {
             weights: Vec::new(),
             sides: Default::default(),
             tally: Tally::EMPTY,
+            first: Vec::new(),
         }
     }
 
@@ -113,6 +116,9 @@ impl<'a> Emitter<'a> {
             self.batch.push([source, target]);
             return if self.batch.len() >= BATCH_EDGES { self.flush() } else { Ok(()) };
         }
+        if self.first.len() < SHOWN_EDGES {
+            self.flush()?;
+        }
         self.tally.edges += 1;
         self.tally.high = u64::MAX;
         self.labelled(source, target, weight)
@@ -142,6 +148,11 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// The first few edges, for the summary.
+    pub fn first_edges(&mut self) -> Result<Vec<[Label<'static>; 2]>> {
+        self.flush().map(|()| self.first.clone())
+    }
+
     pub fn finish(mut self) -> Result<Tally> {
         self.flush().map(|()| self.tally)
     }
@@ -153,6 +164,9 @@ impl<'a> Emitter<'a> {
         } else {
             (source, target)
         };
+        if self.first.len() < SHOWN_EDGES {
+            self.first.push([source, target].map(|end| end.label().into_owned()));
+        }
         if self.directed && self.shape.undirected && source != target {
             self.sink.edge(target, source, weight)?;
         }
@@ -173,6 +187,9 @@ impl<'a> Emitter<'a> {
                 self.labelled(Key::Number(source), Key::Number(target), weight)?;
             }
         } else if !self.batch.is_empty() {
+            self.first.extend(
+                self.batch.iter().take(SHOWN_EDGES - self.first.len()).map(|edge| edge.map(Label::from)),
+            );
             if !self.weights.is_empty() {
                 self.weights.resize(self.batch.len(), Weight::ONE);
             }

@@ -6,7 +6,7 @@
 use super::table::BLANKS;
 use crate::weight::Weight;
 
-/// Bytes that one line's ids can reach: a tag, two ids read in whole words, separators and an end.
+/// Bytes that one line's ids can reach: a tag or a row number, two ids read in whole words, separators and an end.
 const WINDOW: usize = 64;
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -17,6 +17,8 @@ const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_
 pub(super) struct IntegerLines {
     /// A letter and a space that come before the ids, as in DIMACS.
     pub tag: Option<u8>,
+    /// Whether a row number comes before the ids.
+    pub indexed: bool,
     pub delimiter: u8,
     /// The decimal mark, if the third field is a weight that is wanted.
     pub weight: Option<u8>,
@@ -30,6 +32,7 @@ pub(super) struct IntegerLines {
 impl IntegerLines {
     pub const ANY: IntegerLines = IntegerLines {
         tag: None,
+        indexed: false,
         delimiter: BLANKS,
         weight: None,
         more_fields: true,
@@ -104,6 +107,11 @@ impl IntegerLines {
     #[inline(always)]
     fn ids(&self, window: &[u8; WINDOW]) -> Option<([u64; 2], usize)> {
         let start = match self.tag {
+            None if self.indexed => {
+                let (_, end) =
+                    integer(window, 0).filter(|&(_, end)| end < 12 && self.separates(window[end]))?;
+                end + 1
+            }
             None => 0,
             Some(tag) if window[..2] == [tag, b' '] => 2,
             Some(_) => return None,

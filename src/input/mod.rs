@@ -23,10 +23,11 @@ pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights};
 pub(crate) use report::ReadReport;
 pub use table::quote_label;
 pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
+use table::{Find, Table};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::label::Key;
+use crate::label::{Key, Label};
 use crate::weight::Weight;
 
 /// Takes what one reading thread finds, in no particular order. Self-loops and repeats are passed on.
@@ -47,6 +48,20 @@ pub(crate) fn read_graph<S: Sink>(
 ) -> Result<ReadReport> {
     let sinks = sinks.iter_mut().map(|sink| sink as &mut dyn Sink).collect();
     Job { options, context, sinks, report: ReadReport::default(), edges: 0, properties: None }.run(inputs)
+}
+
+/// Opens a table of nodes that `find` knows. `-` is standard input.
+pub(crate) fn open_list<'a>(
+    path: &Path,
+    kind: ListKind,
+    find: Find,
+    context: &'a Context,
+) -> Result<List<'a>> {
+    let (options, mut report) = (ReadOptions::default(), ReadReport::default());
+    let table = formats::open_table(Member::open(path, context)?, kind, &options, context, &mut report)?;
+    let mut list = List::new(table, kind, find, context)?;
+    list.warnings.extend(report.warnings);
+    Ok(list)
 }
 
 /// What all the files of one graph share.
@@ -103,21 +118,36 @@ impl Job<'_> {
             self.report.warn(format!("{name}: there are no edges"));
         }
         if let Some(path) = &self.options.nodes {
-            self.read_nodes(Stream::open(path, context)?)?;
+            self.read_nodes(Member::open(path, context)?)?;
         }
+        self.report.conclude(self.options);
         Ok(self.report)
     }
 
     fn read(&mut self, member: Member) -> Result<()> {
         self.report.files += 1;
         match member.role {
-            Role::Nodes => self.read_nodes(member.stream),
+            Role::Nodes => self.read_nodes(member),
             _ => formats::read(member, self),
         }
     }
 
-    fn read_nodes(&mut self, stream: Stream) -> Result<()> {
-        let list = List::new(self.text(stream)?, ListKind::Nodes, &|_| Ok(false))?;
+    fn read_nodes(&mut self, member: Member) -> Result<()> {
+        let kind = ListKind::Nodes { named: false };
+        let table = formats::open_table(member, kind, self.options, self.context, &mut self.report)?;
+        self.add_nodes(table)
+    }
+
+    /// Adds the nodes of a table, from the column that is most like the endpoints read so far.
+    fn add_nodes(&mut self, table: Table) -> Result<()> {
+        let known = self.report.edge_table.as_ref().map(|edges| &edges.labels);
+        let named =
+            known.is_some_and(|labels| !labels.iter().any(|label| table::is_number(label.as_bytes())));
+        let find = |labels: &[Label]| {
+            Ok(labels.iter().map(|label| known?.contains(&label.to_string()).then_some(0)).collect())
+        };
+        let list = List::new(table, ListKind::Nodes { named }, &find, self.context)?;
+        list.warnings.iter().for_each(|warning| self.report.warn(warning.clone()));
         self.report.more_nodes = true;
         list.for_each(|entry| self.sinks[0].node(entry.label.key()))
     }
@@ -130,6 +160,7 @@ impl Job<'_> {
     fn emit(&mut self, read: impl FnOnce(&mut Emitter, &mut ReadReport) -> Result<()>) -> Result<Tally> {
         let mut emitter = Emitter::new(self.sinks[0], self.options.directed, Default::default());
         read(&mut emitter, &mut self.report)?;
+        self.report.show(emitter.first_edges()?);
         let tally = emitter.finish()?;
         self.edges += tally.edges;
         Ok(tally)

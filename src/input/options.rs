@@ -15,7 +15,7 @@ pub struct ReadOptions {
     pub directed: bool,
     /// The format of every input.
     pub format: Option<Format>,
-    /// The two columns of an edge list or Parquet file that hold the endpoints.
+    /// The two columns of a table that hold the endpoints.
     pub columns: Option<Columns>,
     /// Whether an edge list's first row names its columns.
     pub header: Option<bool>,
@@ -27,6 +27,19 @@ pub struct ReadOptions {
     pub encoding: Option<Encoding>,
     /// What an edge weighs. Without it, any weights in the files are ignored.
     pub weights: Option<Weights>,
+    /// The sheet of a workbook: a name in any case, or a position counted from 1.
+    pub sheet: Option<String>,
+}
+
+impl ReadOptions {
+    /// The columns that the user names or numbers.
+    pub(super) fn column_names(&self) -> impl Iterator<Item = &String> {
+        let weights = match &self.weights {
+            Some(Weights::Column(name)) => Some(name),
+            _ => None,
+        };
+        self.columns.iter().flat_map(|columns| &columns.0).chain(weights)
+    }
 }
 
 /// Where the weights of edges come from, parsed from `auto`, `count` or a column.
@@ -85,6 +98,18 @@ pub enum Format {
     Gexf,
     /// WebGraph's BV format: a `.graph` file with a `.properties` file beside it.
     WebGraph,
+    /// An adjacency matrix in a table, with or without names.
+    Matrix,
+    /// The `t`, `v` and `e` lines of graph miners such as gSpan.
+    Tagged,
+    /// Node-link and Cytoscape JSON, or rows in JSON, if the `json` feature is on.
+    Json,
+    /// An Excel or OpenDocument workbook, if the `workbook` feature is on.
+    Workbook,
+    /// Arrow IPC and Feather, if the `arrow` feature is on.
+    Arrow,
+    /// NumPy's `.npy`.
+    Npy,
 }
 
 impl Format {
@@ -101,6 +126,12 @@ impl Format {
         Format::Parquet,
         Format::Gexf,
         Format::WebGraph,
+        Format::Matrix,
+        Format::Tagged,
+        Format::Json,
+        Format::Workbook,
+        Format::Arrow,
+        Format::Npy,
     ];
 
     /// The format's name, then the others that it answers to.
@@ -117,6 +148,12 @@ impl Format {
             Format::Parquet => &["parquet"],
             Format::Gexf => &["gexf"],
             Format::WebGraph => &["webgraph", "bvgraph"],
+            Format::Matrix => &["matrix", "adjacencymatrix"],
+            Format::Tagged => &["lg", "gspan"],
+            Format::Json => &["json", "jsonl", "ndjson", "cyjs"],
+            Format::Workbook => &["workbook", "xlsx", "xls", "ods"],
+            Format::Arrow => &["arrow", "feather"],
+            Format::Npy => &["npy", "numpy"],
         }
     }
 }

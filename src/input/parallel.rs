@@ -53,6 +53,7 @@ pub(super) fn read_rows(
 ) -> Result<Tally> {
     let (name, directed) = (text.name().to_owned(), job.options.directed);
     let threads = if text.is_whole() { 1 } else { job.sinks.len() };
+    let (top, first_edges) = (text.line(), Mutex::new(Vec::new()));
     let sinks: Vec<_> = job.sinks.iter_mut().map(Mutex::new).collect();
     let feed = Mutex::new(Feed { text, failure: None });
     let parse = |chunk: &[u8], line: u64, speller: &mut Speller, emitter: &mut Emitter| {
@@ -82,6 +83,8 @@ pub(super) fn read_rows(
             let Some(line) = lock(&feed).next(&mut chunk, plan.dialect) else { break };
             if let Err(error) = parse(&chunk, line, &mut speller, &mut emitter) {
                 lock(&feed).fail(line, error);
+            } else if line == top {
+                *lock(&first_edges) = emitter.first_edges()?;
             }
         }
         Ok((emitter.finish()?, speller))
@@ -95,6 +98,7 @@ pub(super) fn read_rows(
         remarks.merge(speller);
     }
     remarks.report(&mut job.report);
+    job.report.show(std::mem::take(&mut lock(&first_edges)));
     job.edges += total.edges;
     Ok(total)
 }

@@ -1,5 +1,12 @@
 //! What the reader found out, for the summary.
 
+use super::ReadOptions;
+use super::table::{EdgeTable, shown};
+use crate::label::Label;
+
+/// The summary shows this many edges as they were read.
+pub(super) const SHOWN_EDGES: usize = 3;
+
 /// Messages of one kind past this many are dropped, since a folder can hold thousands of files.
 const MAX_MESSAGES: usize = 40;
 
@@ -12,6 +19,10 @@ pub(crate) struct ReadReport {
     /// The number of files read, and whether one of them was a list of nodes.
     pub(super) files: u64,
     pub(super) more_nodes: bool,
+    /// Whether one of them was a workbook.
+    pub(super) has_sheets: bool,
+    pub(super) edge_table: Option<EdgeTable>,
+    first_edges: Vec<[Label<'static>; 2]>,
     declared: Option<Declared>,
 }
 
@@ -32,6 +43,31 @@ impl ReadReport {
 
     pub(super) fn warn(&mut self, message: String) {
         push_new(&mut self.warnings, message);
+    }
+
+    /// Keeps the first edges of the first files.
+    pub(super) fn show(&mut self, edges: Vec<[Label<'static>; 2]>) {
+        self.first_edges.extend(edges);
+        self.first_edges.truncate(SHOWN_EDGES);
+    }
+
+    /// The same for an edge that was read after those below it.
+    pub(super) fn show_first(&mut self, edge: [Label<'static>; 2]) {
+        self.first_edges.insert(if self.files == 1 { 0 } else { self.first_edges.len() }, edge);
+    }
+
+    /// Adds what can be said once all files are read.
+    pub(super) fn conclude(&mut self, options: &ReadOptions) {
+        if options.sheet.is_some() && !self.has_sheets {
+            self.warn("--sheet was ignored, since no input is a workbook".to_owned());
+        }
+        let spelled =
+            |label: &Label| label.as_text().map_or_else(|| label.to_string(), |text| shown(text.as_bytes()));
+        let link = if options.directed { " -> " } else { " - " };
+        let edges =
+            self.first_edges.iter().take(SHOWN_EDGES).map(|edge| edge.each_ref().map(spelled).join(link));
+        let edges = edges.collect::<Vec<_>>().join(", ");
+        self.detected.extend((!edges.is_empty()).then(|| format!("first edges: {edges}")));
     }
 
     pub(super) fn declare(&mut self, declared: Declared) {

@@ -212,17 +212,25 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
                 let at = rng.below(reach);
                 bytes.splice(at..bytes.len().min(at + rng.below(3)), pick(&mut rng, NOISE).iter().copied());
             }
-            let format = (rng.below(4) == 0).then(|| pick(&mut rng, &Format::ALL[..8]));
+            let format = (rng.below(4) == 0).then(|| pick(&mut rng, Format::ALL));
             match read(name, &bytes, &ReadOptions { format, ..ReadOptions::default() }, 1 + rng.below(900)) {
                 Ok(_) => {}
                 Err(Error::Input { .. }) => refused += 1,
                 Err(error) => panic!("{error} for {:?}", String::from_utf8_lossy(&bytes)),
             }
             let (context, mut report) = (Context::new().with_memory(0), ReadReport::default());
-            let kind = pick(&mut rng, &[ListKind::Seeds, ListKind::Nodes, ListKind::Amounts(Quantity::Cost)]);
+            let kind = pick(
+                &mut rng,
+                &[ListKind::Seeds, ListKind::Nodes { named: true }, ListKind::Amounts(Quantity::Cost)],
+            );
             let listed = Stream::new(name.to_owned(), &bytes[..], &context)
                 .and_then(|stream| Text::new(stream, None, 1, &context, &mut report))
-                .and_then(|text| List::new(text, kind, &|labels| Ok(labels[0].as_number().is_some())))
+                .and_then(|text| {
+                    let find = |labels: &[Label]| {
+                        Ok(labels.iter().map(|label| label.as_number().map(|_| 0)).collect())
+                    };
+                    List::new(Table::of_text(text), kind, &find, &context)
+                })
                 .and_then(|list| list.for_each(|_| Ok(())));
             assert!(matches!(listed, Ok(()) | Err(Error::Input { .. })));
         }

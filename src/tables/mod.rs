@@ -12,7 +12,7 @@ use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 pub(crate) use crate::input::Quantity;
-use crate::input::{Entry, List, ListKind, shown};
+use crate::input::{Entry, ListKind, open_list, shown};
 use crate::label::Label;
 use crate::store::{Graph, Node};
 
@@ -99,8 +99,8 @@ fn for_each_row(
 ) -> Result<String> {
     let room = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
     let reading = context.less(room);
-    let any_node = |labels: &[Label]| Ok(graph.find(labels, context)?.iter().any(Option::is_some));
-    let list = List::open(path, kind, &any_node, &reading)?;
+    let list = open_list(path, kind, &|labels| graph.find(labels, context), &reading)?;
+    list.warnings.iter().for_each(|warning| context.warn(warning));
     let (file, mut batch) = (list.name().to_owned(), Batch::default());
     let read = list.for_each(|entry| {
         batch.push(entry);

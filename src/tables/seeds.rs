@@ -13,6 +13,8 @@ impl Graph {
     /// The nodes that a file lists, ascending and each once. `-` is standard input.
     ///
     /// The file has one label a row, or a header and a column named `node`, `id`, `label` or `seed`.
+    /// A column of flags beside the nodes, such as `seed` in `node,seed`, picks the rows that count.
+    /// Doubts about a header go to [`Context::with_warnings`].
     /// An empty file is the empty set, and a label that is not in the graph is an error.
     pub fn read_seeds(&self, path: impl AsRef<Path>, context: &Context) -> Result<Vec<Node>> {
         let held = self.resident_bytes() + Bits::bytes(self.nodes());

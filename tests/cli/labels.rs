@@ -101,3 +101,88 @@ fn reports_and_messages_disarm_labels() {
     unknown.is_error("[2Jb");
     assert!(!unknown.err.contains('\x1b'));
 }
+
+#[test]
+fn an_export_converts_back_for_any_labels() {
+    const PIECES: &[&str] = &[
+        "Re:",
+        "a|b",
+        "#x",
+        "0",
+        "1",
+        "2",
+        "3",
+        "a",
+        "b",
+        "e",
+        "v",
+        "id",
+        "source",
+        "target",
+        "weight",
+        "column_0",
+        "column_1",
+        "V1",
+        "node",
+        "[",
+        "]",
+        "{",
+        "(1, 2)",
+        ",",
+        ";",
+        " ",
+        "\t",
+        "\n",
+        "\"",
+        "%",
+        ".0",
+        "e+05",
+        "NA",
+        "->",
+        "*Vertices",
+        "p tw",
+        "graph",
+        "é",
+        "\\",
+        ":",
+    ];
+    let (folder, mut state) = (Folder::new(), 1u64);
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (state >> 33) as usize % bound
+    };
+    for round in 0..120 {
+        let pieces = if round % 4 == 0 { &PIECES[3..7] } else { PIECES };
+        let labels: Vec<String> = (0..2 + below(9))
+            .map(|_| (0..=below(5) / 3).map(|_| pieces[below(pieces.len())]).collect())
+            .collect();
+        let (context, directed) = (targetset::Context::new(), below(2) == 0);
+        let edges: Vec<_> =
+            (0..=below(12)).map(|_| (&*labels[below(labels.len())], &*labels[below(labels.len())])).collect();
+        let graph = targetset::Graph::from_edges(edges.iter().copied(), directed, &context).unwrap();
+        if graph.edges() == 0 {
+            continue;
+        }
+        graph.save(folder.0.path().join("g.tss"), false, true, &context).unwrap();
+        let (name, flag) = (["e.txt", "e.csv"][below(2)], if directed { " --directed" } else { "" });
+        folder.ok(&format!("tss export g.tss -o {name} --node-list n.txt"));
+        let run = folder.run(&format!("tss-convert {name} -o h.tss --force --nodes n.txt{flag}"));
+        let same = !run.err.contains("error:") && folder.bytes("g.tss") == folder.bytes("h.tss");
+        assert!(same, "{:?} {:?} {}", folder.read(name), folder.read("n.txt"), run.err);
+    }
+}
+
+#[test]
+fn an_export_keeps_the_weights() {
+    let folder = Folder::new();
+    folder.write("g.txt", "1 2 0.1\n2 1 0.7\n2 3 12\n");
+    folder.ok("tss-convert g.txt -o g.tss --weights auto");
+    folder.ok("tss export g.tss -o e.csv");
+    let list = folder.read("e.csv");
+    assert!(
+        list.starts_with("source,target,weight\n") && list.contains(",0.8\n") && list.contains(",12\n"),
+        "{list}"
+    );
+    folder.ok("tss-convert e.csv -o h.tss --weights auto");
+    assert!(folder.bytes("g.tss") == folder.bytes("h.tss"));
+}

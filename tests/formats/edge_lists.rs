@@ -48,7 +48,7 @@ fn headers_and_titles() {
         ("g.csv header=yes", "wer,wen\na,b\n", "a-b"),
         ("g.csv", ",0,1\n0,5,6\n1,6,7\n", "5-6 6-7"),
         ("g.txt", "\"from\" \"to\"\n\"1\" 5 6\n\"2\" 6 7\n", "5-6 6-7"),
-        ("g.csv", "id,wer,wen\n1,a,b\n2,b,c\n", "error: --columns"),
+        ("g.csv", "id,wer,wen\n1,a,b\n2,b,c\n", "a-b b-c"),
         ("g.csv columns=WER,3", "id,wer,wen\n1,a,b\n2,b,c\n", "a-b b-c"),
         ("g.csv columns=a,b", "source,target\n1,2\n", "error: no column"),
         ("g.csv", "# weight, source, target\n9,1,2\n", "1-2"),
@@ -103,6 +103,7 @@ fn declared_counts() {
         ("g.txt", "9 1\n1 2\n2 3\n", "1-2 1-9 2-3"),
         ("g.txt", "# Nodes: 5 Edges: 1\n1 2\n", "1-2 ! declares 5 nodes"),
         ("out.g", "% bip unweighted\n% 1 2 1\n1 1\n", "L1-R1 L2"),
+        ("g.txt directed", "# Undirected graph: g.txt\n1\t2\n", "1>2 2>1"),
         ("out.g directed", "% sym unweighted\n1 2\n", "1>2 2>1"),
     ]);
 }
@@ -146,6 +147,6 @@ fn further_nodes_and_the_summary() {
         let (graph, conversion) = read_path(&edges, &options).unwrap();
         assert_eq!(spell(&graph), "a-b c d");
         let layout = "edge list separated by semicolons, with a header, columns \"Source\" and \"Target\"";
-        assert_eq!(conversion.detected, [layout, "weights and other columns ignored"]);
+        assert_eq!(conversion.detected, [layout, "other columns ignored", "first edges: \"a\" - \"b\""]);
     }
 }

@@ -1,5 +1,7 @@
 //! Seed and threshold files.
 
+use std::sync::{Arc, Mutex};
+
 use targetset::{Graph, Label, Rule, Thresholds, quote_label};
 
 use crate::{Folder, context};
@@ -71,7 +73,7 @@ fn a_written_seed_list_reads_back_exactly() {
 
 #[test]
 fn seed_files() {
-    let (graph, folder) = (star(&["1", "2", "New York", "#x"]), Folder::new());
+    let (graph, folder) = (star(&["0", "1", "2", "7", "New York", "#x"]), Folder::new());
     for (content, expected) in [
         ("\u{FEFF}# seeds\r\n2.0\r\n\r\n 1 \r\n1", "1|2"),
         ("New York\n#x\n", "#x|New York"),
@@ -82,13 +84,48 @@ fn seed_files() {
         ("1\n2\n3\n", "error: line 3"),
         ("1,2\n", "error: line 1"),
         ("1 2\n", "error: line 1"),
+        ("node,seed\n0,0\n1,1\n2,0\n7,1\n", "1|7"),
+        ("is_seed\tname\nFalse\thub\nTrue\tNew York\n", "New York"),
+        ("node,seed\n0,0\n1,0\n", ""),
+        ("node,seed\n1,42\n2,42\n", "1|2"),
+        ("id,seed\n0,7\n1,2\n", "2|7"),
+        ("node,active\n1,1\n2,0\n7,0\n", "1|2|7 ! name it seed"),
+        ("node,cost\n8,1\n9,2\n", "error: no node \"8\""),
+        ("0\nNew York\nhub\n", "0|New York|hub ! could be a header"),
+        ("0\n7\n2\n", "0|2|7 ! could be a header"),
+        ("0\n7\n0\n", "0|7"),
+        ("0\n", "0"),
+        (",0\n0,7\n1,2\n", "2|7"),
+        (",0\n0,7\n1,9\n", "error: no node \"9\""),
+        (",0\n0,False\n1,True\n2,True\n", "1|2"),
+        (",0\nhub,0.75\n7,0.25\n", "7|hub"),
+        (",seed\n0,0\n1,1\n", "0|1"),
+        ("0,7\n1,2\n", "2|7 ! row number"),
+        ("0,hub\n1,New York\n", "New York|hub"),
+        ("hub,1\n7,0\n", "hub"),
+        ("\"\",\"x\"\n\"1\",7\n\"2\",2\n", "2|7"),
+        ("\"x\"\n\"1\" \"New York\"\n\"2\" \"hub\"\n", "New York|hub"),
+        ("x\n7\n", "7"),
+        ("column_0\n7\n", "7"),
+        ("influencer\n7\n2\n", "2|7 ! taken as a header"),
+        #[cfg(feature = "json")]
+        ("[7, \"New York\"]", "7|New York"),
+        #[cfg(feature = "json")]
+        ("{\"nodes\": 7, \"size\": 1, \"seeds\": [\"2\"]}", "2"),
     ] {
-        let found = graph.read_seeds(folder.write("s", content), &context()).map(|seeds| {
+        let warnings = Arc::new(Mutex::new(String::new()));
+        let told = Arc::clone(&warnings);
+        let context = context().with_warnings(move |warning| told.lock().unwrap().push_str(warning));
+        let found = graph.read_seeds(folder.write("s.csv", content), &context).map(|seeds| {
             let mut labels: Vec<_> =
                 seeds.iter().map(|&node| graph.label(node).unwrap().to_string()).collect();
             labels.sort();
             labels.join("|")
         });
+        let (expected, words) = expected.split_once(" ! ").unwrap_or((expected, ""));
+        let warnings = warnings.lock().unwrap();
+        let agrees = warnings.contains(words) && warnings.is_empty() == words.is_empty();
+        assert!(agrees || found.is_err(), "{content:?}: {warnings}");
         assert_outcome(content, found, expected);
     }
 }
@@ -108,6 +145,15 @@ fn threshold_files() {
         ("hub,n/a\n1,1\n", Some(Rule::Degree), "error: line 1"),
         ("hub 0.5\n", None, "error: not a whole number"),
         ("hub -1\n", None, "error: is negative"),
+        ("node,cost,threshold,value\nhub,9,2,9\n1,9,0,9\na b,9,1,9\n", None, "2 0 1"),
+        (",0\nhub,2\n1,0\na b,1\n", None, "2 0 1"),
+        (",0,1\n0,hub,2\n1,1,0\n2,a b,1\n", None, "2 0 1"),
+        ("0,1\nhub,2\na b,1\n1,0\n", None, "2 0 1"),
+        ("\"x\"\n\"hub\" 2\n\"1\" 0\n\"a b\" 1\n", None, "2 0 1"),
+        ("\"\",\"Var1\",\"Freq\"\n\"1\",\"hub\",2\n\"2\",\"1\",0\n\"3\",\"a b\",1\n", None, "2 0 1"),
+        ("column_0,column_1\nhub,2\n1,0\na b,1\n", None, "2 0 1"),
+        ("node,cost,value\nhub,1,2\n", None, "error: no column is named threshold"),
+        ("hub\t1,000\n", None, "error: thousands"),
         ("hub,2,5\n", None, "error: unclear"),
         ("1 1\nhub\n", None, "error: line 2"),
     ] {

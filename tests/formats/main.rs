@@ -7,6 +7,8 @@ mod others;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod shared;
+mod tables;
+mod typed;
 mod webgraph;
 mod weights;
 
@@ -65,6 +67,7 @@ fn options(flags: &str) -> ReadOptions {
     for flag in flags.split_whitespace() {
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("directed", _) => options.directed = true,
+            ("sheet", value) => options.sheet = Some(value.to_owned()),
             ("weights", value) => options.weights = Some(value.parse().unwrap()),
             ("format", value) => options.format = Some(value.parse().unwrap()),
             ("columns", value) => options.columns = Some(value.parse().unwrap()),

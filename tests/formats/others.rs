@@ -187,11 +187,8 @@ fn other_files_are_named_and_refused() {
     check(&[
         ("g.txt", "<!DOCTYPE html>\n<html lang=en>\n", "error: web page"),
         ("g.txt", "version https://git-lfs.github.com/spec/v1\nsize 12\n", "error: Git LFS"),
-        ("g.txt", "{\"links\": [[1, 2]]}\n", "error: JSON"),
         ("g.txt", "digraph G {\na -> b\n}\n", "error: Graphviz"),
-        ("g.txt", "<?xml version='1.0'?>\n<svg a='b'>\n", "error: not GraphML"),
-        ("g.txt", "0 1 1\n1 0 0\n1 0 0\n", "error: adjacency matrix"),
-        ("g.csv", ",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "error: adjacency matrix"),
+        ("g.txt", "<?xml version='1.0'?>\n<svg a='b'>\n", "error: neither GraphML"),
         ("g.txt", "a -> b\nb -> c\n", "a-b b-c"),
         ("g.txt", "PAR1 BZh9\n", "BZh9-PAR1"),
     ]);

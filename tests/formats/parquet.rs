@@ -7,6 +7,7 @@ use parquet::data_type::{ByteArrayType, Int64Type};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
+use targetset::{Context, Error, Graph};
 
 use crate::{Folder, check, options, read_path, spell};
 
@@ -49,6 +50,20 @@ fn files() {
         ("g columns=WEIGHT,2", whole, "2-9 9-a"),
         ("g", table(&[rows[0], rows[1], rows[2], (None, "b")], Compression::SNAPPY), "error: in row 4"),
     ]);
+}
+
+#[test]
+fn weights_and_checked_sizes() {
+    let rows = [(Some(1), "2"), (Some(2), "1"), (Some(2), "a\n\"b\\")];
+    check(&[("g weights=auto", table(&rows, Compression::SNAPPY), "1-2:18 2-a\n\"b\\:9")]);
+    let (folder, small) = (Folder::new(), Context::new().with_memory(24 << 20));
+    let long = "x".repeat(8 << 20);
+    let groups = vec![(Some(1), "2"); 6000];
+    for (rows, words) in [(&[(Some(1), &*long)][..], "large pages"), (&groups, "row groups")] {
+        let path = folder.write("g.parquet", table(rows, Compression::SNAPPY));
+        let error = Graph::read(&[path], &options(""), &small).map(drop).unwrap_err();
+        assert!(matches!(error, Error::Memory { .. }) && error.to_string().contains(words), "{error}");
+    }
 }
 
 #[test]

@@ -33,6 +33,26 @@ fn check_index(folder: &str) {
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
+/// The index says where a refusal or a warning will do.
+#[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
+#[cfg(all(feature = "json", feature = "parquet", feature = "workbook", feature = "xml"))]
+fn exports() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/exports");
+    let index = std::fs::read_to_string(folder.join("INDEX.tsv")).unwrap();
+    for row in index.lines().skip(1).map(|row| row.split('\t').collect::<Vec<_>>()) {
+        match Graph::read(&[folder.join(row[0])], &ReadOptions::default(), &Context::new()) {
+            Ok((graph, conversion)) => {
+                assert_eq!([graph.nodes().to_string(), graph.edges().to_string()], row[1..3], "{}", row[0]);
+                assert!(row[3] != "-" || conversion.warnings.is_empty(), "{:?}", conversion.warnings);
+            }
+            Err(error) => {
+                assert!(row[3] != "-" && matches!(error, targetset::Error::Input { .. }), "{error}")
+            }
+        }
+    }
+}
+
 #[test]
 #[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn cases() {

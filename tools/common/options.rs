@@ -18,7 +18,8 @@ pub struct Reading {
     /// weight (auto), or by how often each is listed (count)
     #[arg(long, value_name = "COLUMN|auto|count")]
     pub weights: Option<Weights>,
-    /// edgelist, adjlist, mtx, metis, dimacs, pajek, gml, graphml, gexf, webgraph or parquet
+    /// edgelist, adjlist, matrix, mtx, metis, dimacs, pajek, gml, graphml, gexf, webgraph, lg, json,
+    /// workbook, parquet, arrow or npy
     #[arg(long, value_name = "NAME")]
     pub format: Option<Format>,
     /// The two endpoint columns, by name or by position from 1
@@ -33,6 +34,9 @@ pub struct Reading {
     /// The encoding of text with no byte-order mark, such as windows-1251
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
+    /// The sheet of a workbook, by name or by position from 1
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
     /// A list of further nodes, kept even if they have no edge
     #[arg(long, value_name = "FILE")]
     pub nodes: Option<PathBuf>,
@@ -48,6 +52,7 @@ impl Reading {
         options.header = self.header;
         options.delimiter = self.delimiter;
         options.encoding = self.encoding;
+        options.sheet.clone_from(&self.sheet);
         options.nodes.clone_from(&self.nodes);
         options
     }

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use targetset::{Context, Graph, Label};
+use targetset::{Amount, Context, Graph, Label};
 
 use crate::common::exit::Outcome;
 use crate::common::text::counted;
-use crate::labels::Fields;
+use crate::labels::{Fields, write_number};
 use crate::output::{Output, Writer, has_ending, relay};
 use crate::source::{GraphFlags, GraphPath};
 
@@ -16,8 +16,9 @@ const TOP_ROWS: usize = 24;
 
 /// Write a graph's edges with their original labels
 ///
-/// Each edge comes once. The list converts back to the same graph, given --directed if the graph
-/// is directed and --nodes if it has isolated nodes.
+/// Each edge comes once, with its weight if it has one. The list converts back to the same graph,
+/// given --directed if the graph is directed, --weights auto if it is weighted, and --nodes if it
+/// has isolated nodes.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -70,53 +71,88 @@ pub fn run(args: &Args) -> Outcome {
     if graph.is_directed() {
         console.say("note", "each row runs from source to target; convert the list with --directed");
     }
+    if graph.is_weighted() {
+        console.say("note", "the third column holds the weights; convert the list with --weights auto");
+    }
     Ok(())
 }
 
 fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) -> Outcome {
-    let fields = Fields::new(&list, delimiter);
-    let row = |out: &mut Writer, [source, target]: &[Label; 2]| {
+    let (fields, separator) = (Fields::new(&list, delimiter), char::from(delimiter));
+    let row = |out: &mut Writer, [source, target]: &[Label; 2], weight: Option<Amount>| {
         fields.write(out, source, delimiter)?;
-        fields.write(out, target, b'\n')
+        fields.write(out, target, if weight.is_some() { delimiter } else { b'\n' })?;
+        match weight.map(|weight| (weight, weight.to_u64())) {
+            Some((_, Some(whole))) => write_number(out, whole, b'\n'),
+            Some((weight, None)) => writeln!(out, "{weight}"),
+            None => Ok(()),
+        }
     };
-    // A reader knows a header by names that are no labels.
-    let mut names = ["source", "target"].map(String::from);
-    while graph.find(&names.clone().map(Label::from), context)?.iter().any(Option::is_some) {
-        names.iter_mut().for_each(|name| name.push('_'));
-    }
-    let mut top = Vec::new();
-    let mut left = graph.edges();
-    let mut is_held = true;
-    let mut put = |out: &mut Writer, edge: [Label; 2]| -> io::Result<()> {
+    let (mut top, mut weights) = (Vec::new(), Vec::new());
+    let (mut left, mut is_held) = (graph.edges(), true);
+    let mut put = |out: &mut Writer, edge: [Label; 2], weight: Option<Amount>| -> io::Result<()> {
         if !is_held {
-            return row(out, &edge);
+            return row(out, &edge, weight);
         }
         top.push(edge.map(Label::into_owned));
+        weights.push(weight);
         left -= 1;
         is_held = left > 0 && top.len() < TOP_ROWS;
         if is_held {
             return Ok(());
         }
-        if needs_header(&top, graph) {
-            writeln!(out, "{}{}{}", names[0], char::from(delimiter), names[1])?;
+        // Quotes around this one name tell the reader that no target is a list of neighbours.
+        let target = if resemble_lists(&top) { "\"target\"" } else { "target" };
+        if weight.is_some() {
+            writeln!(out, "source{separator}{target}{separator}weight")?;
+        } else if resemble_lists(&top) || needs_header(&top, graph) {
+            writeln!(out, "source{separator}{target}")?;
         }
-        top.drain(..).try_for_each(|edge| row(out, &edge))
+        top.iter().zip(&weights).try_for_each(|(edge, &weight)| row(out, edge, weight))
     };
     list.fill(|out| {
-        relay(|pass| graph.for_each_edge(context, |source, target| pass(put(out, [source, target]))))
+        relay(|pass| match graph.is_weighted() {
+            true => graph.for_each_weighted_edge(context, |source, target, weight| {
+                pass(put(out, [source, target], Some(weight)))
+            }),
+            false => graph.for_each_edge(context, |source, target| pass(put(out, [source, target], None))),
+        })
     })
 }
 
-/// Whether a reader could take one of the first rows for a header, a title or a line of counts.
+/// Whether each source has one row, and a target could be several labels.
+fn resemble_lists(top: &[[Label; 2]]) -> bool {
+    let distinct = top.iter().enumerate().all(|(at, edge)| top[..at].iter().all(|other| other[0] != edge[0]));
+    let listed = |edge: &[Label; 2]| {
+        edge[1].as_text().is_some_and(|text| text.contains([',', ';', '|', ' ', '[', '(', '{']))
+    };
+    distinct
+        && (top.len() == TOP_ROWS || top.iter().any(listed))
+        && top.iter().any(|edge| edge[1].as_text().is_some())
+}
+
+/// Whether a reader could take one of the first rows for a header, a title, a line of counts or
+/// the start of another format.
 fn needs_header(top: &[[Label; 2]], graph: &Graph) -> bool {
-    let numbers = top.as_flattened().iter().filter_map(Label::as_number).count();
+    let labels = top.as_flattened();
+    let continues = top.get(1).is_some_and(|next| next.iter().any(|label| top[0].contains(label)));
     match top[0].each_ref().map(Label::as_number) {
-        // As counts of nodes and edges, they would fit the rows below, or those rows taken in pairs.
-        [Some(nodes), Some(edges)] if numbers == 2 * top.len() => {
-            let fits = top[1..].as_flattened().iter().all(|label| label.as_number() <= Some(nodes));
-            fits && edges >= 4 && [edges, edges.saturating_mul(2)].contains(&(graph.edges() - 1))
+        [Some(nodes), Some(edges)] if labels.iter().all(|label| label.as_number().is_some()) => {
+            // As counts of nodes and edges, they would fit the rows below, or those rows taken in pairs.
+            let fits = labels[2..].iter().all(|label| label.as_number() <= Some(nodes));
+            let counts =
+                fits && top.len() > 1 && [edges, edges.saturating_mul(2)].contains(&(graph.edges() - 1));
+            // pandas names two columns 0 and 1.
+            counts || ([nodes, edges] == [0, 1] && top.len() > 1 && !continues)
         }
         // The name of a column does not come again as a label.
-        _ => numbers > 0 || top.get(1).is_none_or(|next| !next.iter().any(|label| top[0].contains(label))),
+        _ => !(continues && labels.iter().all(|label| label.as_text().is_some_and(is_plain))),
     }
+}
+
+/// Whether a label is a word or a name, with none of the marks that give formats their shape.
+fn is_plain(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic)
+        && text.chars().all(|c| c.is_alphanumeric() || "_-.'@/ ".contains(c))
+        && !(text.contains(' ') && text.contains(|c: char| c.is_ascii_digit()))
 }

@@ -76,7 +76,7 @@ impl GraphFlags {
             conversion::summarise(&conversion, console);
             return Ok(Source { graph, context, conversion: Some(conversion), warnings });
         }
-        let Reading { directed, weights, format, columns, header, delimiter, encoding, nodes } =
+        let Reading { directed, weights, format, columns, header, delimiter, encoding, sheet, nodes } =
             &self.reading;
         let flags = [
             ("--format", format.is_some()),
@@ -84,6 +84,7 @@ impl GraphFlags {
             ("--header", header.is_some()),
             ("--delimiter", delimiter.is_some()),
             ("--encoding", encoding.is_some()),
+            ("--sheet", sheet.is_some()),
             ("--nodes", nodes.is_some()),
         ];
         let too_late = |flag: &str| {

@@ -3,17 +3,40 @@
 
 use std::collections::HashSet;
 
-use super::{foreign, starts_with_ignoring_case, words};
+use super::{adjacency, foreign, matrix, starts_with_ignoring_case, tagged, words};
 use crate::error::{Error, Result};
-use crate::input::bytes::{FileName, Text, lines};
+use crate::input::bytes::{FileName, Member, Text, lines};
 use crate::input::table::{
     Dialect, Sample, SampleRow, count, is_number, sniff_delimiter, stated_delimiter, whole_number,
 };
 use crate::input::{Format, ReadOptions};
 
-/// `PAR1` is also a gene, so the Thrift bytes after it count too.
-pub(super) fn is_parquet(head: &[u8]) -> bool {
-    matches!(head, [b'P', b'A', b'R', b'1' | b'E', next, ..] if *next < b' ' && !next.is_ascii_whitespace())
+/// The format of a table that is not text, by its first bytes.
+pub(super) fn binary_format(member: &Member, head: &[u8]) -> Option<Format> {
+    match head {
+        // `PAR1` is also a gene, so the Thrift bytes after it count too.
+        [b'P', b'A', b'R', b'1' | b'E', next, ..] if *next < b' ' && !next.is_ascii_whitespace() => {
+            Some(Format::Parquet)
+        }
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xFF, 0xFF, 0xFF, 0xFF, ..] => Some(Format::Arrow),
+        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Some(Format::Npy),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Some(Format::Workbook),
+        [b'P', b'K', 3, 4, ..] if member.file_name.ending() != "zip" => Some(Format::Workbook),
+        _ => member.office.then_some(Format::Workbook),
+    }
+}
+
+/// Whether the text opens an object, or an array that is not a label such as `[1]`.
+pub(super) fn is_json(text: &[u8]) -> bool {
+    let Some((first, rest)) = text.trim_ascii_start().split_first() else { return false };
+    match (first, rest.trim_ascii_start()) {
+        (b'{', [b'"', ..]) | (b'[', [b'"' | b'{' | b'[' | b']', ..]) => true,
+        (b'[', rest @ [b'0'..=b'9', ..]) => {
+            let after = &rest[rest.iter().take_while(|byte| byte.is_ascii_digit()).count()..];
+            after.starts_with(b",") || after.trim_ascii() == b"]"
+        }
+        _ => false,
+    }
 }
 
 pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Result<Format> {
@@ -25,20 +48,17 @@ pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Res
     // A file on one line has no whole line in its sample.
     let first = content.clone().next().unwrap_or(&text.window()[text.sample().len()..]).trim_ascii();
     let banner = |line: &[u8]| {
+        let marks = line.iter().take_while(|byte| b"% ".contains(byte)).count();
         starts_with_ignoring_case(
-            &line[line.iter().take_while(|byte| b"% ".contains(byte)).count()..],
-            "matrixmarket",
+            &line[marks..],
+            if marks > 0 { "matrixmarket" } else { "matrixmarket matrix " },
         )
     };
     if all.clone().take(3).any(banner) {
         return Ok(Format::MatrixMarket);
     }
-    if first.starts_with(b"<")
-        && [&b"<graphml"[..], b":graphml"]
-            .iter()
-            .any(|tag| memchr::memmem::find(text.window(), tag).is_some())
-    {
-        return Ok(Format::GraphMl);
+    if is_json(text.window()) {
+        return Ok(Format::Json);
     }
     if is_gml(text.window()) {
         return Ok(Format::Gml);
@@ -46,15 +66,15 @@ pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Res
     if content.clone().take(20).any(|line| starts_with_ignoring_case(line, "*vertices")) {
         return Ok(Format::Pajek);
     }
-    let is_remark = |line: &&[u8]| matches!(line, [b'c'] | [b'c', b' ' | b'\t' | b'-', ..]);
-    let problem = content.clone().find(|line| !is_remark(line)).map(|line| words(line).collect::<Vec<_>>());
-    if matches!(problem.as_deref(), Some([b"p", kind, nodes, edges, ..]) if !is_number(kind) && count(nodes).and(count(edges)).is_some())
-    {
-        return Ok(Format::Dimacs);
-    }
     foreign::refuse_text(text, first, name.ending())?;
     if options.columns.is_some() || options.header.is_some() {
         return Ok(Format::EdgeList);
+    }
+    let delimiter = options.delimiter.map_or_else(|| sniff_delimiter(text), |delimiter| Ok(delimiter.0));
+    if let Ok(delimiter) = delimiter
+        && matrix::is_matrix(&Sample::new(text, Dialect::new(delimiter)), text.name())?
+    {
+        return Ok(Format::Matrix);
     }
     let sample = Sample::new(text, Dialect::WORDS);
     Ok(match name.ending() {
@@ -67,9 +87,12 @@ pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Res
             Format::Dimacs
         }
         _ if sample.preamble.iter().any(|line| line.starts_with(b"# GMT ")) => Format::AdjacencyList,
+        _ if adjacency::is_multiline(&sample) => Format::AdjacencyList,
+        _ if tagged::is_tagged(&sample) => Format::Tagged,
         _ if has_size_line(&sample, false) => Format::MatrixMarket,
         _ if could_be_metis(&sample, false) => Format::Metis,
-        _ => by_shape(text, options)?,
+        _ if has_marked_lists(&sample.rows) => Format::AdjacencyList,
+        _ => by_shape(text, delimiter?)?,
     })
 }
 
@@ -109,7 +132,7 @@ fn has_size_line(sample: &Sample, named: bool) -> bool {
 
 /// The distinct numbers of fields in the rows, ascending.
 fn widths(rows: &[SampleRow]) -> Vec<usize> {
-    let mut widths: Vec<usize> = rows.iter().map(|row| row.fields.len()).collect();
+    let mut widths: Vec<usize> = rows.iter().map(SampleRow::width).collect();
     widths.sort_unstable();
     widths.dedup();
     widths
@@ -135,6 +158,13 @@ fn could_be_metis(sample: &Sample, named: bool) -> bool {
     let within = lists.iter().flat_map(ids).all(|id| id.is_some_and(|id| (1..=nodes).contains(&id)));
     let entries = lists.iter().flat_map(ids).count() as u64;
     let complete = within && sample.whole && entries == edges.saturating_mul(2);
+    // PACE 2022 lists each arc once, under a header that ends in 0, and keeps its empty lines.
+    let lined = lists
+        .last()
+        .is_some_and(|last| last.line - first.line <= nodes.saturating_add(lists.len() as u64 / 2));
+    if header[2..] == [0] && within && sample.whole && entries == edges && lined && widths(lists) != [3] {
+        return true;
+    }
     // `n m` above m pairs, where m is not n, is an edge list under its counts.
     let pairs = widths(lists) == [2] && header.len() == 2;
     if named {
@@ -162,36 +192,34 @@ fn could_be_metis(sample: &Sample, named: bool) -> bool {
     within && widths(lists).len() > 2
 }
 
-/// An edge list, unless the rows are ragged or square.
-fn by_shape(text: &Text, options: &ReadOptions) -> Result<Format> {
-    let fail = |cause: &str, remedy: &str| Err(Error::input(text.name(), None, cause, remedy));
-    let listed = Sample::new(text, Dialect::WORDS).rows;
-    let colon =
-        |row: &SampleRow| row.cell(0).split_last().is_some_and(|(&last, id)| last == b':' && !id.is_empty());
+/// Whether the rows are like `1: 2 3`, or like `1 2,3`.
+fn has_marked_lists(listed: &[SampleRow]) -> bool {
+    let colon = |row: &SampleRow| {
+        row.cell(0)
+            .split_last()
+            .is_some_and(|(&last, id)| last == b':' && !id.is_empty() && !id.contains(&b'{'))
+    };
     let tabbed = |row: &SampleRow| {
         is_number(row.cell(0))
             && row.fields.len() <= 2
             && row.cell(1).split(|&byte| byte == b',').all(|id| id.is_empty() || count(id).is_some())
     };
-    if !listed.is_empty()
+    !listed.is_empty()
         && (listed.iter().all(colon)
             || listed.iter().all(tabbed) && listed.iter().any(|row| row.cell(1).contains(&b',')))
-    {
-        return Ok(Format::AdjacencyList);
-    }
-    let delimiter = options.delimiter.map_or_else(|| sniff_delimiter(text), |delimiter| Ok(delimiter.0))?;
+}
+
+/// An edge list, unless the rows are ragged.
+fn by_shape(text: &Text, delimiter: u8) -> Result<Format> {
+    let fail = |cause: &str, remedy: &str| Err(Error::input(text.name(), None, cause, remedy));
     let sample = Sample::new(text, Dialect::new(delimiter));
     let rows = &sample.rows[..];
-    if is_matrix(&sample) {
-        return fail(
-            "this looks like an adjacency matrix",
-            "save it as Matrix Market or as an edge list, or pass --format edgelist if it is one",
-        );
-    }
     let heads: HashSet<&[u8]> = rows.iter().map(|row| row.cell(0)).collect();
     let widths = widths(rows);
     let numeric = rows.iter().all(|row| numbers(row).is_some());
-    let counted = rows.first().is_some_and(|row| row.fields.len() == 1) && widths.len() == 2;
+    // Counts, a title or R's header may be narrower than all the rest.
+    let topped = rows.len() > 2 && rows[0].width() < rows[1].width() && self::widths(&rows[1..]).len() == 1;
+    let counted = topped || rows.first().is_some_and(|row| row.fields.len() == 1) && widths.len() == 2;
     if heads.len() < rows.len() || widths.len() < 2 || widths.last() < Some(&3) || counted {
         return Ok(Format::EdgeList);
     }
@@ -205,29 +233,9 @@ fn by_shape(text: &Text, options: &ReadOptions) -> Result<Format> {
     } else if (distinct && known * 2 > extras().count()) || (numeric && widths.last() > Some(&4)) {
         fail(
             "the rows differ in length, so they could be edges with weights or lists of neighbours",
-            "pass --format edgelist or --format adjlist",
+            "say which, with --format edgelist or --format adjlist",
         )
     } else {
         Ok(Format::EdgeList)
     }
-}
-
-/// Whether the rows are a square of numbers, with or without names around it.
-fn is_matrix(sample: &Sample) -> bool {
-    let is_zero = |cell: &[u8]| whole_number(cell) == Some(0);
-    (0..2).flat_map(|top| (0..2).map(move |left| (top, left))).any(|(top, left)| {
-        let rows = sample.rows.get(top..).unwrap_or_default();
-        let size = rows.first().map_or(0, |row| row.fields.len().saturating_sub(left));
-        let cell = |row: usize, column: usize| rows[row].cell(left + column);
-        let square =
-            if sample.whole { size >= 3 && rows.len() == size } else { size > 16 && rows.len() < size };
-        let cells = || (0..rows.len()).flat_map(|row| (0..size).map(move |column| (row, column)));
-        square
-            && rows.iter().all(|row| row.fields.len() == left + size)
-            && cells().all(|(row, column)| is_number(cell(row, column)))
-            && (size > 4
-                && cells()
-                    .all(|(row, column)| whole_number(cell(row, column)).is_some_and(|value| value <= 1))
-                || (0..rows.len()).all(|row| is_zero(cell(row, row))))
-    })
 }

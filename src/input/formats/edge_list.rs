@@ -1,63 +1,29 @@
 //! Edge lists: one edge a row, as SNAP, KONECT, NetworkX, Gephi and spreadsheets write them.
 
-use super::words;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::error::{Error, Result};
 use crate::input::Job;
-use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
 use crate::input::integers::IntegerLines;
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{
-    BLANKS, Counts, Dialect, Field, Layout, Row, Rows, Speller, count, is_number, is_numbers, shown,
+    BLANKS, Counts, Dialect, Field, Layout, Preamble, Row, Rows, Speller, Table, WeightField,
+    before_dictionary, is_number, is_numbers, list_items, shown,
 };
 use crate::label::Key;
+use crate::weight::Weight;
 
-/// What the comments of KONECT and SNAP files say.
-#[derive(Default)]
-struct Preamble {
-    directed: bool,
-    shape: Shape,
-    /// The node count, for each side in KONECT, whose ids are from 1 to that count.
-    numbered: Option<[u64; 2]>,
-    nodes: Option<u64>,
-    edges: Option<u64>,
-}
-
-impl Preamble {
-    fn new(comments: &[String]) -> Preamble {
-        let (mut preamble, mut konect) = (Preamble::default(), false);
-        for comment in comments {
-            let lower = comment.to_ascii_lowercase();
-            let words: Vec<&[u8]> = words(lower.trim_start_matches(['#', '%']).as_bytes()).collect();
-            match words[..] {
-                [kind @ (b"sym" | b"asym" | b"bip"), ..] if comment.starts_with('%') && words.len() <= 3 => {
-                    konect = true;
-                    preamble.directed = kind == b"asym";
-                    preamble.shape =
-                        Shape { undirected: kind != b"asym", bipartite: kind == b"bip", ranged: true };
-                }
-                [edges, left, right] if konect && count(edges).is_some() => {
-                    preamble.edges = count(edges);
-                    preamble.numbered = count(left).zip(count(right)).map(<[u64; 2]>::from);
-                }
-                [b"nodes:", nodes, b"edges:", edges, ..] => {
-                    (preamble.nodes, preamble.edges) = (count(nodes), count(edges))
-                }
-                [b"directed", b"graph", ..] => preamble.directed = true,
-                _ => {}
-            }
-        }
-        preamble
-    }
-}
-
-pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
-    let layout = Layout::sniff(text, job.options, &mut job.report)?;
-    let mut preamble = Preamble::new(&layout.preamble);
+/// `part` says that the table was found among others in a folder or an archive.
+pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
+    let layout = Layout::sniff(&mut table, part, job)?;
+    let mut preamble = layout.preamble;
+    preamble.directed |= table.directed == Some(true);
+    preamble.shape.undirected |= table.directed == Some(false);
     let counts = layout.counts;
     if let Some(Counts::Certain { nodes, .. }) = counts {
-        check_node_count(text, nodes)?;
+        check_node_count(&table.text, nodes)?;
     }
     if preamble.directed {
         job.note_directions();
@@ -65,22 +31,34 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     if preamble.shape.bipartite {
         job.report.detect("bipartite: the labels of the two sides begin with L and R");
     }
-    let file = text.name().to_owned();
-    let type_column = layout.type_column.filter(|_| job.options.directed);
-    let reader =
-        RowReader { file: &file, layout: &layout, type_column, strict: job.options.columns.is_none() };
-    let fast = IntegerLines {
-        delimiter: layout.dialect.delimiter,
-        more_fields: layout.header.is_none() || layout.width > 2,
-        ..IntegerLines::ANY
+    if layout.list_separator.is_some() {
+        job.report.detect("each target is a list of neighbours");
+    }
+    let file = table.text.name().to_owned();
+    let reader = RowReader {
+        file: &file,
+        layout: &layout,
+        strict: job.options.columns.is_none() && table.names.is_none(),
+        dense: table.names.is_some(),
+        first_recurs: AtomicBool::new(layout.lone_row.is_none()),
     };
     let plan = RowPlan {
         dialect: layout.dialect,
         spelling: layout.spelling,
         shape: Shape { ranged: preamble.shape.ranged || counts.is_some(), ..preamble.shape },
-        fast: (layout.columns == [0, 1] && type_column.is_none()).then_some(fast),
+        fast: integer_lines(&layout),
     };
-    let mut tally = read_rows(text, job, &plan, |row, speller, emitter| reader.read(row, speller, emitter))?;
+    let read =
+        read_rows(&mut table.text, job, &plan, |row, speller, emitter| reader.read(row, speller, emitter));
+    let mut tally = read.map_err(|error| table.in_rows(error))?;
+    if let Some((line, labels)) =
+        layout.lone_row.as_ref().filter(|_| !reader.first_recurs.load(Ordering::Relaxed))
+    {
+        let [source, target] = labels.each_ref().map(|label| shown(label));
+        job.report.warn(format!(
+            "{file}, line {line}: {source} and {target} are in no other row, but were taken as an edge; pass --header yes if they are a header"
+        ));
+    }
     match counts {
         Some(Counts::Certain { nodes, edges }) => {
             job.report.detect("counts above the edges");
@@ -89,7 +67,10 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         Some(Counts::Possible { nodes, edges, line }) => {
             if first_row_is_counts(job, &file, line, [nodes, edges], tally) {
                 preamble.numbered = Some([nodes; 2]);
+            } else if layout.weight.is_some() {
+                return Weight::read(b"", b'.', &file, line).map(drop);
             } else {
+                job.report.show_first([nodes.into(), edges.into()]);
                 let mut emitter = Emitter::new(job.sinks[0], job.options.directed, preamble.shape);
                 emitter.edge(Key::Number(nodes), Key::Number(edges))?;
                 tally = tally.merge(emitter.finish()?);
@@ -99,6 +80,24 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         None => {}
     }
     declare(job, file, &preamble, tally)
+}
+
+/// The lines that the fast path can take.
+fn integer_lines(layout: &Layout) -> Option<IntegerLines> {
+    let (skipped, plain) =
+        (layout.columns[0], layout.type_column.is_none() && layout.list_separator.is_none());
+    let weight = match layout.weight {
+        None => None,
+        Some(WeightField::Column(column, decimals)) if column == skipped + 2 => Some(decimals.usual()),
+        Some(_) => return None,
+    };
+    (plain && skipped <= 1 && layout.columns[1] == skipped + 1).then_some(IntegerLines {
+        delimiter: layout.dialect.delimiter,
+        indexed: skipped == 1,
+        weight,
+        more_fields: layout.header.is_none() || layout.width > skipped + 2,
+        ..IntegerLines::ANY
+    })
 }
 
 /// Whether the rest of the file bears out `n m` so well that chance is no explanation.
@@ -139,9 +138,12 @@ fn declare(job: &mut Job, file: String, preamble: &Preamble, tally: Tally) -> Re
 struct RowReader<'a> {
     file: &'a str,
     layout: &'a Layout,
-    type_column: Option<usize>,
     /// Whether a row with more fields than the others is suspect.
     strict: bool,
+    /// Whether every row is an edge, as a format with no empty lines has it.
+    dense: bool,
+    /// Whether a label of the layout's lone row has come again.
+    first_recurs: AtomicBool,
 }
 
 impl RowReader<'_> {
@@ -171,21 +173,44 @@ impl RowReader<'_> {
 
     #[inline]
     fn emit(&self, row: &Row, speller: &mut Speller, emitter: &mut Emitter) -> Result<()> {
-        let source = speller.label(row.field(self.layout.columns[0]), row.line)?;
-        let target = speller.label(row.field(self.layout.columns[1]), row.line)?;
-        let kind = self.type_column.map(|column| row.field(column).bytes);
-        emitter.marked_edge(
-            source.key(),
-            target.key(),
-            kind.is_some_and(|kind| kind.eq_ignore_ascii_case(b"undirected")),
-        )
+        let layout = self.layout;
+        let ends = layout.columns.map(|column| row.field(column));
+        if !self.first_recurs.load(Ordering::Relaxed)
+            && let Some((line, labels)) = &layout.lone_row
+            && row.line != *line
+            && ends.iter().any(|end| labels.iter().any(|label| label == end.bytes))
+        {
+            self.first_recurs.store(true, Ordering::Relaxed);
+        }
+        let source = speller.label(ends[0], row.line)?;
+        let weight = layout.weight.as_ref().map_or(Ok(Weight::ONE), |field| field.read(row, self.file))?;
+        let undirected = layout
+            .type_column
+            .is_some_and(|column| row.field(column).bytes.eq_ignore_ascii_case(b"undirected"));
+        let Some(separator) = layout.list_separator else {
+            return emitter.weighted_edge(
+                source.key(),
+                speller.label(ends[1], row.line)?.key(),
+                weight,
+                undirected,
+            );
+        };
+        emitter.node(source.key())?;
+        list_items(ends[1].bytes, separator).try_for_each(|item| {
+            emitter.weighted_edge(
+                source.key(),
+                speller.label(Field::bare(item), row.line)?.key(),
+                weight,
+                undirected,
+            )
+        })
     }
 
     /// Decides about a row that is not plainly two labels.
     fn check(&self, row: &Row, speller: &mut Speller) -> Result<Verdict> {
         let Layout { columns, dialect, width, .. } = *self.layout;
         let fail = |cause: String, remedy: &str| Err(Error::input(self.file, Some(row.line), cause, remedy));
-        if row.width() == 0 {
+        if row.width() == 0 && !self.dense {
             if row.fields.is_empty() && self.resembles_edge(row.text.trim_ascii()) {
                 speller.doubt_comment(row.text, row.line);
             }
@@ -193,10 +218,14 @@ impl RowReader<'_> {
         }
         let ends = columns.map(|column| row.field(column));
         let repeats = |names: &Vec<String>| {
-            columns.iter().zip(ends).all(|(&column, end)| {
-                let bytes = end.bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(end.bytes);
-                names.get(column).is_some_and(|name| name.as_bytes() == bytes)
-            })
+            let cells = row
+                .fields
+                .iter()
+                .map(|field| field.bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(field.bytes));
+            // R's header has no name for the first column, and pandas' names can be an edge.
+            let unnamed = usize::from(row.fields.len() < names.len() && names[0].is_empty());
+            cells.take(row.width()).eq(names[unnamed..].iter().map(String::as_bytes))
+                && !names.iter().all(|name| is_number(name.as_bytes()))
         };
         // Files joined end to end repeat their header.
         if ends[0].quoted == ends[1].quoted && self.layout.header.as_ref().is_some_and(repeats) {
@@ -208,18 +237,27 @@ impl RowReader<'_> {
             return Ok(Verdict::Words);
         }
         row.check_quotes(self.file, columns[0].max(columns[1]))?;
-        if ends.iter().any(|end| end.bytes.is_empty() && !end.quoted) {
+        let needed = if self.layout.list_separator.is_some() { &ends[..1] } else { &ends };
+        if needed.iter().any(|end| end.bytes.is_empty() && !end.quoted) {
+            if self.dense {
+                let remedy = "correct or remove the row, or choose other columns with --columns";
+                return fail("an endpoint is null, empty, or neither a number nor text".to_owned(), remedy);
+            }
             if row.width() == 1 && !row.fields[0].quoted && Dialect::WORDS.is_comment(row.fields[0].bytes) {
                 return Ok(Verdict::Skip);
             }
             let remedy = "correct or remove the row; if the columns were misjudged, pass --delimiter, --columns or --format";
             return fail(format!("{} does not have the two ids of an edge", shown(row.text)), remedy);
         }
-        if self.strict && row.width() > width && self.hides_separator(row, ends) {
+        let found = before_dictionary(&row.fields[..row.width()]);
+        // A surplus field before a weight moves it, or is the rest of one with a decimal comma.
+        let moves_weight =
+            matches!(self.layout.weight, Some(WeightField::Column(..))) && self.layout.header.is_some();
+        if self.strict && found > width && (moves_weight || self.hides_separator(row, ends)) {
             let remedy =
-                "put a label that holds the separator in quotes, or pass --delimiter, --columns or --format";
+                "put a field that holds the separator in quotes, or write the file with another separator";
             return fail(
-                format!("{} has {} fields, where {width} are expected", shown(row.text), row.width()),
+                format!("{} has {found} fields, where {width} are expected", shown(row.text)),
                 remedy,
             );
         }
@@ -231,8 +269,7 @@ impl RowReader<'_> {
         let Layout { columns, dialect, width, .. } = *self.layout;
         let numbers = ends.iter().all(|end| is_number(end.bytes));
         let next = row.field(columns[0].max(columns[1]) + 1).bytes;
-        let data = matches!(next, [b'{' | b'[' | b'#', ..])
-            || row.fields.iter().skip(2).any(|field| field.bytes.starts_with(b"{"));
+        let data = matches!(next, [b'{' | b'[' | b'#', ..]);
         match self.layout.header {
             _ if data || (numbers && width > 2) => false,
             Some(_) => !is_number(next) || (numbers && dialect.delimiter != BLANKS),

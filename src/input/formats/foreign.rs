@@ -13,12 +13,10 @@ const BINARY: &[(&[u8], &str, &str)] = &[
     (b"Rar!\x1A", "a RAR archive", UNPACK),
     (b"\x04\x22\x4D\x18", "compressed with LZ4", UNPACK),
     (b"\x1F\x9D", "compressed with compress", UNPACK),
-    (b"\xD0\xCF\x11\xE0", "a workbook or an office document", "save the sheet with the edges as CSV"),
     (b"%PDF-", "a PDF document", EXPORT),
     (b"MATLAB 5.0 MAT", "a MATLAB file", EXPORT),
     (b"\x89HDF", "an HDF5 file", EXPORT),
-    (b"\x93NUMPY", "a NumPy array", EXPORT),
-    (b"ARROW1\0", "an Arrow file", "write it as Parquet or CSV"),
+    (b"FEA1", "a Feather file of version 1", "write it as version 2, or as Parquet"),
     (b"SQLite format 3", "a SQLite database", EXPORT),
 ];
 
@@ -32,6 +30,7 @@ pub(super) fn refuse_binary(file: &str, head: &[u8]) -> Result<()> {
 /// `first` is the first line that is no comment.
 pub(super) fn refuse_text(text: &Text, first: &[u8], ending: &str) -> Result<()> {
     let starts = |start: &str| starts_with_ignoring_case(first, start);
+    let is = |line: &str| first.eq_ignore_ascii_case(line.as_bytes());
     let first_word = words(first).next().unwrap_or_default();
     let bare_first = |word: &str| first_word.eq_ignore_ascii_case(word.as_bytes());
     let opens_block = || {
@@ -42,8 +41,8 @@ pub(super) fn refuse_text(text: &Text, first: &[u8], ending: &str) -> Result<()>
         ("a web page", "download the file itself, not the page that shows it")
     } else if starts("version https://git-lfs") {
         ("a Git LFS pointer", "fetch the file itself with git lfs pull")
-    } else if starts("<?xml") || starts("<gexf") || starts("<!--") {
-        ("XML, but not GraphML", EXPORT)
+    } else if starts("<?xml") || starts("<!--") {
+        ("XML, but neither GraphML nor GEXF", EXPORT)
     } else if matches!(first, [b'{' | b'['] | [b'{' | b'[', b'"' | b'\'' | b'{' | b'[' | b' ', ..])
         || (first.starts_with(b"[") && first.contains(&b',') && first_word.iter().any(u8::is_ascii_digit))
         || (first.starts_with(b"(")
@@ -51,23 +50,25 @@ pub(super) fn refuse_text(text: &Text, first: &[u8], ending: &str) -> Result<()>
             && !first_word.contains(&b')')
             && first.contains(&b')'))
     {
-        ("JSON or a program's own notation", "export the edges as CSV")
+        ("a program's own notation, and not JSON", "export the edges as CSV")
     } else if (["digraph", "graph", "strict"].into_iter().any(bare_first)
         || starts("digraph{")
         || starts("graph{"))
         && opens_block()
     {
         ("a Graphviz file", EXPORT)
+    } else if is("AdjacencyGraph") || is("WeightedAdjacencyGraph") {
+        ("Ligra's format of offsets and targets, which cannot be read", EXPORT)
     } else if starts("nodedef>")
-        || starts("dl n")
-        || starts("leda.graph")
+        || (starts("dl n") && first.contains(&b'='))
+        || is("leda.graph")
         || starts("(tlp ")
-        || starts("33d32945")
+        || starts("33d32945 stp file,")
     {
         ("in a graph format that cannot be read", EXPORT)
     } else if first.starts_with(b"<") && first.ends_with(b" .") {
-        ("RDF", "pass --format edgelist --columns 1,3")
-    } else if matches!(ending, "tgf" | "sif" | "lgl" | "g6" | "s6" | "gexf" | "gdf" | "dl" | "vna") {
+        ("RDF", "export the subject and the object of the wanted triples as CSV")
+    } else if matches!(ending, "tgf" | "sif" | "lgl" | "g6" | "s6" | "gdf" | "dl" | "vna") {
         ("in a graph format that cannot be read", EXPORT)
     } else {
         return Ok(());

@@ -1,6 +1,8 @@
 //! One reader for each format, and the choice among them.
 
 mod adjacency;
+#[cfg(feature = "arrow")]
+mod arrow;
 #[cfg(feature = "xml")]
 mod attributes;
 mod detect;
@@ -13,21 +15,31 @@ mod gexf;
 mod gml;
 #[cfg(feature = "xml")]
 mod graphml;
+#[cfg(feature = "json")]
+mod json;
+mod matrix;
 mod matrix_market;
 mod metis;
 mod names;
+mod neighbours;
+mod npy;
 mod pajek;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod tabular;
+mod tagged;
 mod webgraph;
 mod weights;
+#[cfg(feature = "workbook")]
+mod workbook;
 #[cfg(feature = "xml")]
 mod xml;
 
+pub(super) use tabular::open_table;
 pub(super) use webgraph::Properties;
 
 use super::bytes::{Member, Text};
-use super::table::{shown, whole_number};
+use super::table::{Table, shown, whole_number};
 use super::{Format, Job};
 use crate::error::{Error, Result};
 
@@ -46,17 +58,11 @@ pub(super) fn read(mut member: Member, job: &mut Job) -> Result<()> {
     if chosen == Some(Format::WebGraph) || (chosen.is_none() && webgraph::resembles(&mut member)?) {
         return Err(webgraph::lacks_properties(&member.stream.name));
     }
-    if member.office {
-        let remedy = "save the sheet with the edges as CSV";
-        return Err(Error::input(
-            &member.stream.name,
-            None,
-            "this is a workbook or an office document",
-            remedy,
-        ));
-    }
-    if chosen.map_or(detect::is_parquet(&head), |format| format == Format::Parquet) {
-        return read_parquet(member, job);
+    // A table of typed cells is known by its bytes, and `--format` may say how to read its rows.
+    let stated = chosen
+        .filter(|format| matches!(format, Format::Parquet | Format::Arrow | Format::Npy | Format::Workbook));
+    if let Some(format) = stated.or_else(|| detect::binary_format(&member, &head)) {
+        return tabular::read(member, format, job);
     }
     foreign::refuse_binary(&member.stream.name, &head)?;
     let mut text = job.text(member.stream)?;
@@ -64,12 +70,20 @@ pub(super) fn read(mut member: Member, job: &mut Job) -> Result<()> {
         .or_else(|| marked(&text))
         .map_or_else(|| detect::format(&text, &member.file_name, job.options), Ok)?;
     let options = job.options;
-    if format != Format::EdgeList && (options.columns.is_some() || options.header.is_some()) {
+    if !matches!(format, Format::EdgeList | Format::Json)
+        && (options.columns.is_some() || options.header.is_some())
+    {
         job.report
             .warn(format!("{}: --columns and --header do not apply to the format {format}", text.name()));
     }
     match format {
-        Format::AdjacencyList => adjacency::read(&mut text, job),
+        Format::AdjacencyList => adjacency::read(text, job),
+        Format::Matrix => matrix::read(Table::of_text(text), job),
+        Format::Tagged => tagged::read(&mut text, job),
+        #[cfg(feature = "json")]
+        Format::Json => json::read(text, member.chosen, job),
+        #[cfg(not(feature = "json"))]
+        Format::Json => Err(super::features::left_out(text.name(), "JSON", "json")),
         Format::MatrixMarket => matrix_market::read(&mut text, job),
         Format::Metis => metis::read(&mut text, job),
         Format::Dimacs => dimacs::read(&mut text, job),
@@ -83,7 +97,7 @@ pub(super) fn read(mut member: Member, job: &mut Job) -> Result<()> {
         Format::GraphMl | Format::Gexf => {
             Err(super::features::left_out(text.name(), "GraphML and GEXF", "xml"))
         }
-        Format::EdgeList | Format::Parquet | Format::WebGraph => edge_list::read(&mut text, job),
+        _ => edge_list::read(Table::of_text(text), member.chosen, job),
     }
 }
 
@@ -100,14 +114,6 @@ fn marked(text: &Text) -> Option<Format> {
         _ => None,
     });
     root.or_else(|| dimacs::has_problem_line(text.sample()).then_some(Format::Dimacs))
-}
-
-#[cfg(feature = "parquet")]
-use parquet::read as read_parquet;
-
-#[cfg(not(feature = "parquet"))]
-fn read_parquet(member: Member, _: &mut Job) -> Result<()> {
-    Err(super::features::left_out(&member.stream.name, "Parquet", "parquet"))
 }
 
 /// A node's number in a format that numbers its nodes from 1 to `nodes`.

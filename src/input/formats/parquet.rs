@@ -1,117 +1,211 @@
-//! Parquet: two columns of whole numbers or text, chosen by name as under a CSV header.
-//! Only those two are decoded, a page at a time.
+//! Parquet. The first rows of every column are sampled, and then only the chosen columns are
+//! decoded, a page at a time. The folders of a partitioned table supply further columns.
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::BufReader;
+use std::sync::Arc;
 
+use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, Type};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{ByteArray, DataType};
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::metadata::{
+    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
+};
+use parquet::file::reader::{ChunkReader, Length};
+use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescriptor;
 
+use super::tabular::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::bytes::Member;
-use crate::input::emit::Emitter;
-use crate::input::table::{chosen_columns, endpoint_columns, shown};
-use crate::input::{Job, ReadReport};
-use crate::label::{Label, MAX_LABEL_BYTES};
+use crate::input::table::{Cells, Producer, Table, folder_keys, shown};
+use crate::sys;
 
-const BATCH_ROWS: usize = 1024;
+const FORMAT: &str = "Parquet";
 
-/// Whole numbers up to these are exact in single and in double precision.
-const EXACT_FLOAT: f64 = (1u64 << 24) as f64;
-const EXACT_DOUBLE: f64 = (1u64 << 53) as f64;
+const BATCH_ROWS: usize = 2048;
+const BATCH_BYTES: usize = 64 << 10;
 
-pub(super) fn read(member: Member, job: &mut Job) -> Result<()> {
-    let (name, context, options) = (member.stream.name.clone(), job.context, job.options);
-    let file = member.into_file(context)?;
-    // The decoder panics on some damaged pages.
-    let read = AssertUnwindSafe(|| {
-        job.emit(|emitter, report| {
-            let reader = SerializedFileReader::new(file).map_err(|error| damaged(&name, &error))?;
-            let schema = reader.metadata().file_metadata().schema_descr();
-            let names: Vec<String> = schema.columns().iter().map(|column| column.path().string()).collect();
-            let columns = match &options.columns {
-                Some(columns) => chosen_columns(&name, columns, Some(&names))?,
-                None => guess_columns(&name, &names, report),
-            };
-            if columns.iter().any(|&column| column >= names.len()) {
-                let cause = format!("the table has only {} columns", names.len());
-                return Err(Error::input(
-                    &name,
-                    None,
-                    cause,
-                    "an edge list needs one for each end of an edge",
-                ));
-            }
-            let [source, target] = columns.map(|column| shown(names[column].as_bytes()));
-            report.detect(format!("Parquet, columns {source} and {target}"));
-            if names.len() > 2 {
-                report.detect("weights and other columns ignored");
-            }
-            read_groups(&name, &reader, columns, context, emitter)
-        })
-    });
-    catch_unwind(read).unwrap_or_else(|_| Err(damaged(&name, &"a page cannot be decoded"))).map(drop)
+const SAMPLE_ROWS: usize = 1000;
+const SAMPLE_COLUMNS: usize = 64;
+
+/// A longer cell is left out of the sample.
+const SAMPLE_CELL_BYTES: usize = 256;
+
+/// Decoded, a footer takes up to this many times its size.
+const FOOTER_GROWTH: u64 = 16;
+
+/// An open file.
+struct Source {
+    name: String,
+    file: File,
+    metadata: ParquetMetaData,
+    /// The cell of each column that the folders hold.
+    constants: Vec<Cells>,
+    /// What is left after the footer.
+    context: Context,
 }
 
-fn damaged(file: &str, error: &dyn std::fmt::Display) -> Error {
-    let cause = format!("the Parquet file is cut short, damaged or of a kind that cannot be read ({error})");
-    Error::input(file, None, cause, "copy it again, or export the edges as CSV")
-}
+pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<Table<'a>> {
+    let mut tail = [0; 4];
+    let footer =
+        sys::read_at(&file, &mut tail, file.len().saturating_sub(8)).map(|()| u32::from_le_bytes(tail));
+    let held = footer.ok().map(u64::from).filter(|&bytes| bytes < file.len()).unwrap_or(0) * FOOTER_GROWTH;
+    require(held, context, || format!("hold the list of the row groups of {name}"))?;
+    let options = ParquetMetaDataOptions::new()
+        .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll);
+    let reader = ParquetMetaDataReader::new().with_metadata_options(Some(options));
+    let metadata =
+        guarded(name, FORMAT, || reader.parse_and_finish(&file).map_err(|error| failed(name, error)))?;
 
-fn guess_columns(file: &str, names: &[String], report: &mut ReadReport) -> [usize; 2] {
-    let (columns, sure) = endpoint_columns(names);
-    if !sure {
-        let [source, target] = columns.map(|column| shown(names[column].as_bytes()));
-        report.warn(format!(
-            "{file}: {source} and {target} were taken as the endpoints; pass --columns if that is wrong"
-        ));
-    }
-    columns
-}
-
-fn read_groups(
-    file: &str,
-    reader: &SerializedFileReader<File>,
-    columns: [usize; 2],
-    context: &Context,
-    emitter: &mut Emitter,
-) -> Result<()> {
-    let metadata = reader.metadata().file_metadata();
-    let (total, mut done) = (metadata.num_rows() as u64, 0);
-    for group in 0..reader.num_row_groups() {
-        let group = reader.get_row_group(group).map_err(|error| damaged(file, &error))?;
-        let open = |column: usize| {
-            let reader = group.get_column_reader(column).map_err(|error| damaged(file, &error))?;
-            Column::new(file, reader, &metadata.schema_descr().columns()[column])
-        };
-        let (mut sources, mut targets) = (open(columns[0])?, open(columns[1])?);
-        loop {
-            context.tick("reading", done, Some(total), Unit::Items)?;
-            let mut strings = [Vec::new(), Vec::new()];
-            let [left, right] = &mut strings;
-            let (sources, targets) = (sources.next(done, left)?, targets.next(done, right)?);
-            if sources.len() != targets.len() {
-                return Err(damaged(file, &"its columns differ in length"));
-            }
-            if sources.is_empty() {
-                break;
-            }
-            done += sources.len() as u64;
-            sources
-                .iter()
-                .zip(&targets)
-                .try_for_each(|(source, target)| emitter.edge(source.key(), target.key()))?;
+    let schema = metadata.file_metadata().schema_descr();
+    let mut names: Vec<String> = schema.columns().iter().map(|column| column.path().string()).collect();
+    let mut constants = Vec::new();
+    for (key, value) in folder_keys(name) {
+        if !names.iter().any(|name| name == key) {
+            let mut cell = Cells::default();
+            cell.text(&folder_value(value));
+            names.push(key.to_owned());
+            constants.push(cell);
         }
     }
-    if done == total {
-        Ok(())
-    } else {
-        Err(damaged(file, &format!("it declares {total} rows and has {done}")))
+    let source =
+        Arc::new(Source { name: name.to_owned(), file, metadata, constants, context: context.less(held) });
+    let mut sample = Some(guarded(name, FORMAT, || sample(&source, names.len()))?);
+    let producer = move |cells: &mut Cells| {
+        *cells = sample.take().unwrap_or_default();
+        Ok(false)
+    };
+    let mut table = Table::of_cells(name, FORMAT, Some(names), Box::new(producer), context)?;
+    table.projection = Some(Box::new(move |columns| project(source, columns)));
+    Ok(table)
+}
+
+/// Hive escapes a value as a URL is, and has a word for none.
+fn folder_value(value: &str) -> String {
+    let mut parts = value.strip_suffix("__HIVE_DEFAULT_PARTITION__").unwrap_or(value).split('%');
+    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
+    for part in parts {
+        match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
+            Some(byte) => bytes.extend([byte].iter().chain(&part.as_bytes()[2..])),
+            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+fn failed(file: &str, error: ParquetError) -> Error {
+    match error {
+        ParquetError::External(error) => {
+            error.downcast().map_or_else(|other| damaged(file, FORMAT, other), |ours| *ours)
+        }
+        error => damaged(file, FORMAT, error),
+    }
+}
+
+/// The first rows, read one column at a time. What cannot be read is left empty, and is reported
+/// only if its column is chosen.
+fn sample(source: &Arc<Source>, width: usize) -> Result<Cells> {
+    let mut rows: Vec<Cells> = Vec::new();
+    rows.resize_with(source.rows().min(SAMPLE_ROWS as u64) as usize, Cells::default);
+    for index in 0..width.min(SAMPLE_COLUMNS) {
+        let mut done = 0;
+        if let Ok(mut column) = Column::new(source, index, 1) {
+            while done < rows.len() {
+                match column.read(column.batch_rows().min(rows.len() - done)) {
+                    Err(error @ Error::Memory { .. }) if width <= 3 => return Err(error),
+                    Ok(()) if !column.ends.is_empty() => {}
+                    _ => break,
+                }
+                for at in 0..column.ends.len() {
+                    let cell = Some(column.cell(at)).filter(|cell| cell.len() <= SAMPLE_CELL_BYTES);
+                    rows[done + at].bytes.extend(cell.unwrap_or(b","));
+                }
+                done += column.ends.len();
+            }
+        }
+        rows[done..].iter_mut().for_each(Cells::missing);
+    }
+    rows.iter_mut().for_each(Cells::end_row);
+    Ok(Cells { bytes: rows.into_iter().flat_map(|row| row.bytes).collect() })
+}
+
+fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
+    let columns = columns.iter().map(|&index| Column::new(&source, index, columns.len()));
+    let (mut columns, mut done, total) = (columns.collect::<Result<Vec<_>>>()?, 0, source.rows());
+    Ok(Box::new(move |cells| {
+        source.context.tick("reading", done, Some(total), Unit::Items)?;
+        let wanted = columns.iter().map(Column::batch_rows).min().unwrap_or(1);
+        guarded(&source.name, FORMAT, || columns.iter_mut().try_for_each(|column| column.read(wanted)))?;
+        let rows = (total - done).min(wanted as u64) as usize;
+        if columns.iter().any(|column| column.ends.len() != rows) {
+            return Err(damaged(
+                &source.name,
+                FORMAT,
+                format!("a column does not have the declared {total} rows"),
+            ));
+        }
+        for row in 0..rows {
+            columns.iter().for_each(|column| cells.bytes.extend_from_slice(column.cell(row)));
+            cells.end_row();
+        }
+        done += rows as u64;
+        Ok(rows > 0)
+    }))
+}
+
+impl Source {
+    fn rows(&self) -> u64 {
+        self.metadata.file_metadata().num_rows().max(0) as u64
+    }
+}
+
+/// The file as one column reads it, which refuses a page that is too large before it is read.
+struct Pages {
+    source: Arc<Source>,
+    /// The number of columns that are read at once.
+    columns: u64,
+}
+
+impl Length for Pages {
+    fn len(&self) -> u64 {
+        self.source.file.len()
+    }
+}
+
+impl ChunkReader for Pages {
+    type T = BufReader<File>;
+
+    /// Called at the start of each page, whose header begins with its type and its two sizes. In
+    /// Thrift's compact form each is a byte that numbers the field, and twice its value in base 128.
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        let Source { name, file, context, .. } = &*self.source;
+        let mut head = [0; 18];
+        let length = self.len().saturating_sub(start).min(18) as usize;
+        sys::read_at(file, &mut head[..length], start)?;
+        let mut rest = &head[..];
+        let [_, unpacked, packed] = [(); 3].map(|()| {
+            let digits = rest.get(1..).unwrap_or_default();
+            let (digits, after) =
+                digits.split_at(digits.iter().position(|&byte| byte < 0x80).map_or(0, |last| last + 1));
+            rest = after;
+            digits.iter().take(5).rev().fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7F)) / 2
+        });
+        // The page before it, or the dictionary, is still held.
+        let bytes = packed + 2 * unpacked;
+        let usual = bytes <= 4 << 20;
+        require(if usual { 0 } else { bytes * self.columns }, context, || {
+            format!("hold the large pages of {name}")
+        })
+        .map_err(|error| ParquetError::External(Box::new(error)))?;
+        file.get_read(start)
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        self.source.file.get_bytes(start, length)
     }
 }
 
@@ -120,127 +214,203 @@ fn read_groups(
 enum Meaning {
     Plain,
     Unsigned,
-    Decimal,
+    /// With so many places.
+    Decimal(i32),
     Uuid,
 }
 
-struct Column<'a> {
-    file: &'a str,
-    name: String,
-    reader: ColumnReader,
-    meaning: Meaning,
-}
-
-impl<'a> Column<'a> {
-    fn new(file: &'a str, reader: ColumnReader, column: &ColumnDescriptor) -> Result<Column<'a>> {
+impl Meaning {
+    fn of(column: &ColumnDescriptor) -> Option<Meaning> {
         use ConvertedType as C;
-        let meaning = match (column.converted_type(), column.logical_type_ref()) {
-            _ if column.max_rep_level() > 0
-                || matches!(column.physical_type(), Type::BOOLEAN | Type::INT96) =>
-            {
-                None
-            }
+        match (column.converted_type(), column.logical_type_ref()) {
+            _ if column.max_rep_level() > 0 || column.physical_type() == Type::INT96 => None,
             (_, Some(LogicalType::Uuid)) => Some(Meaning::Uuid),
             (C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64, _) => Some(Meaning::Unsigned),
-            (C::DECIMAL, _) if column.type_scale() == 0 => Some(Meaning::Decimal),
+            (C::DECIMAL, _) => Some(Meaning::Decimal(column.type_scale())),
             (C::NONE, None) | (C::UTF8 | C::ENUM | C::INT_8 | C::INT_16 | C::INT_32 | C::INT_64, _) => {
                 Some(Meaning::Plain)
             }
             _ => None,
-        };
-        let name = shown(column.path().string().as_bytes());
-        let Some(meaning) = meaning else {
-            let cause = format!("the column {name} holds neither whole numbers nor text");
-            return Err(Error::input(
-                file,
-                None,
-                cause,
-                "choose the endpoints with --columns, or cast the column",
-            ));
-        };
-        Ok(Column { file, name, reader, meaning })
+        }
     }
 
-    /// The labels of the next rows, of which `done` came before. `strings` holds their text.
-    fn next<'s>(&mut self, done: u64, strings: &'s mut Vec<ByteArray>) -> Result<Vec<Label<'s>>> {
-        let (file, meaning, mut levels) = (self.file, self.meaning, Vec::new());
-        let unsigned = meaning == Meaning::Unsigned;
-        let whole = |value: f64, limit: f64| {
-            (value.fract() == 0.0 && value.abs() <= limit).then(|| Label::from(value as i64))
-        };
-        let read = match &mut self.reader {
-            ColumnReader::Int32ColumnReader(reader) => values(reader, &mut levels).map(|values| {
-                values
-                    .into_iter()
-                    .map(|id| Some(if unsigned { (id as u32).into() } else { id.into() }))
-                    .collect()
-            }),
-            ColumnReader::Int64ColumnReader(reader) => values(reader, &mut levels).map(|values| {
-                values
-                    .into_iter()
-                    .map(|id| Some(if unsigned { (id as u64).into() } else { id.into() }))
-                    .collect()
-            }),
-            ColumnReader::FloatColumnReader(reader) => values(reader, &mut levels)
-                .map(|values| values.into_iter().map(|id| whole(id.into(), EXACT_FLOAT)).collect()),
-            ColumnReader::DoubleColumnReader(reader) => values(reader, &mut levels)
-                .map(|values| values.into_iter().map(|id| whole(id, EXACT_DOUBLE)).collect()),
-            ColumnReader::ByteArrayColumnReader(reader) => values(reader, &mut levels).map(|values| {
-                *strings = values;
-                strings.iter().map(|bytes| of_bytes(bytes.data(), meaning)).collect()
-            }),
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                values(reader, &mut levels).map(|values| {
-                    strings.extend(values.into_iter().map(ByteArray::from));
-                    strings.iter().map(|bytes| of_bytes(bytes.data(), meaning)).collect()
-                })
+    #[inline]
+    fn integer(self, cells: &mut Cells, signed: i64, unsigned: u64) -> Option<()> {
+        match self {
+            Meaning::Unsigned => cells.integer(unsigned),
+            Meaning::Decimal(places) => cells.decimal(signed.into(), places),
+            _ => cells.integer(signed),
+        }
+        Some(())
+    }
+
+    fn bytes(self, cells: &mut Cells, bytes: &[u8]) -> Option<()> {
+        match self {
+            Meaning::Uuid => cells.uuid(bytes.try_into().ok()?),
+            Meaning::Decimal(places) => {
+                let sign = -i128::from(*bytes.first().filter(|_| bytes.len() <= 16)? >> 7);
+                cells.decimal(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)), places);
             }
-            _ => Err(ParquetError::General("the column's type differs from the schema's".to_owned())),
-        };
-        let labels: Vec<Option<Label>> = read.map_err(|error| damaged(file, &error))?;
-        let fail = |row: usize, what: &str| {
-            let cause = format!("in row {}, the column {} {what}", done + row as u64 + 1, self.name);
-            Error::input(
-                file,
-                None,
-                cause,
-                "correct or remove the row, or choose other columns with --columns",
-            )
-        };
-        if labels.len() < levels.len() {
-            let present = levels.iter().copied().max().filter(|_| !labels.is_empty());
-            return Err(fail(
-                levels.iter().position(|&level| Some(level) != present).unwrap_or(0),
-                "is null",
-            ));
+            _ => cells.text(str::from_utf8(bytes).ok()?),
         }
-        let what = "is neither an exact whole number nor UTF-8 text of 1 to 65536 bytes";
-        labels.into_iter().enumerate().map(|(row, label)| label.ok_or_else(|| fail(row, what))).collect()
+        Some(())
     }
 }
 
-/// The next values that are not null. If the column can hold nulls, `levels` gets one for each row.
-fn values<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    levels: &mut Vec<i16>,
-) -> Result<Vec<T::T>, ParquetError> {
-    let mut values = Vec::with_capacity(BATCH_ROWS);
-    reader.read_records(BATCH_ROWS, Some(levels), None, &mut values).map(|_| values)
+/// Reads one column through all row groups.
+struct Column {
+    pages: Arc<Pages>,
+    index: usize,
+    meaning: Meaning,
+    next_group: usize,
+    reader: Option<ColumnReader>,
+    done: u64,
+    /// The last batch, and where each of its cells ends.
+    cells: Cells,
+    ends: Vec<usize>,
 }
 
-fn of_bytes(bytes: &[u8], meaning: Meaning) -> Option<Label<'_>> {
-    match meaning {
-        Meaning::Uuid => {
-            let hex = format!("{:032x}", u128::from_be_bytes(bytes.try_into().ok()?));
-            Some([&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").into())
+impl Column {
+    fn new(source: &Arc<Source>, index: usize, columns: usize) -> Result<Column> {
+        let stored = source.metadata.file_metadata().schema_descr().columns();
+        let fail =
+            |cause: String| Error::input(&source.name, None, cause, "choose other columns with --columns");
+        let meaning = match stored.get(index) {
+            Some(column) => Meaning::of(column).ok_or_else(|| {
+                fail(format!(
+                    "the column {} holds neither numbers nor text",
+                    shown(column.path().string().as_bytes())
+                ))
+            })?,
+            None if index < stored.len() + source.constants.len() => Meaning::Plain,
+            None => return Err(fail(format!("the table has no column {}", index + 1))),
+        };
+        let pages = Arc::new(Pages { source: Arc::clone(source), columns: columns as u64 });
+        Ok(Column {
+            pages,
+            index,
+            meaning,
+            next_group: 0,
+            reader: None,
+            done: 0,
+            cells: Cells::default(),
+            ends: Vec::new(),
+        })
+    }
+
+    #[inline]
+    fn cell(&self, row: usize) -> &[u8] {
+        &self.cells.bytes[row.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[row]]
+    }
+
+    /// The rows that make a small batch, if they are like the last.
+    fn batch_rows(&self) -> usize {
+        (BATCH_BYTES * self.ends.len() / self.cells.bytes.len().max(1)).clamp(1, BATCH_ROWS)
+    }
+
+    /// Reads the next `rows` rows, or all that are left.
+    fn read(&mut self, rows: usize) -> Result<()> {
+        let source = Arc::clone(&self.pages.source);
+        let schema = source.metadata.file_metadata().schema_descr();
+        self.done += self.ends.len() as u64;
+        self.cells.bytes.clear();
+        self.ends.clear();
+        if let Some(constant) = self.index.checked_sub(schema.num_columns()) {
+            for _ in 0..(source.rows() - self.done).min(rows as u64) {
+                self.cells.bytes.extend(&source.constants[constant].bytes);
+                self.ends.push(self.cells.bytes.len());
+            }
+            return Ok(());
         }
-        Meaning::Decimal => {
-            let sign = -i128::from(*bytes.first().filter(|_| bytes.len() <= 16)? >> 7);
-            Some(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)).to_string().into())
+        let column = schema.column(self.index);
+        while self.ends.len() < rows {
+            let (before, meaning) = (self.ends.len(), self.meaning);
+            let mut batch = Batch {
+                rows: rows - before,
+                present: column.max_def_level(),
+                cells: &mut self.cells,
+                ends: &mut self.ends,
+            };
+            let read = match &mut self.reader {
+                Some(ColumnReader::BoolColumnReader(reader)) => {
+                    batch.read(reader, |cells, &truth| Some(cells.truth(truth)))
+                }
+                Some(ColumnReader::Int32ColumnReader(reader)) => batch.read(reader, |cells, &number| {
+                    meaning.integer(cells, number.into(), (number as u32).into())
+                }),
+                Some(ColumnReader::Int64ColumnReader(reader)) => {
+                    batch.read(reader, |cells, &number| meaning.integer(cells, number, number as u64))
+                }
+                Some(ColumnReader::FloatColumnReader(reader)) => {
+                    batch.read(reader, |cells, &number| Some(cells.single(number)))
+                }
+                Some(ColumnReader::DoubleColumnReader(reader)) => {
+                    batch.read(reader, |cells, &number| Some(cells.double(number)))
+                }
+                Some(ColumnReader::ByteArrayColumnReader(reader)) => {
+                    batch.read(reader, |cells, bytes| meaning.bytes(cells, bytes.data()))
+                }
+                Some(ColumnReader::FixedLenByteArrayColumnReader(reader)) => {
+                    batch.read(reader, |cells, bytes| meaning.bytes(cells, bytes.data()))
+                }
+                _ => Ok(true),
+            };
+            if !read.map_err(|error| failed(&source.name, error))? {
+                let (row, name) =
+                    (self.done + self.ends.len() as u64 + 1, shown(column.path().string().as_bytes()));
+                let cause = format!("in row {row}, the column {name} is neither a number nor UTF-8 text");
+                return Err(Error::input(
+                    &source.name,
+                    None,
+                    cause,
+                    "choose other columns with --columns, or cast it",
+                ));
+            }
+            if self.ends.len() == before {
+                self.reader = None;
+                let Some(group) = source.metadata.row_groups().get(self.next_group) else { break };
+                let pages = SerializedPageReader::new(
+                    Arc::clone(&self.pages),
+                    group.column(self.index),
+                    group.num_rows() as usize,
+                    None,
+                );
+                let pages = pages.map_err(|error| failed(&source.name, error))?;
+                self.reader = Some(get_column_reader(Arc::clone(&column), Box::new(pages)));
+                self.next_group += 1;
+            }
         }
-        _ => std::str::from_utf8(bytes)
-            .ok()
-            .filter(|text| (1..=MAX_LABEL_BYTES).contains(&text.len()))
-            .map(Label::from),
+        Ok(())
+    }
+}
+
+struct Batch<'a> {
+    rows: usize,
+    /// The definition level of a value that is not null.
+    present: i16,
+    cells: &'a mut Cells,
+    ends: &'a mut Vec<usize>,
+}
+
+impl Batch<'_> {
+    /// Appends the next values, and returns whether `write` could write them all.
+    fn read<T: DataType>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        write: impl Fn(&mut Cells, &T::T) -> Option<()>,
+    ) -> Result<bool, ParquetError> {
+        let (mut values, mut levels) = (Vec::with_capacity(self.rows), Vec::new());
+        let (rows, ..) = reader.read_records(self.rows, Some(&mut levels), None, &mut values)?;
+        let mut values = values.iter();
+        for row in 0..rows {
+            let present = levels.get(row).is_none_or(|&level| level == self.present);
+            match present.then(|| values.next()).flatten() {
+                Some(value) if write(self.cells, value).is_none() => return Ok(false),
+                Some(_) => {}
+                None => self.cells.missing(),
+            }
+            self.ends.push(self.cells.bytes.len());
+        }
+        Ok(true)
     }
 }

@@ -33,13 +33,12 @@ pub(super) fn take_hint(text: &mut Text) -> Result<Option<u8>> {
 }
 
 /// The delimiter that the first line gives away, and with it that the file is an edge list: by a
-/// hint, or by being the header `source,target` that exports have.
+/// hint, or by beginning with `source,target`, as exports do.
 pub(in crate::input) fn stated_delimiter(text: &Text) -> Option<u8> {
     hint(text).or_else(|| {
-        match lines(text.sample()).next()?.strip_prefix(b"source")?.strip_suffix(b"target")? {
-            &[delimiter] if PUNCTUATION.contains(&delimiter) => Some(delimiter),
-            _ => None,
-        }
+        let (&delimiter, rest) = lines(text.sample()).next()?.strip_prefix(b"source")?.split_first()?;
+        let second = rest.split(|&byte| byte == delimiter).next()?;
+        (PUNCTUATION.contains(&delimiter) && matches!(second, b"target" | b"\"target\"")).then_some(delimiter)
     })
 }
 
@@ -74,9 +73,10 @@ impl Fit {
         };
         // In `a b {'x': 1, 'y': 2}` the comma belongs to the data column.
         let splits = |row: &SampleRow| {
-            row.fields.len() > 1 && !bare(row, &|cell| cell.windows(2).any(|pair| pair == b" {"))
+            row.fields.len() > 1
+                && !bare(row, &|cell| cell.windows(2).any(|pair| matches!(pair, [b' ' | b',' | b'\t', b'{'])))
         };
-        let mut widths = rows.iter().map(|row| row.fields.len()).filter(|&width| width > 1);
+        let mut widths = rows.iter().map(SampleRow::width).filter(|&width| width > 1);
         let first = widths.next();
         let packed = |cell: &[u8]| cell.windows(2).any(|pair| pair[0] == b',' && pair[1] != b' ');
         Fit {

@@ -1,5 +1,9 @@
 //! What the names of columns mean. Case, spaces and punctuation in a name do not count.
 
+use super::list::Quantity;
+use super::spelling::shown;
+use crate::error::Error;
+
 const SOURCES: &[&str] = &["source", "src", "from", "start", "origin", "orig", "sender", "quelle", "von"];
 const TARGETS: &[&str] = &[
     "target",
@@ -33,6 +37,11 @@ const ROLES: &[[&str; 2]] = &[
     ["name", "friend"],
     ["node", "neighbour"],
     ["node", "neighbor"],
+    ["previous", "next"],
+    ["regulator", "target"],
+    ["bait", "prey"],
+    ["buyer", "seller"],
+    ["winner", "loser"],
 ];
 
 /// Endings that tell two columns of one kind apart.
@@ -65,7 +74,22 @@ const NODES: &[&str] = &[
     "key",
 ];
 
-const THRESHOLDS: &[&str] = &["threshold", "thresholds", "thresh", "thr", "theta", "t", "tv", "value"];
+/// Names for each `Quantity`, the likeliest first.
+const AMOUNTS: [&[&str]; 3] = [
+    &["threshold", "thresholds", "thresh", "thr", "theta", "t", "tv"],
+    &["cost", "costs", "price"],
+    &["value", "values", "worth", "benefit", "profit"],
+];
+
+/// Names for a column that says which rows are seeds, besides those with `seed` in them.
+const FLAGS: &[&str] =
+    &["selected", "isselected", "chosen", "picked", "inset", "targetset", "intargetset", "flag"];
+
+/// What pandas, Polars, Spark, DuckDB, Arrow, R and spreadsheets put before the number of a column.
+const DEFAULT_STEMS: &[&str] = &[
+    "", "column", "column_", "Column", "Column ", "col", "col_", "_c", "_", "f", "field", "field_", "V", "X",
+    "Var",
+];
 
 /// Words in the names of columns that describe an edge.
 const ATTRIBUTES: &[&str] = &[
@@ -88,7 +112,6 @@ const ATTRIBUTES: &[&str] = &[
     "comment",
     "amount",
     "edgeid",
-    "unnamed",
 ];
 
 /// How surely two names are those of the endpoints.
@@ -102,7 +125,7 @@ pub(super) enum Pairing {
     Endings,
 }
 
-pub(super) fn squash(name: &str) -> String {
+pub(in crate::input) fn squash(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -110,8 +133,48 @@ pub(super) fn is_source_word(text: &str) -> bool {
     SOURCES[..3].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-fn is_attribute(name: &str) -> bool {
-    name.is_empty() || name == "index" || ATTRIBUTES.iter().any(|word| name.contains(word))
+/// Whether a squashed name is that of a column which describes its row.
+pub(super) fn is_attribute(name: &str) -> bool {
+    ["t", "ts", "w", "degree", "rank"].contains(&name)
+        || AMOUNTS[0].contains(&name)
+        || ATTRIBUTES.iter().any(|word| name.contains(word))
+}
+
+/// Whether this is what programs call the column of their row numbers.
+pub(super) fn is_index(name: &str) -> bool {
+    ["", "index", "unnamed0", "rownr", "indexlevel0"].contains(&&*squash(name))
+}
+
+pub(super) fn is_role(name: &str) -> bool {
+    let name = squash(name);
+    let stem = name.strip_suffix("id").unwrap_or(&name);
+    SOURCES.iter().chain(TARGETS).any(|&word| word == stem)
+}
+
+/// Whether this is a word that names a column more often than a node.
+pub(in crate::input) fn is_heading(name: &str) -> bool {
+    let squashed = squash(name);
+    let words = ROLES.as_flattened().iter().chain(ATTRIBUTES).chain(AMOUNTS[1..].iter().copied().flatten());
+    node_rank(name).is_some() || is_role(name) || words.into_iter().any(|&word| word == squashed)
+}
+
+/// Whether a program gives this name to a column that has none. R calls a vector `x`.
+pub(super) fn is_default_name(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    name == "x" || (DEFAULT_STEMS.contains(&stem) && (1..=4).contains(&(name.len() - stem.len())))
+}
+
+/// Whether the names are of that kind, and number the columns in order.
+pub(super) fn are_default_names(names: &[String]) -> bool {
+    let names = &names[usize::from(is_index(&names[0]))..];
+    let stem = names[0].trim_end_matches(|c: char| c.is_ascii_digit());
+    let from = |first: usize| names.iter().zip(first..).all(|(name, at)| *name == format!("{stem}{at}"));
+    !stem.is_empty() && is_default_name(&names[0]) && (from(0) || from(1))
+}
+
+pub(super) fn is_flag_name(name: &str) -> bool {
+    let name = squash(name);
+    name.contains("seed") || FLAGS.contains(&&*name)
 }
 
 /// How well a name suits the column of node labels: lower is better.
@@ -123,10 +186,10 @@ pub(super) fn node_rank(name: &str) -> Option<usize> {
     known.or(marked.then_some(NODES.len()))
 }
 
-/// The same for the column of thresholds.
-pub(super) fn threshold_rank(name: &str) -> Option<usize> {
-    let name = squash(name);
-    THRESHOLDS.iter().position(|&word| word == name).or(name.contains("threshold").then_some(1))
+/// The same for the column of a quantity.
+pub(super) fn amount_rank(quantity: Quantity, name: &str) -> Option<usize> {
+    let (name, words) = (squash(name), AMOUNTS[quantity as usize]);
+    words.iter().position(|&word| word == name).or(name.contains(words[0]).then_some(words.len()))
 }
 
 /// What is left of two names that differ only in the given words.
@@ -157,7 +220,7 @@ pub(super) fn named_pair(names: &[String]) -> Option<([usize; 2], Pairing)> {
             });
             let letters = ENDINGS.contains(&[first, second]).then(|| (Pairing::Endings, String::new()));
             for (pairing, rest) in by_role.chain(by_ending).chain(letters) {
-                if rest.is_empty() || !is_attribute(&rest) {
+                if !ATTRIBUTES.iter().any(|word| rest.contains(word)) {
                     let unknown = !rest.is_empty() && node_rank(&rest).is_none();
                     // A bare `start` and `end` are often times, so any other pair goes first.
                     found.push((first == "start", pairing, unknown, rest.len(), [source, target]));
@@ -168,15 +231,30 @@ pub(super) fn named_pair(names: &[String]) -> Option<([usize; 2], Pairing)> {
     found.into_iter().min().map(|(_, pairing, _, _, columns)| (columns, pairing))
 }
 
-/// The source and target columns under a header, and whether there was no other likely choice.
-pub(in crate::input) fn endpoint_columns(names: &[String]) -> ([usize; 2], bool) {
-    let others: Vec<usize> =
-        (0..names.len()).filter(|&column| !is_attribute(&squash(&names[column]))).collect();
-    match (named_pair(names), &others[..]) {
-        (Some((columns, Pairing::Roles | Pairing::Nodes)), _) => (columns, true),
-        (Some((columns, _)), _) if columns[0] <= 1 || others.len() <= 3 => (columns, true),
-        (_, &[source, target, ref rest @ ..]) => ([source, target], rest.is_empty()),
-        _ if names.len() > 2 && names[0].is_empty() => ([1, 2], names.len() == 3),
-        _ => ([0, 1], names.len() < 2),
-    }
+/// Whether the names say surely which columns are the endpoints.
+pub(in crate::input) fn names_endpoints(names: &[String]) -> bool {
+    named_pair(names).is_some_and(|(_, pairing)| pairing == Pairing::Roles)
+}
+
+/// The column that the user means by a position from 1, or else by a name in any case.
+pub(super) fn column_named(names: &[String], wanted: &str) -> Option<usize> {
+    let position = wanted.parse::<usize>().ok().and_then(|position| position.checked_sub(1));
+    let loosely = || names.iter().position(|name| !name.is_empty() && squash(name) == squash(wanted));
+    position.or_else(|| names.iter().position(|name| name == wanted)).or_else(loosely)
+}
+
+pub(super) fn no_such_column(file: &str, wanted: &str, names: &[String], flag: &str) -> Error {
+    let known = match names {
+        [] => "the file has no header".to_owned(),
+        _ => format!("the columns are {}", shown(names.join(", ").as_bytes())),
+    };
+    let remedy = format!("give {flag} names from the header, or positions counted from 1");
+    Error::input(file, None, format!("there is no column {wanted:?}: {known}"), remedy)
+}
+
+/// The columns and values that the folders of a partitioned table hold, as in `day=1/part-0`.
+pub(in crate::input) fn folder_keys(path: &str) -> impl Iterator<Item = (&str, &str)> {
+    let folders = path.rsplit_once(['/', std::path::MAIN_SEPARATOR]).map_or("", |(folders, _)| folders);
+    let keys = folders.split(['/', std::path::MAIN_SEPARATOR]).filter_map(|folder| folder.split_once('='));
+    keys.map(|(key, value)| (key.rsplit('(').next().unwrap_or(key), value))
 }

@@ -1,172 +1,237 @@
-//! Guesses the layout of an edge list: what stands above the edges, and which columns hold them.
+//! The layout of an edge list: what stands above the edges, and which columns hold them.
 
-use super::delimiter::{delimiter_name, sniff_delimiter, take_hint};
-use super::headings::{Pairing, endpoint_columns, is_source_word, named_pair, node_rank, squash};
-use super::number::{count, is_number};
-use super::rows::{BLANKS, Dialect, Row, Rows};
+use std::collections::HashSet;
+
+use super::delimiter::{delimiter_name, sniff_delimiter};
+use super::endpoints::{Doubt, Survey};
+use super::header::{Header, find_header, recurs};
+use super::headings::{column_named, folder_keys, is_role, named_pair, no_such_column, squash};
+use super::number::is_number;
+use super::preamble::{Counts, Preamble, commented_names};
+use super::rows::{BLANKS, Dialect};
 use super::sample::{Sample, SampleRow, lookalikes, numeric_share, spelling};
+use super::source::Table;
 use super::spelling::{Spelling, shown};
+use super::weights::{Weighed, WeightField};
 use crate::error::{Error, Result};
 use crate::input::bytes::Text;
-use crate::input::{Columns, ReadOptions, ReadReport};
-
-/// Rows of titles that may stand above a header.
-const MAX_TITLES: usize = 20;
-
-/// Counts of nodes and edges at the top of an edge list.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::input) enum Counts {
-    /// Each on a line of its own.
-    Certain { nodes: u64, edges: Option<u64> },
-    /// A first row `n m`, which is an edge unless the rest of the file bears the counts out.
-    Possible { nodes: u64, edges: u64, line: u64 },
-}
+use crate::input::{Format, Job, ReadOptions, ReadReport, Weights};
 
 #[derive(Debug)]
 pub(in crate::input) struct Layout {
     pub dialect: Dialect,
     pub spelling: Spelling,
     pub columns: [usize; 2],
+    pub weight: Option<WeightField>,
+    /// Gephi's column that says `Directed` or `Undirected`, if directions are kept.
+    pub type_column: Option<usize>,
     /// The names in the header row, if there is one.
     pub header: Option<Vec<String>>,
     /// The number of fields that a row is expected to have.
     pub width: usize,
     pub counts: Option<Counts>,
-    /// The comments above the first row.
-    pub preamble: Vec<String>,
-    /// Gephi's column that says `Directed` or `Undirected`.
-    pub type_column: Option<usize>,
+    pub preamble: Preamble,
+    /// What separates the neighbours, if each target is a list of them.
+    pub list_separator: Option<u8>,
+    /// The line and the labels of a first row that is suspect unless one of them comes again.
+    pub lone_row: Option<(u64, [Vec<u8>; 2])>,
+}
+
+/// The first table of edges, with which the later files of a graph must agree.
+#[derive(Debug)]
+pub(in crate::input) struct EdgeTable {
+    file: String,
+    names: Vec<String>,
+    width: usize,
+    columns: [usize; 2],
+    /// The endpoints in its first rows.
+    pub labels: HashSet<String>,
+}
+
+/// The rows above the data.
+#[derive(Default)]
+struct Top {
+    rows: usize,
+    counts: Option<Counts>,
+    names: Vec<String>,
+    /// Whether the names come from a row.
+    headed: bool,
 }
 
 impl Layout {
-    /// Guesses what `options` leave open, and moves `text` to the first edge.
-    pub fn sniff(text: &mut Text, options: &ReadOptions, report: &mut ReadReport) -> Result<Layout> {
-        let hint = take_hint(text)?;
-        let given = options.delimiter.map(|delimiter| delimiter.0).or(hint);
-        let mut dialect = Dialect::new(given.map_or_else(|| sniff_delimiter(text), Ok)?);
-        let commented = commented_header(text, dialect).filter(|_| options.header != Some(false));
-        let preamble = Sample::new(text, dialect).preamble;
-        let preamble = preamble.iter().map(|line| String::from_utf8_lossy(line).into_owned()).collect();
-        text.skip(commented.as_ref().map_or(0, |&(_, end)| end));
-        let commented = commented.map(|(names, _)| names);
-        allow_marked_labels(text, &mut dialect);
-        let sample = Sample::new(text, dialect);
-        let mut counts = count_lines(&sample.rows);
-        let mut first = match counts {
-            Some(Counts::Certain { edges, .. }) => 1 + usize::from(edges.is_some()),
-            _ => 0,
+    /// Guesses what the options leave open, and moves `table` to the first edge. `part` says that
+    /// it was found among others in a folder or an archive.
+    pub fn sniff(table: &mut Table, part: bool, job: &mut Job) -> Result<Layout> {
+        let options = job.options;
+        let mut dialect = table.dialect(options, sniff_delimiter)?;
+        let sample = Sample::new(&table.text, dialect);
+        let preamble = Preamble::new(&sample.preamble);
+        let mut names = table.names.clone();
+        if let Some((found, comment)) = commented_names(&sample, dialect).filter(|_| options.header.is_none())
+        {
+            names = Some(found);
+            table.text.skip(comment.as_ptr_range().end.addr() - table.text.sample().as_ptr().addr());
+        }
+        allow_marked_labels(&table.text, &mut dialect);
+
+        let (file, sample) = (table.text.name().to_owned(), Sample::new(&table.text, dialect));
+        let mut top = match names {
+            Some(names) => Top { names, ..Top::default() },
+            None => Top::find(&file, &sample, dialect, options, &mut job.report),
         };
-        let rows = &sample.rows[first..];
-        let (titles, headed) = match options.header {
-            Some(false) => (count_titles(rows, false), false),
-            _ if commented.is_some() => (0, false),
-            _ => find_header(rows, options),
+        let data = &sample.rows[top.rows..];
+        let narrowest = data.iter().map(SampleRow::width).filter(|&width| width > 1).min().unwrap_or(2);
+        // A column that the header leaves unnamed must show in several rows, or by its numbers.
+        let width = match top.names.len() {
+            named @ 1.. if data.len() <= 2 && numeric_share(data, &[named]) < 1.0 => named,
+            named => narrowest.max(named),
         };
-        let header = rows.get(titles).filter(|_| headed);
+        let earlier = job.report.edge_table.as_ref();
+        if let Some(earlier) = earlier.filter(|earlier| top.names.is_empty() && earlier.width == width) {
+            top.names.clone_from(&earlier.names);
+        }
+        let (names, survey) = (&top.names[..], Survey::new(data, sample.whole, &top.names));
+        let exact = is_export_header(sample.rows[..top.rows].last()) || table.names.is_some();
+        let lists = |columns| list_separator(data, columns).filter(|_| !exact);
+        let columns = match (&options.columns, earlier) {
+            (Some(columns), _) => chosen_columns(&file, &columns.0, names)?,
+            (None, Some(earlier)) if earlier.names == names && earlier.width == width => earlier.columns,
+            (None, Some(earlier)) if part && !data.is_empty() && !earlier.joins(names) => {
+                let cause =
+                    format!("its columns differ from those of {}, so they are not one table", earlier.file);
+                return Err(Error::input(&file, None, cause, "name the files that hold the edges"));
+            }
+            _ if preamble.konect || top.counts.is_some() => [0, 1],
+            _ => guess_columns(&file, &survey, names, &lists, options, &mut job.report)?,
+        };
+        if let Some([first, second]) = lookalikes(data, columns) {
+            let (first, second) = (shown(first), shown(second));
+            job.report.warn(format!("{file}: {first} and {second} look alike, but are different nodes"));
+        }
+
+        let (delimiter, third) = (dialect.delimiter, preamble.konect);
+        let weighed =
+            Weighed { survey: &survey, rows: data, names, endpoints: columns, width, delimiter, third };
+        let weight = options.weights.as_ref().map_or(Ok(None), |weights| weighed.choose(&file, weights))?;
+        if options.weights == Some(Weights::Count)
+            && let Some(column) = names.iter().position(|name| squash(name) == "count")
+        {
+            let position = column + 1;
+            job.report.warn(format!(
+                "{file}: each row weighs 1; pass --weights {position} for the column named count"
+            ));
+        }
+        let [source, target] = columns.map(|column| survey.title(column));
+        let format = table.typed.clone().unwrap_or_else(|| {
+            let header = if names.is_empty() { "no header" } else { "a header" };
+            format!("edge list separated by {}, with {header}", delimiter_name(delimiter))
+        });
+        job.report.detect(format!("{format}, columns {source} and {target}"));
+        match (&weight, weighed.hint()) {
+            (Some(WeightField::Column(column, _)), _) => {
+                job.report.detect(format!("weights from column {}", survey.title(*column)));
+            }
+            (None, Some(hint)) => job.note_weights(&hint),
+            (None, None) if width > 2 => job.report.detect("other columns ignored"),
+            _ => {}
+        }
+
+        let unheaded = names.is_empty() && options.header.is_none() && table.names.is_none();
+        let mut layout = Layout {
+            dialect,
+            spelling: spelling(data, &columns, delimiter, table),
+            columns,
+            weight,
+            type_column: names.iter().position(|name| options.directed && squash(name) == "type"),
+            header: top.headed.then(|| names.to_vec()),
+            width,
+            counts: top.counts,
+            preamble,
+            list_separator: lists(columns),
+            lone_row: lone_row(data, columns, sample.whole).filter(|_| unheaded),
+        };
+        // Under a header, a CSV file of names has no comments: `#rust` is a label.
+        if top.headed && !layout.spelling.numeric && delimiter != BLANKS {
+            (layout.dialect.hash_labels, layout.dialect.percent_labels) = (true, true);
+        }
+        if job.report.edge_table.is_none() && !data.is_empty() {
+            let labels = data.iter().flat_map(|row| columns.map(|column| row.cell(column)));
+            let labels = labels.map(|label| String::from_utf8_lossy(label).replace("\"\"", "\"")).collect();
+            job.report.edge_table = Some(EdgeTable { file, names: names.to_vec(), width, columns, labels });
+        }
+        let start = top.rows.checked_sub(1).map_or(0, |last| sample.rows[last].end);
+        table.text.skip(start);
+        let weight = match &mut layout.weight {
+            Some(WeightField::Column(column, _)) => Some(column),
+            _ => None,
+        };
+        table.project(
+            layout.columns.iter_mut().chain(weight).chain(&mut layout.type_column).collect(),
+            job.context,
+        )?;
+        Ok(layout)
+    }
+}
+
+impl EdgeTable {
+    /// Whether a table with other columns than this one's still has the same endpoints.
+    fn joins(&self, names: &[String]) -> bool {
+        let ends =
+            |names: &[String]| named_pair(names).map(|(pair, _)| pair.map(|column| squash(&names[column])));
+        (names.is_empty() && self.names.is_empty())
+            || ends(names).is_some_and(|found| Some(found) == ends(&self.names))
+    }
+}
+
+impl Top {
+    fn find(
+        file: &str,
+        sample: &Sample,
+        dialect: Dialect,
+        options: &ReadOptions,
+        report: &mut ReadReport,
+    ) -> Top {
+        let mut counts = Counts::certain(&sample.rows);
+        let above = counts.map_or(0, Counts::rows);
+        let rows = &sample.rows[above..];
+        let (titles, header) = find_header(rows, dialect.delimiter, options);
         if let Some(title) = rows[..titles].first() {
             report
                 .detect(format!("title skipped: {}", shown(&title.cells().collect::<Vec<_>>().join(&b' '))));
         }
-        first += titles + usize::from(header.is_some());
-        let data = &sample.rows[first..];
-        let narrowest = data.iter().map(|row| row.fields.len()).filter(|&width| width > 1).min().unwrap_or(2);
-        let mut names = header.map(SampleRow::names).or(commented);
-        if let Some(names) = names.as_mut().filter(|names| has_row_names(names, data)) {
+        let Some(row) = rows.get(titles).filter(|_| header != Header::No) else {
+            if above + titles == 0 && options.header.is_none() && options.columns.is_none() {
+                counts = Counts::possible(rows);
+            }
+            return Top { rows: titles + counts.map_or(0, Counts::rows), counts, ..Top::default() };
+        };
+        let mut names = row.names();
+        if header == Header::Likely {
+            let (listed, line) = (shown(names.join(", ").as_bytes()), row.line);
+            report.warn(format!(
+                "{file}, line {line}: {listed} was taken as a header; pass --header no if it is an edge"
+            ));
+        }
+        if Survey::new(&rows[titles + 1..], sample.whole, &names).has_row_names(row) {
             names.insert(0, String::new());
         }
-        let file = text.name();
-        let columns = match (&options.columns, &names) {
-            (Some(columns), _) => chosen_columns(file, columns, names.as_deref())?,
-            (None, Some(names)) => {
-                guess_columns(file, names, data, header.map(|row| row.line), options, report)?
-            }
-            (None, None) if has_arrows(data) => [0, 2],
-            (None, None) => [0, 1],
-        };
-        if first == 0 && options.header.is_none() && options.columns.is_none() && names.is_none() {
-            counts = possible_counts(data);
-            first += usize::from(counts.is_some());
-        }
-        // A column that the header leaves unnamed must show in several rows, or by its numbers.
-        let width = match names.as_ref().map(Vec::len) {
-            Some(named) if data.len() <= 2 && numeric_share(data, &[named]) < 1.0 => named,
-            named => narrowest.max(named.unwrap_or(2)),
-        };
-        if let Some([first, second]) = lookalikes(data, columns) {
-            let (first, second) = (shown(first), shown(second));
-            report.warn(format!("{file}: {first} and {second} look alike, but are different nodes"));
-        }
-        describe(dialect, columns, names.as_deref(), width, report);
-        let layout = Layout {
-            dialect,
-            spelling: spelling(data, &columns, dialect.delimiter),
-            columns,
-            width,
-            counts,
-            preamble,
-            type_column: names.iter().flatten().position(|name| squash(name) == "type"),
-            header: names.filter(|_| header.is_some()),
-        };
-        let start = first.checked_sub(1).map_or(0, |last| sample.rows[last].end);
-        text.skip(start);
-        Ok(layout.with_csv_labels())
-    }
-
-    /// Under a header, a CSV file of names has no comments: `#rust` is a label.
-    fn with_csv_labels(mut self) -> Layout {
-        if self.header.is_some() && !self.spelling.numeric && self.dialect.delimiter != BLANKS {
-            (self.dialect.hash_labels, self.dialect.percent_labels) = (true, true);
-        }
-        self
+        Top { rows: above + titles + 1, counts, names, headed: true }
     }
 }
 
-fn describe(
-    dialect: Dialect,
-    columns: [usize; 2],
-    names: Option<&[String]>,
-    width: usize,
-    report: &mut ReadReport,
-) {
-    let [source, target] = columns.map(|column| match names.and_then(|names| names.get(column)) {
-        Some(name) => shown(name.as_bytes()),
-        None => (column + 1).to_string(),
-    });
-    let header = if names.is_some() { "a header" } else { "no header" };
-    let delimiter = delimiter_name(dialect.delimiter);
-    report
-        .detect(format!("edge list separated by {delimiter}, with {header}, columns {source} and {target}"));
-    if width > 2 {
-        report.detect("weights and other columns ignored");
-    }
-}
-
-/// A header in the last comment above the rows, such as `# weight, source, target`, and the bytes
-/// up to its end.
-fn commented_header(text: &Text, dialect: Dialect) -> Option<(Vec<String>, usize)> {
-    let sample = Sample::new(text, dialect);
-    let comment = *sample.preamble.last()?;
-    let line = &comment[comment.iter().take_while(|byte| b"#% \t".contains(byte)).count()..];
-    let mut row = Row::default();
-    Rows::new("", line, 0, dialect).next(&mut row).ok()?;
-    let names: Vec<String> =
-        row.fields.iter().map(|field| String::from_utf8_lossy(field.bytes).into_owned()).collect();
-    let first = sample.rows.first()?;
-    let fits = first.fields.len() == names.len()
-        && named_pair(&first.names()).is_none_or(|pair| pair.1 != Pairing::Roles);
-    let (columns, pairing) = named_pair(&names)?;
-    // Prose such as `# links from to` does not move the columns of a file separated by blanks.
-    let prose = dialect.delimiter == BLANKS && columns != [0, 1] && squash(&names[columns[0]]) == "from";
-    let end = comment.as_ptr_range().end.addr() - text.sample().as_ptr().addr();
-    (fits && pairing == Pairing::Roles && !prose).then_some((names, end))
+/// `tss export` quotes just this name where its labels could pass for lists.
+fn is_export_header(row: Option<&SampleRow>) -> bool {
+    row.is_some_and(|row| row.cell(1) == b"target" && row.fields[1].quoted && !row.fields[0].quoted)
 }
 
 /// `#` or `%` begins labels if it begins one in the second column, or if `%` begins a URL escape.
 fn allow_marked_labels(text: &Text, dialect: &mut Dialect) {
-    let rows = Sample::new(text, Dialect { hash_labels: true, percent_labels: true, ..*dialect }).rows;
+    let marked_dialect = Dialect { hash_labels: true, percent_labels: true, ..*dialect };
+    let rows = Sample::new(text, marked_dialect).rows;
     let marked = |mark: u8| {
         rows.iter().filter_map(|row| row.fields.get(1)).any(|field| {
-            !field.quoted && matches!(field.bytes, [first, second, ..] if *first == mark && *second > b'/')
+            let mut rest = field.bytes.iter().skip_while(|&&byte| byte == mark);
+            !field.quoted && field.bytes.first() == Some(&mark) && rest.next() > Some(&b'/')
         })
     };
     let escape = |row: &SampleRow| matches!(row.cell(0), [b'%', high, low, ..] if [high, low].iter().all(|digit| b"0123456789ABCDEF".contains(digit)));
@@ -176,184 +241,96 @@ fn allow_marked_labels(text: &Text, dialect: &mut Dialect) {
     }
 }
 
-/// The node count, and perhaps the edge count, on lines of their own.
-fn count_lines(rows: &[SampleRow]) -> Option<Counts> {
-    let alone =
-        |index: usize| rows.get(index).filter(|row| row.fields.len() == 1).and_then(|row| count(row.cell(0)));
-    let (nodes, edges) = (alone(0)?, alone(1));
-    let rest = &rows[1 + usize::from(edges.is_some())..];
-    // One lone number is more likely half an edge, unless every id stays within it.
-    let within = |row: &SampleRow| (0..2).all(|column| count(row.cell(column)).is_some_and(|id| id <= nodes));
-    let paired = rest.first().map_or(edges == Some(0), |row| row.fields.len() > 1);
-    (paired && (edges.is_some() || rest.iter().all(within))).then_some(Counts::Certain { nodes, edges })
-}
-
-fn possible_counts(rows: &[SampleRow]) -> Option<Counts> {
-    let (first, rest) =
-        rows.split_first().filter(|(first, rest)| first.fields.len() == 2 && !rest.is_empty())?;
-    let plain = |cell: &[u8]| crate::label::plain_decimal(cell);
-    let (nodes, edges) = (plain(first.cell(0))?, plain(first.cell(1))?);
-    let within = |row: &SampleRow| (0..2).all(|column| plain(row.cell(column)).is_some_and(|id| id <= nodes));
-    rest.iter().all(within).then_some(Counts::Possible { nodes, edges, line: first.line })
-}
-
-/// The rows at the top that cannot be edges, or that an empty row sets apart from rows of numbers.
-fn count_titles(rows: &[SampleRow], headed: bool) -> usize {
-    let wordy = |row: &&SampleRow| row.cells().next().is_some_and(|cell| !is_number(cell));
-    let top = rows.iter().take(MAX_TITLES).take_while(wordy).count();
-    let lone = rows[..top].iter().take_while(|row| row.filled() == 1).count();
-    let numbers = numeric_share(&rows[top..], &[0, 1]) > 0.9;
-    let width = rows.get(top).map_or(0, |row| row.fields.len());
-    let named_later =
-        |row: &SampleRow| rows[top..].iter().any(|other| other.cells().any(|cell| cell == row.cell(0)));
-    let apart = |row: &SampleRow| (row.gap || row.fields.len() != width) && !named_later(row);
-    match rows[..top].iter().rposition(apart).filter(|_| numbers) {
-        // The last row of words may be a header that leaves some columns unnamed.
-        Some(last) if last + 1 == top && rows[last].filled() > 1 && rows[last].fields.len() < width => last,
-        Some(last) => last + 1,
-        None if lone > 0 && lone < rows.len() && (headed || rows[lone - 1].gap) => lone,
-        None => 0,
-    }
-}
-
-/// The number of title rows, and whether a header follows them.
-fn find_header(rows: &[SampleRow], options: &ReadOptions) -> (usize, bool) {
-    let wanted =
-        options.columns.iter().flat_map(|columns| &columns.0).find(|name| count(name.as_bytes()).is_none());
-    for (index, row) in rows.iter().enumerate().take(MAX_TITLES) {
-        let (names, above, below) = (row.names(), &rows[..index], &rows[index + 1..]);
-        if wanted.is_some_and(|wanted| names.iter().any(|name| squash(name) == squash(wanted))) {
-            return (index, true);
-        }
-        let Some((columns, pairing)) = named_pair(&names) else { continue };
-        let numbers = numeric_share(below, &columns) > 0.9;
-        let titled = above.last().is_none_or(|last| last.gap)
-            || above.iter().all(|title| title.filled() < row.filled() && (title.filled() == 1 || index <= 3))
-            || (numbers && above.iter().all(|title| !is_number(title.cell(0))));
-        // `quote_label` quotes a source word and no target word, which no writer of headers does.
-        let half_quoted =
-            row.fields[columns[0]].quoted && row.fields.iter().filter(|field| field.quoted).count() == 1;
-        let named = match pairing {
-            Pairing::Roles => {
-                let plainly = row.filled() > 2 || (index == 0 && is_source_word(&names[columns[0]]));
-                !half_quoted && (plainly || !recurs(row, below, columns))
-            }
-            Pairing::Nodes => !recurs(row, below, columns) && !shares_stem(row, below, columns),
-            Pairing::Endings => false,
-        };
-        if named && titled && (index == 0 || numeric_share(above, &columns) < 0.5) {
-            return (index, true);
-        }
-    }
-    let lone = count_titles(rows, true);
-    let headed = rows.get(lone).is_some_and(|row| stands_out(row, &rows[lone + 1..]));
-    if headed || options.header == Some(true) { (lone, true) } else { (count_titles(rows, false), false) }
-}
-
-/// Whether one of the row's endpoints is an endpoint below, other than in a copy of the row.
-fn recurs(row: &SampleRow, below: &[SampleRow], columns: [usize; 2]) -> bool {
-    let ends = |row: &SampleRow| columns.map(|column| row.cell(column).to_vec());
-    let mine = ends(row);
-    let joined = |end: &[u8]| end.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(end).to_vec();
-    below
-        .iter()
-        .map(|row| ends(row).map(|end| joined(&end)))
-        .any(|theirs| theirs != mine && theirs.iter().any(|end| mine.contains(end)))
-}
-
-/// Whether `user1` stands above such labels as `user7`.
-fn shares_stem(row: &SampleRow, below: &[SampleRow], columns: [usize; 2]) -> bool {
-    let stem = row.cell(columns[0]).split_last().map_or(&[][..], |(_, stem)| stem);
-    below.is_empty() || below.iter().any(|other| other.cell(columns[0]).starts_with(stem))
-}
-
-/// Whether a row of unknown names is a header: it has words where the rows below have numbers,
-/// or begins with a word such as `person` that no row below has.
-fn stands_out(row: &SampleRow, below: &[SampleRow]) -> bool {
-    // pandas leaves its index column unnamed, and numbers the others if they have no names.
-    if row.cell(0).is_empty() {
-        return row.filled() >= 2 && !below.is_empty() && below.iter().all(|other| !other.cell(0).is_empty());
-    }
-    let contrast = (0..row.fields.len()).any(|column| {
-        let absent =
-            row.cell(column).is_empty() || (column > 1 && super::spelling::is_missing(row.cell(column)));
-        !absent && numeric_share(below, &[column]) > 0.9
-    });
-    let names_node = !below.is_empty() && node_rank(&String::from_utf8_lossy(row.cell(0))).is_some();
-    (contrast || names_node)
-        && row.filled() >= 2
-        && !row.cells().any(is_number)
-        && !recurs(row, below, [0, 1])
-}
-
-/// R's `write.table` begins each row with its number in quotes, and has no name for that column.
-fn has_row_names(names: &[String], data: &[SampleRow]) -> bool {
-    !data.is_empty()
-        && data.iter().all(|row| {
-            row.fields.len() == names.len() + 1 && row.fields[0].quoted && count(row.cell(0)).is_some()
-        })
-        && data.windows(2).all(|pair| pair[0].cell(0) != pair[1].cell(0))
-}
-
-/// Whether the rows have the form `a -> b`.
-fn has_arrows(data: &[SampleRow]) -> bool {
-    let arrow = |row: &SampleRow| {
-        row.fields.len() > 2 && matches!(row.cell(1), b"->" | b"--" | b"-" | b"<->" | b"=>")
-    };
-    data.first().is_some_and(arrow) && data.iter().all(arrow)
-}
-
 fn guess_columns(
     file: &str,
+    survey: &Survey,
     names: &[String],
-    data: &[SampleRow],
-    line: Option<u64>,
+    lists: &dyn Fn([usize; 2]) -> Option<u8>,
     options: &ReadOptions,
     report: &mut ReadReport,
 ) -> Result<[usize; 2]> {
-    let (columns, sure) = endpoint_columns(names);
-    let listed = shown(names.join(", ").as_bytes());
-    let serial = data.windows(2).all(|pair| {
-        count(pair[0].cell(columns[0]))
-            .is_some_and(|id| Some(id.saturating_add(1)) == count(pair[1].cell(columns[0])))
-    });
-    if !sure && serial && (data.len() > 8 || names.get(columns[0]).is_some_and(|name| squash(name) == "id")) {
-        let cause = format!("the header {listed} does not say which columns are the endpoints");
-        return Err(Error::input(file, line, cause, "pass --columns A,B"));
+    let columns = survey.endpoints();
+    let hidden = folder_keys(file).find(|(key, _)| is_role(key) && named_pair(names).is_none());
+    if let Some((key, _)) = hidden.filter(|(key, _)| column_named(names, key).is_none()) {
+        let cause =
+            format!("only the names of the folders hold the column {key:?} of this partitioned table");
+        return Err(Error::input(file, None, cause, "write it with that column in the files, or as Parquet"));
     }
-    if !sure {
-        let [source, target] = columns.map(|column| column + 1);
-        report.warn(format!(
-            "{file}: columns {source} and {target} of {listed} were taken as the endpoints; pass --columns if that is wrong"
-        ));
-    } else if options.header.is_none() && named_pair(names).is_none() && names.len() == 2 {
-        report.warn(format!("{file}: {listed} was taken as a header; pass --header no if it is an edge"));
+    match survey.doubt(columns).filter(|_| lists(columns).is_none()) {
+        Some(Doubt { cause, remedy, refuses: true }) if options.format != Some(Format::EdgeList) => {
+            return Err(Error::input(file, None, cause, remedy));
+        }
+        Some(Doubt { cause, remedy, .. }) => report.warn(format!("{file}: {cause}; {remedy}")),
+        None => {}
     }
     Ok(columns)
 }
 
 /// The columns that the user named or numbered.
-pub(in crate::input) fn chosen_columns(
-    file: &str,
-    columns: &Columns,
-    names: Option<&[String]>,
-) -> Result<[usize; 2]> {
-    let find = |wanted: &String| {
-        let named = |same: &dyn Fn(&str) -> bool| names?.iter().position(|name| same(name));
-        let position = wanted.parse::<usize>().ok().and_then(|position| position.checked_sub(1));
-        let found = position.or_else(|| named(&|name| name == wanted));
-        found.or_else(|| named(&|name| !name.is_empty() && squash(name) == squash(wanted))).ok_or_else(|| {
-            let known = names.map_or("the file has no header".to_owned(), |names| {
-                format!("the columns are {}", shown(names.join(", ").as_bytes()))
-            });
-            let cause = format!("there is no column {wanted:?}: {known}");
-            Error::input(file, None, cause, "give --columns two names, or two positions counted from 1")
-        })
+fn chosen_columns(file: &str, wanted: &[String; 2], names: &[String]) -> Result<[usize; 2]> {
+    // No position is 0, so `0,1` are pandas' names.
+    let by_name =
+        |name: &String| names.iter().position(|other| other == name && wanted.iter().any(|name| name == "0"));
+    let find = |name| {
+        by_name(name)
+            .or_else(|| column_named(names, name))
+            .ok_or_else(|| no_such_column(file, name, names, "--columns"))
     };
-    match [find(&columns.0[0])?, find(&columns.0[1])?] {
+    match [find(&wanted[0])?, find(&wanted[1])?] {
         [source, target] if source == target => {
             Err(Error::input(file, None, "--columns names one column twice", "name two different columns"))
         }
         found => Ok(found),
     }
+}
+
+/// The separator inside the targets, if they are lists: in brackets, or of labels that are sources.
+fn list_separator(rows: &[SampleRow], [source, target]: [usize; 2]) -> Option<u8> {
+    let sources: HashSet<&[u8]> = rows.iter().map(|row| row.cell(source)).collect();
+    let targets = || rows.iter().map(|row| row.cell(target));
+    if sources.len() < rows.len() || sources.iter().any(|cell| is_bracketed(cell)) {
+        return None;
+    }
+    let bracketed = !rows.is_empty() && targets().all(is_bracketed);
+    let separates = |&separator: &u8| {
+        let lists = targets().filter(|cell| list_items(cell, separator).count() > 1);
+        let items: Vec<&[u8]> = lists.clone().flat_map(|cell| list_items(cell, separator)).collect();
+        let known = items.iter().filter(|item| sources.contains(*item) || is_number(item)).count();
+        let plausible = known * 2 > items.len() && !sources.iter().any(|cell| cell.contains(&separator));
+        if bracketed { !items.is_empty() } else { plausible && lists.count() > (rows.len() / 4).max(1) }
+    };
+    b",;| ".iter().copied().find(separates)
+}
+
+fn is_bracketed(cell: &[u8]) -> bool {
+    matches!(cell, [b'[', .., b']'] | [b'{', .., b'}'] | [b'(', .., b')'] | [b'c', b'(', .., b')'])
+}
+
+/// The labels in a cell such as `['a', 'b']`, `c(1, 2)` or `a;b`, without their quotes.
+pub(in crate::input) fn list_items(cell: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest =
+        if is_bracketed(cell) { &cell[1 + usize::from(cell[0] == b'c')..cell.len() - 1] } else { cell };
+    std::iter::from_fn(move || {
+        rest = &rest[rest.iter().position(|&byte| byte != separator && !byte.is_ascii_whitespace())?..];
+        // Double quotes come doubled, as the cell itself is in quotes.
+        let quote = [&b"\"\""[..], b"'"].into_iter().find(|quote| rest.starts_with(quote));
+        let closing = quote.map_or(std::slice::from_ref(&separator), |quote| quote);
+        let inner = &rest[quote.map_or(0, <[u8]>::len)..];
+        let end = memchr::memmem::find(inner, closing).unwrap_or(inner.len());
+        rest = inner.get(end + closing.len()..).unwrap_or_default();
+        Some(inner[..end].trim_ascii())
+    })
+}
+
+/// A first row of words that the other rows do not name, though they mostly name each other.
+fn lone_row(rows: &[SampleRow], columns: [usize; 2], whole: bool) -> Option<(u64, [Vec<u8>; 2])> {
+    let (first, below) = rows.split_first().filter(|(_, below)| below.len() >= 4)?;
+    let labels = columns.map(|column| first.cell(column));
+    let lone = (1..rows.len().min(40)).filter(|&at| {
+        !recurs(&rows[at], &rows[..at], columns) && !recurs(&rows[at], &rows[at + 1..], columns)
+    });
+    let coded = |row: &SampleRow| row.cell(columns[0]).iter().any(u8::is_ascii_digit);
+    let suspect = !(labels.iter().any(|label| is_number(label)) || (coded(first) && coded(&below[0])));
+    (suspect && !recurs(first, below, columns) && !(whole && lone.count() * 3 > below.len().min(40)))
+        .then(|| (first.line, labels.map(<[u8]>::to_vec)))
 }

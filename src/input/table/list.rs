@@ -1,35 +1,37 @@
-//! Lists with one node a row: seeds, further nodes, and thresholds.
+//! Tables with one node a row: seeds, further nodes, thresholds, costs and values.
 //!
-//! Where the graph is known, it settles what an edge list leaves to guesses: a row that names a
-//! node is never a header or a title.
+//! The graph settles much of what an edge list leaves to guesses: the column of labels is the one
+//! whose cells are nodes.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::fmt;
 
-use super::delimiter::{PUNCTUATION, sniff_delimiter, take_hint};
-use super::headings::{node_rank, threshold_rank};
-use super::number::{count, is_number};
-use super::rows::{BLANKS, Dialect, Field, Row, Rows};
+use super::delimiter::{PUNCTUATION, sniff_delimiter};
+use super::headings::{
+    amount_rank, is_attribute, is_default_name, is_flag_name, is_heading, is_index, node_rank, squash,
+};
+use super::number::{Decimals, count, is_amount, is_number, whole_number};
+use super::profile::{Column, profile};
+use super::rows::{BLANKS, Dialect, Field, Row, Rows, for_each_row};
 use super::sample::{Sample, SampleRow, numeric_share, spelling};
+use super::source::Table;
 use super::spelling::{Speller, Spelling, shown};
 use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::ReadReport;
-use crate::input::bytes::{Stream, Text};
+use crate::input::ReadOptions;
+use crate::input::bytes::Text;
 use crate::label::Label;
 
 /// Rows at the top in which a header is looked for.
 const TOP_ROWS: usize = 10;
 
+/// Rows whose cells are looked up in the graph, and the columns in each.
+const KNOWN_ROWS: usize = 100;
+const KNOWN_COLUMNS: usize = 16;
+
 /// As a delimiter, makes each line one field.
 const WHOLE_LINE: u8 = b'\n';
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ListKind {
-    Seeds,
-    Nodes,
-    Amounts(Quantity),
-}
 
 /// What a table gives for each node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +41,24 @@ pub(crate) enum Quantity {
     Value,
 }
 
-impl std::fmt::Display for Quantity {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ListKind {
+    Seeds,
+    /// `named` says that the labels of the edges are not numbers.
+    Nodes {
+        named: bool,
+    },
+    Amounts(Quantity),
+}
+
+impl ListKind {
+    fn adds_nodes(self) -> bool {
+        matches!(self, ListKind::Nodes { .. })
+    }
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["threshold", "cost", "value"][*self as usize])
     }
 }
@@ -55,257 +73,461 @@ pub(crate) struct Entry<'a> {
     pub(crate) line: u64,
 }
 
-/// Says whether any of these labels is a node.
-type AnyNode<'a> = &'a dyn Fn(&[Label]) -> Result<bool>;
+/// Gives the node of each label that has one.
+pub(crate) type Find<'a> = &'a dyn Fn(&[Label]) -> Result<Vec<Option<u32>>>;
+
+/// The nodes that some fields name.
+struct Known(HashMap<Vec<u8>, u32>);
+
+impl Known {
+    fn new<'a>(fields: impl Iterator<Item = Field<'a>>, typed: bool, find: Find) -> Result<Known> {
+        let mut speller = Speller::new("", Spelling { loose_quotes: !typed, numeric: false, typed });
+        let (mut cells, mut labels) = (Vec::new(), Vec::new());
+        for field in fields {
+            labels.extend(speller.label(field, 0).map(Label::into_owned));
+            labels.extend(speller.exact(field, 0).map(|text| Label::from(text.into_owned())));
+            cells.resize(labels.len(), field.bytes.trim_ascii());
+        }
+        let nodes = if labels.is_empty() { Vec::new() } else { find(&labels)? };
+        Ok(Known(
+            cells.into_iter().zip(nodes).filter_map(|(cell, node)| Some((cell.to_vec(), node?))).collect(),
+        ))
+    }
+
+    fn has(&self, cell: &[u8]) -> bool {
+        self.0.contains_key(cell)
+    }
+
+    /// Whether half or more of the cells that were looked up are nodes.
+    fn has_most<'a>(&self, cells: impl Iterator<Item = &'a [u8]>) -> bool {
+        let found: Vec<bool> = cells.take(KNOWN_ROWS - TOP_ROWS).map(|cell| self.has(cell)).collect();
+        !found.is_empty() && 2 * found.iter().filter(|&&found| found).count() >= found.len()
+    }
+}
 
 pub(crate) struct List<'a> {
-    text: Text<'a>,
-    kind: ListKind,
+    table: Table<'a>,
     dialect: Dialect,
+    reader: RowReader,
+    /// The doubtful guesses, each with its remedy.
+    pub(crate) warnings: Vec<String>,
+}
+
+struct RowReader {
+    kind: ListKind,
     spelling: Spelling,
-    label_column: usize,
-    value_column: usize,
-    /// The number of columns that the header names, if there is one.
-    named: Option<usize>,
+    choice: Choice,
+    decimals: Decimals,
+    /// Whether every row is an entry, as a format with no empty lines has it.
+    dense: bool,
+}
+
+struct Choice {
+    label: usize,
+    /// The column of the amounts, or of the flags that mark the seeds.
+    other: Option<usize>,
+    /// The number of fields that are accounted for.
+    width: usize,
 }
 
 impl<'a> List<'a> {
-    /// Opens a file, or standard input for `-`.
-    pub(crate) fn open(
-        path: &Path,
+    pub(in crate::input) fn new(
+        mut table: Table<'a>,
         kind: ListKind,
-        any_node: AnyNode,
-        context: &'a Context,
+        find: Find,
+        context: &Context,
     ) -> Result<List<'a>> {
-        let text = Text::new(Stream::open(path, context)?, None, 1, context, &mut ReadReport::default())?;
-        List::new(text, kind, any_node)
-    }
+        let dialect = table.dialect(&ReadOptions::default(), |text| delimiter(text, kind, find))?;
+        let (text, typed) = (&table.text, table.typed.is_some());
+        let marked = Sample::new(text, Dialect { hash_labels: true, percent_labels: true, ..dialect }).rows;
+        let marked = marked.iter().map(|row| row.fields[0]).filter(|field| !field.quoted);
+        let marked =
+            Known::new(marked.filter(|field| matches!(field.bytes, [b'#' | b'%', ..])), typed, find)?;
+        let [hash_labels, percent_labels] =
+            [b'#', b'%'].map(|mark| marked.0.keys().any(|cell| cell[0] == mark));
+        let dialect = Dialect { hash_labels, percent_labels, ..dialect };
 
-    pub(in crate::input) fn new(mut text: Text<'a>, kind: ListKind, any_node: AnyNode) -> Result<List<'a>> {
-        let hint = take_hint(&mut text)?;
-        let is_node = |fields: &mut dyn Iterator<Item = Field>| {
-            let mut speller = Speller::new("", Spelling { loose_quotes: true, numeric: false });
-            let mut labels = Vec::new();
-            for field in fields {
-                labels.extend(speller.exact(field, 0).map(|text| Label::from(text.into_owned())));
-                labels.extend(speller.label(field, 0).map(Label::into_owned));
-            }
-            if labels.is_empty() { Ok(false) } else { any_node(&labels) }
-        };
-        let delimiter = match (hint, kind) {
-            (Some(delimiter), _) => delimiter,
-            (None, ListKind::Amounts(_)) => threshold_delimiter(&text)?,
-            (None, _) => {
-                let lines = Sample::new(&text, Dialect::new(WHOLE_LINE)).rows;
-                let first = lines.first().map(|row| row.fields[0]);
-                let alone = first
-                    .filter(|field| field.quoted || !field.bytes.iter().any(|byte| b",\t".contains(byte)));
-                if is_node(&mut alone.into_iter())? { WHOLE_LINE } else { list_delimiter(&text, kind) }
-            }
-        };
-        let mut dialect = Dialect::new(delimiter);
-        let marked = Sample::new(&text, Dialect { hash_labels: true, percent_labels: true, ..dialect }).rows;
-        for (mark, allowed) in [(b'#', &mut dialect.hash_labels), (b'%', &mut dialect.percent_labels)] {
-            let fields = marked.iter().map(|row| row.fields[0]);
-            *allowed =
-                is_node(&mut fields.filter(|field| !field.quoted && field.bytes.first() == Some(&mark)))?;
-        }
-        let rows = Sample::new(&text, dialect).rows;
-        let mut top = 0;
-        while top < rows.len().min(TOP_ROWS) && could_head(&rows[top], kind) {
-            let plainly = matches!(kind, ListKind::Amounts(_)) && names_thresholds(&rows[top]);
-            if !plainly && is_node(&mut rows[top].fields.iter().copied().take(1))? {
-                break;
-            }
-            top += 1;
-        }
-        let known = rows[..top].iter().position(|row| is_header(row, kind)).filter(|&index| match kind {
-            ListKind::Nodes => {
-                index == 0 || rows[index - 1].gap || rows[index - 1].filled() < rows[index].filled()
-            }
-            _ => true,
-        });
-        let header = known.or(match kind {
-            ListKind::Amounts(_) => top.checked_sub(1).filter(|_| top < rows.len()),
-            ListKind::Nodes if top > 0 && !is_number(rows[0].cell(0)) => (0..rows[0].fields.len())
-                .any(|column| numeric_share(&rows[1..], &[column]) == 1.0)
-                .then_some(0),
-            _ => None,
-        });
+        let rows = Sample::new(text, dialect).rows;
+        let fields = rows.iter().take(KNOWN_ROWS).flat_map(|row| row.fields.iter().take(KNOWN_COLUMNS));
+        let known = Known::new(fields.copied(), typed, find)?;
+        let mut guess = Guess { file: text.name(), kind, known, warnings: Vec::new() };
+        let header = if table.names.is_some() { None } else { guess.header(&rows, dialect) };
         let data = &rows[header.map_or(0, |index| index + 1)..];
-        let names = header.map_or(Vec::new(), |index| rows[index].names());
-        let ranked = |rank: fn(&str) -> Option<usize>| {
-            let mut found: Vec<_> =
-                (0..names.len()).filter_map(|column| Some((rank(&names[column])?, column))).collect();
-            found.sort_unstable();
-            found.into_iter().map(|(_, column)| column)
+        let mut names = header.map(|index| rows[index].names()).or(table.names.clone()).unwrap_or_default();
+        // R gives the column of its row names no name, and pandas a blank one.
+        let shifted = |row: &SampleRow| {
+            row.fields.len() == names.len() + 1
+                && (names.len() == 1 || row.fields[0].quoted || dialect.delimiter <= BLANKS)
         };
-        let named_value = match kind {
-            ListKind::Amounts(Quantity::Threshold) => ranked(threshold_rank).next(),
-            ListKind::Amounts(what) => {
-                names.iter().position(|name| name.eq_ignore_ascii_case(&what.to_string()))
-            }
-            _ => None,
-        };
-        let mut label_column = None;
-        for column in ranked(node_rank) {
-            if is_node(&mut data.iter().take(1).filter_map(|row| row.fields.get(column).copied()))? {
-                label_column = Some(column);
-                break;
-            }
+        if header.is_some() && !data.is_empty() && data.iter().all(shifted) {
+            names.insert(0, String::new());
         }
-        let free = |taken| {
-            (0..).find(|&column| {
-                Some(column) != taken && !(names.len() > 2 && names[column.min(names.len() - 1)].is_empty())
-            })
-        };
-        let label_column =
-            label_column.or(ranked(node_rank).next()).or_else(|| free(named_value)).unwrap_or(0);
-        let value_column = named_value.or_else(|| free(Some(label_column))).unwrap_or(1);
-        if matches!(kind, ListKind::Amounts(_))
-            && named_value.is_none()
-            && names.iter().filter(|name| !name.is_empty()).count() > 2
-            && known.is_some()
-        {
-            let line = header.map(|index| rows[index].line);
-            return Err(Error::input(
-                text.name(),
-                line,
-                "no column is named threshold",
-                "give that name to the right one",
-            ));
-        }
-        let spelling = Spelling {
-            numeric: kind == ListKind::Nodes && numeric_share(data, &[label_column]) > 0.7,
-            ..spelling(data, &[label_column], delimiter)
-        };
-        let start = header.map_or(0, |index| rows[index].end);
-        let named = known.map(|_| names.len());
-        text.skip(start);
-        Ok(List { text, kind, dialect, spelling, label_column, value_column, named })
+        let mut choice = guess.columns(data, &names)?;
+        let decimals =
+            Decimals::new(data.iter().filter_map(|row| Some(row.cell(choice.other?))), dialect.delimiter);
+        let mut spelling = spelling(data, &[choice.label], dialect.delimiter, &table);
+        spelling.numeric &= kind.adds_nodes();
+        let (warnings, start) = (guess.warnings, header.map_or(0, |index| rows[index].end));
+        table.text.skip(start);
+        table.project([&mut choice.label].into_iter().chain(&mut choice.other).collect(), context)?;
+        let reader = RowReader { kind, spelling, choice, decimals, dense: table.names.is_some() };
+        Ok(List { table, dialect, reader, warnings })
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.text.name()
+        self.table.text.name()
     }
 
     pub(crate) fn for_each(mut self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
-        let (name, dialect) = (self.name().to_owned(), self.dialect);
-        let mut speller = Speller::new(&name, self.spelling);
-        let mut chunk = Vec::new();
-        while let Some(line) = self.text.next_chunk(&mut chunk, |lines| dialect.whole_rows(lines))? {
-            let (mut rows, mut row) = (Rows::new(&name, &chunk, line, dialect), Row::default());
-            while rows.next(&mut row)? {
-                let field = row.field(self.label_column);
-                if row.width() == 0 && !(row.fields.len() == 1 && field.quoted && !self.spelling.loose_quotes)
-                {
-                    continue;
+        let (name, reader) = (self.name().to_owned(), self.reader);
+        let mut speller = Speller::new(&name, reader.spelling);
+        let read = for_each_row(&mut self.table.text, self.dialect, |row| {
+            reader.entry(row, &name, &mut speller)?.map_or(Ok(()), &mut visit)
+        });
+        read.map_err(|error| self.table.in_rows(error))
+    }
+}
+
+impl RowReader {
+    /// Nothing for an empty row, and for one that is not marked as a seed.
+    fn entry<'r>(&self, row: &Row<'r>, file: &str, speller: &mut Speller) -> Result<Option<Entry<'r>>> {
+        let (field, line) = (row.field(self.choice.label), row.line);
+        let empty_label = row.fields.len() == 1 && field.quoted && !self.spelling.loose_quotes;
+        if row.width() == 0 && !empty_label && !self.dense {
+            return Ok(None);
+        }
+        let fail = |cause: String, remedy: String| Err(Error::input(file, Some(line), cause, remedy));
+        row.check_quotes(file, self.choice.label.max(self.choice.other.unwrap_or(0)))?;
+        let mut extras = row.fields.iter().skip(self.choice.width).map(|field| field.bytes);
+        let other = self.choice.other.map(|column| row.field(column).bytes.trim_ascii());
+        let amount = match (self.kind, other) {
+            (ListKind::Seeds, _) if extras.clone().any(|extra| !extra.is_empty()) => {
+                let remedy = "write one label a row, in quotes if it holds a separator, or add a header that names the column node";
+                return fail(format!("{} has more fields than expected", shown(row.text)), remedy.to_owned());
+            }
+            (ListKind::Seeds, Some(cell)) => match flag(cell) {
+                Some(true) => Amount::ZERO,
+                Some(false) => return Ok(None),
+                None => {
+                    let cause = format!("{} does not say whether the node is a seed", shown(cell));
+                    return fail(cause, "write 1 or 0, or true or false".to_owned());
                 }
-                let value = self.value(&row)?;
-                let label = speller.label(field, row.line)?;
-                let written = match field.plain {
-                    Some(text) => Label::from(text),
-                    None => Label::from(speller.exact(field, row.line)?.into_owned()),
-                };
-                visit(Entry {
-                    written: (written != label).then_some(written),
-                    label,
-                    amount: value,
-                    line: row.line,
-                })?;
+            },
+            (ListKind::Amounts(what), _) if extras.any(is_number) => {
+                let cause = format!("it is unclear which field of {} is the {what}", shown(row.text));
+                let remedy = format!(
+                    "write a label and a number, or add a header that names the columns node and {what}"
+                );
+                return fail(cause, remedy);
             }
-        }
-        Ok(())
-    }
-
-    /// Checks the row's shape, and returns its threshold.
-    fn value(&self, row: &Row) -> Result<Amount> {
-        let fail = |cause: String, remedy| Err(Error::input(self.name(), Some(row.line), cause, remedy));
-        let thresholds = matches!(self.kind, ListKind::Amounts(_));
-        let expected = self.named.unwrap_or(1).max(1 + usize::from(thresholds));
-        row.check_quotes(self.name(), self.label_column.max(if thresholds { self.value_column } else { 0 }))?;
-        let mut extras =
-            row.fields.iter().skip(expected).map(|field| field.bytes).filter(|bytes| !bytes.is_empty());
-        match self.kind {
-            ListKind::Seeds if extras.next().is_some() => fail(
-                format!("{} has more fields than expected", shown(row.text)),
-                "write one label a row, in quotes if it holds a separator, or add a header that names the column node",
-            ),
-            ListKind::Amounts(_) if extras.any(is_number) => fail(
-                format!("it is unclear which field of {} is the threshold", shown(row.text)),
-                "write a label and a whole number, or add a header that names the columns node and threshold",
-            ),
-            ListKind::Amounts(_) => {
-                let value = row.field(self.value_column).bytes.trim_ascii();
-                Amount::parse(value, if value.contains(&b',') { b',' } else { b'.' }).or_else(|flaw| {
-                    fail(
-                        format!("the amount in {} {}", shown(row.text), flaw.describe()),
-                        "write a label and a number from 0",
-                    )
-                })
+            (ListKind::Amounts(what), Some(cell)) => {
+                match Amount::parse(cell, self.decimals.point(cell, file, line)?) {
+                    Ok(amount) => amount,
+                    Err(flaw) => {
+                        let cause = format!("the {what} in {} {}", shown(row.text), flaw.describe());
+                        return fail(cause, "write a label and a number from 0".to_owned());
+                    }
+                }
             }
-            _ => Ok(Amount::ZERO),
-        }
-    }
-}
-
-/// Whether the row can be a title or a header.
-fn could_head(row: &SampleRow, kind: ListKind) -> bool {
-    match kind {
-        ListKind::Amounts(_) => !is_number(row.cell(0)) && (row.gap || !row.cells().any(is_number)),
-        _ => !row.cells().all(is_number),
-    }
-}
-
-fn names_thresholds(row: &SampleRow) -> bool {
-    row.names().iter().any(|name| threshold_rank(name).is_some())
-}
-
-fn is_header(row: &SampleRow, kind: ListKind) -> bool {
-    let names = row.names();
-    let node = names.iter().any(|name| node_rank(name).is_some());
-    !row.cells().any(is_number)
-        && match kind {
-            ListKind::Amounts(_) => names.len() > 1 && (names_thresholds(row) || node && !row.gap),
-            _ => node,
-        }
-}
-
-/// The delimiter that leaves a number alone in most rows.
-fn threshold_delimiter(text: &Text) -> Result<u8> {
-    let score = |delimiter: u8| {
-        let rows = Sample::new(text, Dialect::new(delimiter)).rows;
-        let valued = |row: &SampleRow| {
-            row.cells().any(|cell| is_number(cell) || is_number(cell.strip_suffix(b",0").unwrap_or_default()))
+            _ => Amount::ZERO,
         };
-        rows.iter()
-            .filter(|row| {
-                row.fields.len() > 1
-                    && (valued(row) || is_header(row, ListKind::Amounts(Quantity::Threshold)))
-            })
-            .count()
-    };
-    let scores = PUNCTUATION.into_iter().chain([BLANKS]).map(|delimiter| (score(delimiter), delimiter));
-    match scores.rev().max_by_key(|&(score, _)| score) {
-        Some((1.., delimiter)) => Ok(delimiter),
-        _ => sniff_delimiter(text),
+        let label = speller.label(field, line)?;
+        let written = match field.plain {
+            Some(text) => Label::from(text),
+            None => Label::from(speller.exact(field, line)?.into_owned()),
+        };
+        Ok(Some(Entry { written: (written != label).then_some(written), label, amount, line }))
     }
 }
 
-/// The delimiter that most rows hold. Labels may hold spaces, so blanks separate only a number
-/// from what follows it.
-fn list_delimiter(text: &Text, kind: ListKind) -> u8 {
-    let most = |delimiter: u8, test: &dyn Fn(&Row) -> bool| {
-        let (mut rows, mut row) = (Rows::new("", text.sample(), 0, Dialect::new(delimiter)), Row::default());
-        let mut lead = 0i64;
-        while let Ok(true) = rows.next(&mut row) {
-            if row.width() > 0 {
-                lead += if row.fields.len() > 1 && test(&row) { 1 } else { -1 };
+/// The guesses about one table.
+struct Guess<'a> {
+    file: &'a str,
+    kind: ListKind,
+    known: Known,
+    warnings: Vec<String>,
+}
+
+impl Guess<'_> {
+    /// The position of the header. Only titles may stand above it.
+    fn header(&mut self, rows: &[SampleRow], dialect: Dialect) -> Option<usize> {
+        let (first, below) =
+            rows.split_first().filter(|(first, below)| !below.is_empty() || !is_number(first.cell(0)))?;
+        if first.cells().enumerate().all(|(column, cell)| cell == column.to_string().as_bytes()) {
+            return self.is_numbered_header(first, below, dialect).then_some(0);
+        }
+        for (index, row) in rows.iter().enumerate().take(TOP_ROWS) {
+            let (names, below) = (row.names(), &rows[index + 1..]);
+            let cornered = row.cell(0).is_empty() && below.iter().all(|other| !other.cell(0).is_empty());
+            let worded = !row.cells().any(is_number);
+            let names_amounts = matches!(self.kind, ListKind::Amounts(what) if names.iter().any(|name| amount_rank(what, name).is_some()));
+            let familiar = worded && names.iter().any(|name| is_heading(name) || is_default_name(name));
+            let is_node = self.known.has(row.cell(0));
+            if (cornered && !below.is_empty()) || (worded && names_amounts && names.len() > 1) {
+                return Some(index);
+            } else if is_node {
+                let certain = familiar && names.len() > 1;
+                if familiar && !certain {
+                    self.doubt_node(row, below);
+                }
+                return certain.then_some(index);
+            }
+            let titled = row.gap || below.first().is_some_and(|next| next.filled() > row.filled() + 1);
+            let next_heads = below.first().is_some_and(|next| {
+                !next.cells().any(is_number)
+                    && !self.known.has(next.cell(0))
+                    && next.names().iter().any(|name| is_heading(name))
+            });
+            if next_heads && (titled || !familiar || row.filled() < below[0].filled()) {
+                continue;
+            }
+            let over_numbers =
+                (0..names.len()).any(|column| below.len() > 1 && numeric_share(below, &[column]) == 1.0);
+            if familiar
+                || (worded
+                    && names.len() > 1
+                    && (over_numbers || !self.kind.adds_nodes())
+                    && !below.is_empty())
+            {
+                return Some(index);
+            } else if worded && (over_numbers || row.gap) && !below.is_empty() {
+                self.warn(row, "was taken as a header, not as a node; name the column node to be sure");
+                return Some(index);
+            }
+            break;
+        }
+        None
+    }
+
+    /// pandas numbers the columns from 0 if they have no names, and 0 is a likely node too.
+    fn is_numbered_header(&mut self, row: &SampleRow, below: &[SampleRow], dialect: Dialect) -> bool {
+        let (is_node, single) = (self.known.has(b"0"), row.fields.len() == 1);
+        let wider = below.iter().all(|other| other.fields.len() > row.fields.len());
+        let again = below.iter().any(|other| other.cell(0) == b"0");
+        if wider || (!is_node && numeric_share(below, &[0]) == 0.0) || (single && again) {
+            return true;
+        }
+        let likely = match self.kind {
+            ListKind::Nodes { .. } => false,
+            _ => !is_node || (again && below.len() > 3 && dialect.delimiter != BLANKS),
+        };
+        if likely {
+            self.warn(row, "was taken as the header that pandas writes; name the column node to be sure");
+        } else if single {
+            self.doubt_node(row, below);
+        }
+        likely
+    }
+
+    /// Warns of a first row that is read as a node and could be a header. A list in the graph's own
+    /// order, under no spreadsheet's name, is one that `tss` wrote.
+    fn doubt_node(&mut self, row: &SampleRow, below: &[SampleRow]) {
+        let nodes = [row].into_iter().chain(below).take(KNOWN_ROWS).map(|row| self.known.0.get(row.cell(0)));
+        let tabular = [".csv", ".tsv"].iter().any(|ending| self.file.to_ascii_lowercase().contains(ending));
+        if !below.is_empty() && !self.kind.adds_nodes() && (tabular || !nodes.is_sorted()) {
+            self.warn(row, "could be a header, but was taken as a node; remove it if it is a header, or put the header node above it");
+        }
+    }
+
+    fn warn(&mut self, row: &SampleRow, text: &str) {
+        self.warnings.push(format!("{}, line {}: {} {text}", self.file, row.line, shown(row.text)));
+    }
+
+    fn columns(&mut self, rows: &[SampleRow], names: &[String]) -> Result<Choice> {
+        let columns = profile(rows);
+        let (first, width) = (columns.first(), columns.len().max(names.len()));
+        let starts_low = |column: &Column| column.counts_rows && count(column.cells[0]) <= Some(1);
+        let numbered = rows.len() > 1 && first.is_some_and(starts_low);
+        let name = |column: usize| names.get(column).map_or("", String::as_str);
+        let indexed = if names.is_empty() { numbered } else { is_index(name(0)) };
+        let other = match self.kind {
+            ListKind::Amounts(what) => Some(self.amount_column(what, &columns, names, indexed)?),
+            ListKind::Seeds => self.flag_column(&columns, names),
+            ListKind::Nodes { .. } => None,
+        };
+        let mut free: Vec<usize> = (0..width).filter(|&column| Some(column) != other).collect();
+        if names.is_empty() {
+            // Without a header, only row numbers may stand before the label.
+            let named = |column: usize| columns.get(column).is_some_and(|cells| !cells.is_numeric());
+            let shifts = match self.kind {
+                ListKind::Seeds => other.is_none() && width == 2 && (numbered || (!named(0) && named(1))),
+                ListKind::Amounts(_) => other == Some(2),
+                ListKind::Nodes { named: wanted } => wanted && !named(0) && named(1),
+            };
+            if shifts && !named(1) {
+                self.warn(
+                    &rows[0],
+                    "was taken as a row number and a node; add a header that names the column node",
+                );
+            }
+            let label = usize::from(shifts);
+            return Ok(Choice { label, other, width: 1 + label.max(other.unwrap_or(0)) });
+        }
+        // A column of amounts or of row numbers may hold the numbers of nodes by chance.
+        let mut prefer = |test: &dyn Fn(usize) -> bool| {
+            if free.iter().any(|&column| test(column)) {
+                free.retain(|&column| test(column));
+            }
+        };
+        let cells = |column: usize, test: &dyn Fn(&Column) -> bool| columns.get(column).is_some_and(test);
+        let are_nodes =
+            |column: usize| cells(column, &|cells| self.known.has_most(cells.cells.iter().copied()));
+        prefer(&|column| is_index(name(column)) || !is_attribute(&squash(name(column))));
+        prefer(&|column| !cells(column, &|cells| cells.describes));
+        prefer(&|column| !(column == 0 && indexed && numbered));
+        prefer(&|column| {
+            node_rank(name(column)).is_some()
+                || (are_nodes(column) && !cells(column, &|cells| cells.is_numeric()))
+        });
+        prefer(&are_nodes);
+        prefer(&|column| cells(column, &|cells| cells.is_key()));
+        if self.kind == (ListKind::Nodes { named: true }) {
+            prefer(&|column| !cells(column, &|cells| cells.is_numeric()));
+            prefer(&|column| cells(column, &|cells| cells.cells.iter().any(|cell| self.known.has(cell))));
+        } else if self.kind == ListKind::Seeds {
+            prefer(&|column| squash(name(column)) == "node" || !cells(column, &starts_low));
+        }
+        let best = free
+            .iter()
+            .copied()
+            .min_by_key(|&column| (node_rank(name(column)).unwrap_or(usize::MAX), is_index(name(column))));
+        let label = best.unwrap_or(0);
+        if self.kind == (ListKind::Nodes { named: true }) && cells(label, &|cells| cells.is_numeric()) {
+            let what = "the nodes are numbers and the edges have names, so none of these nodes has an edge";
+            self.warnings.push(format!("{}: {what}; give the table a column of the names", self.file));
+        } else if free.len() > 1 && node_rank(name(label)).is_none() && !rows.is_empty() {
+            let (file, title) = (self.file, shown(name(label).as_bytes()));
+            self.warnings.push(format!(
+                "{file}: several columns could hold the nodes, and {title} was taken; name the right one node"
+            ));
+        }
+        Ok(Choice { label, other, width: names.len().max(1 + other.unwrap_or(0)) })
+    }
+
+    /// The column that is named for the amounts, or else the only one that can hold them.
+    fn amount_column(
+        &self,
+        what: Quantity,
+        columns: &[Column],
+        names: &[String],
+        indexed: bool,
+    ) -> Result<usize> {
+        let ranked = |what| {
+            (0..names.len()).filter_map(|column| Some((amount_rank(what, &names[column])?, column))).min()
+        };
+        if let Some((_, column)) = ranked(what) {
+            return Ok(column);
+        }
+        if names.is_empty() {
+            return Ok(1 + usize::from(indexed && matches!(columns, [_, label, _] if !label.is_numeric())));
+        }
+        let plain: Vec<usize> = (usize::from(indexed && names.len() > 2)..names.len()).collect();
+        let label =
+            plain.iter().copied().find(|&column| node_rank(&names[column]).is_some()).unwrap_or(plain[0]);
+        let amounts = plain.iter().copied().filter(|&column| {
+            let taken = [Quantity::Threshold, Quantity::Cost]
+                .into_iter()
+                .any(|other| ranked(other).is_some_and(|(_, at)| at == column));
+            column != label
+                && (plain.len() == 2 || (!taken && columns.get(column).is_some_and(Column::is_numeric)))
+        });
+        match amounts.collect::<Vec<_>>()[..] {
+            [column]
+                if plain.len() == 2 || ranked(Quantity::Cost).or(ranked(Quantity::Threshold)).is_none() =>
+            {
+                Ok(column)
+            }
+            _ => Err(Error::input(
+                self.file,
+                None,
+                format!("no column is named {what}"),
+                "give that name to the right one",
+            )),
+        }
+    }
+
+    /// The column that says which rows are seeds.
+    fn flag_column(&mut self, columns: &[Column], names: &[String]) -> Option<usize> {
+        let width = columns.len().max(names.len());
+        let name = |column: usize| names.get(column).map_or("", String::as_str);
+        let flags = (0..width).filter(|&column| {
+            width > 1
+                && columns
+                    .get(column)
+                    .is_none_or(|cells| cells.values.iter().all(|cell| flag(cell).is_some()))
+        });
+        for column in flags.collect::<Vec<_>>() {
+            // The nodes 0 and 1 are flags only if one of them repeats.
+            let evident = columns.get(column).is_some_and(|cells| !(cells.is_numeric() && cells.is_key()));
+            let labelled = (0..width).any(|other| other != column && !is_index(name(other)));
+            let series = width == 2 && column == 1 && (names.is_empty() || is_default_name(name(1)));
+            let textual = columns.first().is_some_and(|first| !first.is_numeric());
+            if (is_flag_name(name(column)) && (labelled || evident || textual))
+                || (series && (evident || textual))
+            {
+                return Some(column);
+            }
+            let mixed = columns
+                .get(column)
+                .is_some_and(|cells| cells.values.iter().any(|cell| flag(cell) == Some(false)));
+            if evident && mixed && !names.is_empty() {
+                let (file, title) = (self.file, shown(name(column).as_bytes()));
+                self.warnings.push(format!("{file}: every row was taken as a seed; if the column {title} says which are, name it seed"));
             }
         }
-        lead > 0
+        None
+    }
+}
+
+/// The truth value of a cell that marks a row, or leaves it unmarked.
+pub(in crate::input) fn flag(cell: &[u8]) -> Option<bool> {
+    let among = |words: &[&str]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
+    match whole_number(cell) {
+        Some(number) => (number <= 1).then_some(number == 1),
+        None if among(&["true", "yes", "t", "y", "x"]) => Some(true),
+        None => among(&["false", "no", "f", "n", ""]).then_some(false),
+    }
+}
+
+fn delimiter(text: &Text, kind: ListKind, find: Find) -> Result<u8> {
+    // The number of rows that `delimiter` splits as `test` wants, and of all rows.
+    let splits = |delimiter: u8, test: &dyn Fn(&Row) -> bool| {
+        let (mut rows, mut row) = (Rows::new("", text.sample(), 0, Dialect::new(delimiter)), Row::default());
+        let (mut split, mut all) = (0, 0);
+        while let Ok(true) = rows.next(&mut row) {
+            all += usize::from(row.width() > 0);
+            split += usize::from(row.width() > 0 && row.fields.len() > 1 && test(&row));
+        }
+        (split, all)
     };
-    let numbered = || kind == ListKind::Nodes && most(BLANKS, &|row| count(row.field(0).bytes).is_some());
+    if let ListKind::Amounts(what) = kind {
+        let valued = |field: &Field| {
+            is_amount(field.bytes) || amount_rank(what, &String::from_utf8_lossy(field.bytes)).is_some()
+        };
+        let scores = PUNCTUATION
+            .into_iter()
+            .chain([BLANKS])
+            .map(|delimiter| (splits(delimiter, &|row| row.fields.iter().any(valued)).0, delimiter));
+        return match scores.rev().max_by_key(|&(score, _)| score) {
+            Some((1.., delimiter)) => Ok(delimiter),
+            _ => sniff_delimiter(text),
+        };
+    }
+    let lines = Sample::new(text, Dialect::new(WHOLE_LINE)).rows;
+    let known = Known::new(lines.iter().take(KNOWN_ROWS).map(|row| row.fields[0]), false, find)?;
+    let begins = kind.adds_nodes() && lines.first().is_some_and(|row| known.has(row.cell(0)));
+    if begins || known.has_most(lines.iter().skip(usize::from(lines.len() > 1)).map(|row| row.cell(0))) {
+        return Ok(WHOLE_LINE);
+    }
+    let most = |delimiter: u8, test: &dyn Fn(&Row) -> bool| {
+        let (split, all) = splits(delimiter, test);
+        split > 0 && 2 * split >= all
+    };
+    // Labels may hold spaces, so blanks separate only what is plainly a field of its own.
+    let spaced = |row: &Row| {
+        let flagged = kind == ListKind::Seeds && flag(row.field(1).bytes).is_some();
+        row.field(0).quoted || count(row.field(0).bytes).is_some() || flagged
+    };
     let found = PUNCTUATION.into_iter().find(|&delimiter| most(delimiter, &|_| true));
-    found.unwrap_or_else(|| if numbered() { BLANKS } else { WHOLE_LINE })
+    Ok(found.unwrap_or_else(|| if most(BLANKS, &spaced) { BLANKS } else { WHOLE_LINE }))
 }

@@ -1,22 +1,36 @@
-//! Text in rows and fields: the tokenizer, the spelling of labels, and the guesses about a table.
+//! The one table reader: the tokenizer, the spelling of labels, and the guesses about a table.
+//!
+//! A [`Table`] is text, or typed cells that `source` writes as text. All guesses rest on a
+//! [`Sample`] of its first rows. `delimiter` and `header` find the rows of data, `profile` describes
+//! their columns, and `endpoints` chooses two and judges the choice. `layout` gathers the result
+//! for an edge list, and `list` does the same for a table of nodes.
 
 mod delimiter;
+mod endpoints;
+mod header;
 mod headings;
 mod layout;
 mod list;
 mod number;
+mod preamble;
+mod profile;
 mod rows;
 mod sample;
+mod source;
 mod spelling;
+mod weights;
 
 pub(super) use delimiter::{sniff_delimiter, stated_delimiter};
-pub(super) use layout::{Counts, Layout};
+pub(super) use headings::{folder_keys, is_heading, names_endpoints, squash};
+pub(super) use layout::{EdgeTable, Layout, list_items};
 pub(crate) use list::{Entry, List, ListKind, Quantity};
-pub(super) use number::{count, is_number, whole_number};
-pub(super) use rows::{BLANKS, Dialect, Field, Row, Rows};
-pub(super) use sample::{Sample, SampleRow};
+pub(super) use list::{Find, flag};
+pub(super) use number::{Decimals, count, is_amount, is_number, whole_number};
+pub(super) use preamble::{Counts, Preamble};
+pub(super) use rows::{BLANKS, Dialect, Field, Row, Rows, before_dictionary, for_each_row};
+pub(super) use sample::{Sample, SampleRow, spelling};
+pub(super) use source::{Cells, Producer, Spool, Table};
 pub use spelling::quote_label;
 pub(crate) use spelling::shown;
 pub(super) use spelling::{Speller, Spelling, is_numbers};
-#[cfg(feature = "parquet")]
-pub(super) use {headings::endpoint_columns, layout::chosen_columns};
+pub(super) use weights::{WeightField, attribute};

@@ -1,5 +1,9 @@
 //! Numbers as statistics programs and spreadsheets spell them, read without floating point.
 
+use super::spelling::shown;
+use crate::amount::{Amount, Flaw};
+use crate::error::{Error, Result};
+
 /// A number of the form `[sign] digits [. digits] [e [sign] digits]`.
 pub(super) struct Decimal<'a> {
     pub negative: bool,
@@ -97,4 +101,49 @@ pub(in crate::input) fn whole_number(bytes: &[u8]) -> Option<u64> {
         let value = number.whole_value().filter(|&value| value == 0 || !number.negative)?;
         Some(u64::try_from(value).unwrap_or(u64::MAX))
     })
+}
+
+/// Whether this is a number, with a point or with a comma as its decimal mark.
+pub(in crate::input) fn is_amount(bytes: &[u8]) -> bool {
+    is_number(bytes) || !matches!(Amount::parse(bytes, b','), Err(Flaw::NotANumber | Flaw::Missing))
+}
+
+/// The decimal mark of a column. It decides what `1,250` and `1.250` mean.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::input) struct Decimals {
+    comma: bool,
+}
+
+impl Decimals {
+    /// A comma is the mark if some cell shows it, or between semicolons if no cell has a point.
+    pub fn new<'a>(mut cells: impl Iterator<Item = &'a [u8]> + Clone, delimiter: u8) -> Decimals {
+        let shown = cells.clone().any(|cell| cell.contains(&b',') && !could_group(cell, b','));
+        Decimals { comma: shown || (delimiter == b';' && !cells.any(|cell| cell.contains(&b'.'))) }
+    }
+
+    pub fn usual(self) -> u8 {
+        if self.comma { b',' } else { b'.' }
+    }
+
+    /// The mark in `cell`. The column's other mark is an error where it could group thousands.
+    #[inline]
+    pub fn point(self, cell: &[u8], file: &str, line: u64) -> Result<u8> {
+        let (usual, other) = if self.comma { (b',', b'.') } else { (b'.', b',') };
+        if !cell.contains(&other) {
+            return Ok(usual);
+        }
+        if could_group(cell, other) {
+            let cause = format!("{} could have a decimal mark or a mark for thousands", shown(cell));
+            let remedy = "write the numbers with a decimal point, and with no mark for thousands";
+            return Err(Error::input(file, Some(line), cause, remedy));
+        }
+        Ok(other)
+    }
+}
+
+/// Whether `mark` stands as in `12,500`.
+fn could_group(cell: &[u8], mark: u8) -> bool {
+    let (whole, rest) = split_digits(cell.trim_ascii());
+    matches!(whole, [b'1'..=b'9', more @ ..] if more.len() < 3)
+        && rest.strip_prefix(&[mark]).is_some_and(|rest| split_digits(rest).0.len() == 3)
 }

@@ -4,12 +4,12 @@
 //! field are dropped.
 
 use crate::error::{Error, Result};
-use crate::input::bytes::{count_lines, is_line_end};
+use crate::input::bytes::{Text, count_lines, is_line_end};
 
 /// As a delimiter, any run of spaces and tabs.
 pub(in crate::input) const BLANKS: u8 = b' ';
 
-/// Fields past this many are read and dropped.
+/// Unless a dialect says otherwise, fields past this many are read and dropped.
 const MAX_FIELDS: usize = 4096;
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -27,6 +27,7 @@ pub(in crate::input) struct Dialect {
     /// Whether `#` or `%`, with no blank after it, begins a label rather than a comment.
     pub hash_labels: bool,
     pub percent_labels: bool,
+    pub max_fields: usize,
 }
 
 impl Dialect {
@@ -34,12 +35,13 @@ impl Dialect {
     pub const WORDS: Dialect = Dialect { quotes: false, ..Dialect::new(BLANKS) };
 
     pub const fn new(delimiter: u8) -> Dialect {
-        Dialect { delimiter, quotes: true, hash_labels: false, percent_labels: false }
+        Dialect { delimiter, quotes: true, hash_labels: false, percent_labels: false, max_fields: MAX_FIELDS }
     }
 
     #[inline]
     pub fn is_comment(self, line: &[u8]) -> bool {
-        let label = |mark, rest: &[u8]| rest.first().is_some_and(|&next| next > b' ' && next != mark);
+        let label =
+            |mark, rest: &[u8]| rest.iter().find(|&&next| next != mark).is_some_and(|&next| next > b' ');
         match line {
             [b'#', rest @ ..] => !(self.hash_labels && label(b'#', rest) || is_cell_error(line)),
             [b'%', rest @ ..] => !(self.percent_labels && label(b'%', rest)),
@@ -120,6 +122,29 @@ impl<'a> Row<'a> {
     }
 }
 
+/// The number of fields before the dictionary with which NetworkX ends a row. It does not quote it.
+pub(in crate::input) fn before_dictionary(fields: &[Field]) -> usize {
+    let opens =
+        |field: &Field| !field.quoted && matches!(field.bytes, [b'{'] | [b'{', b'}' | b'\'' | b'"', ..]);
+    fields.iter().skip(2).position(opens).map_or(fields.len(), |at| at + 2)
+}
+
+/// Calls `visit` on each row of the rest of `text`, comments and empty rows included.
+pub(in crate::input) fn for_each_row(
+    text: &mut Text,
+    dialect: Dialect,
+    mut visit: impl FnMut(&Row) -> Result<()>,
+) -> Result<()> {
+    let (name, mut chunk) = (text.name().to_owned(), Vec::new());
+    while let Some(line) = text.next_chunk(&mut chunk, |lines| dialect.whole_rows(lines))? {
+        let (mut rows, mut row) = (Rows::new(&name, &chunk, line, dialect), Row::default());
+        while rows.next(&mut row)? {
+            visit(&row)?;
+        }
+    }
+    Ok(())
+}
+
 enum Fault {
     Unclosed,
     /// A quote closes on a later line, in the middle of a field.
@@ -183,7 +208,7 @@ impl<'a> Rows<'a> {
                 _ => None,
             };
             let (field, end) = quoted.unwrap_or_else(|| self.unquoted(at));
-            if row.fields.len() < MAX_FIELDS {
+            if row.fields.len() < self.dialect.max_fields {
                 row.fields.push(field);
             }
             at = end;

@@ -5,17 +5,20 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::number::is_number;
-use super::rows::{Dialect, Field, Row, Rows};
+use super::rows::{Dialect, Field, Row, Rows, before_dictionary};
+use super::source::Table;
 use super::spelling::{Spelling, is_numbers, needs_quotes};
 use crate::input::bytes::Text;
 
 const MAX_ROWS: usize = 1000;
-const MAX_FIELDS: usize = 8192;
+const MAX_FIELDS: usize = 16384;
 
 /// A row that has something in it.
 pub(in crate::input) struct SampleRow<'a> {
     /// The fields up to the last that is not empty.
     pub fields: Vec<Field<'a>>,
+    /// The row as written, without its line end.
+    pub text: &'a [u8],
     pub line: u64,
     /// Where the next row begins, in bytes.
     pub end: usize,
@@ -28,8 +31,13 @@ impl<'a> SampleRow<'a> {
         self.fields.get(column).map_or(&[], |field| field.bytes.trim_ascii())
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &'a [u8]> {
+    pub fn cells(&self) -> impl Iterator<Item = &'a [u8]> + Clone {
         (0..self.fields.len()).map(|column| self.cell(column))
+    }
+
+    /// The number of fields before any dictionary of attributes.
+    pub fn width(&self) -> usize {
+        before_dictionary(&self.fields)
     }
 
     /// The number of fields that are not empty.
@@ -67,7 +75,7 @@ impl<'a> Sample<'a> {
             match sample.rows.last_mut() {
                 _ if width > 0 => {
                     let fields = row.fields[..width].to_vec();
-                    sample.rows.push(SampleRow { fields, line: row.line, end, gap: false });
+                    sample.rows.push(SampleRow { fields, text: row.text, line: row.line, end, gap: false });
                 }
                 Some(last) => last.gap |= !row.fields.is_empty(),
                 None if row.fields.is_empty() && sample.preamble.len() < MAX_ROWS => {
@@ -87,7 +95,12 @@ pub(super) fn numeric_share(rows: &[SampleRow], columns: &[usize]) -> f64 {
 }
 
 /// How the labels in `columns` are spelled.
-pub(super) fn spelling(rows: &[SampleRow], columns: &[usize], delimiter: u8) -> Spelling {
+pub(in crate::input) fn spelling(
+    rows: &[SampleRow],
+    columns: &[usize],
+    delimiter: u8,
+    table: &Table,
+) -> Spelling {
     let fields = rows.iter().flat_map(|row| columns.iter().filter_map(|&column| row.fields.get(column)));
     let needless = |field: &Field| {
         field.quoted
@@ -97,8 +110,9 @@ pub(super) fn spelling(rows: &[SampleRow], columns: &[usize], delimiter: u8) -> 
     let numbers =
         fields.clone().filter(|field| is_number(field.bytes.trim_ascii()) || is_numbers(field.bytes)).count();
     Spelling {
-        numeric: numbers * 10 > fields.clone().count() * 7,
-        loose_quotes: fields.into_iter().any(needless),
+        numeric: table.names.is_none() && numbers * 10 > fields.clone().count() * 7,
+        loose_quotes: table.typed.is_none() && fields.into_iter().any(needless),
+        typed: table.typed.is_some(),
     }
 }
 

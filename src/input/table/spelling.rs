@@ -10,6 +10,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use super::headings::is_source_word;
 use super::number::{Decimal, is_number};
 use super::rows::{Dialect, Field, is_cell_error};
+use super::source::unescape;
 use crate::error::{Error, Result};
 use crate::input::ReadReport;
 use crate::label::{Key, Label, MAX_LABEL_BYTES};
@@ -25,6 +26,8 @@ pub(in crate::input) struct Spelling {
     pub numeric: bool,
     /// Fields are quoted without need, so quotes say nothing about a label.
     pub loose_quotes: bool,
+    /// The fields were written by `Cells`: text has escapes, and other numbers than whole ones are not exact.
+    pub typed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -77,7 +80,7 @@ impl<'f> Speller<'f> {
         let mut text = self.exact(field, line)?;
         let fail = |cause: String, remedy: &str| Err(Error::input(self.file, Some(line), cause, remedy));
         if field.quoted && !self.spelling.loose_quotes {
-            if text.contains(['\n', '\r']) {
+            if text.contains(['\n', '\r']) && !self.spelling.typed {
                 self.remark(Remark::Invisible, line, field.bytes);
             }
             return Ok(into_label(text));
@@ -98,6 +101,10 @@ impl<'f> Speller<'f> {
         if let Some(number) = Decimal::parse(text.as_bytes()) {
             let spelled = number.is_float() && !text.starts_with('+');
             match number.whole_value().map(u64::try_from) {
+                _ if spelled && self.spelling.typed => {
+                    let cause = format!("the id {text} is neither an exact whole number nor text");
+                    return fail(cause, "choose the endpoints with --columns, or store the ids as text");
+                }
                 Some(_) if spelled && number.looks_rounded() => {
                     let cause =
                         format!("the id {text} has lost its last digits, so different nodes may share it");
@@ -145,6 +152,9 @@ impl<'f> Speller<'f> {
         };
         if field.quoted && text.contains('"') {
             text = text.replace("\"\"", "\"").into();
+        }
+        if field.quoted && self.spelling.typed && text.contains('\\') {
+            text = unescape(&text).into();
         }
         check_length(self.file, line, &text).map(|()| text)
     }

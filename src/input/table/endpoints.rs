@@ -1,0 +1,260 @@
+//! Chooses the two columns that hold the endpoints, and judges whether that reading is plausible.
+
+use super::headings::{Pairing, is_attribute, is_default_name, is_index, named_pair, node_rank, squash};
+use super::profile::{Column, profile};
+use super::sample::SampleRow;
+use super::spelling::shown;
+
+/// Fewer rows than this can count up, or lack a repeat, by chance.
+const SEVERAL_ROWS: usize = 5;
+
+/// Endpoints are looked for among this many columns that could hold them.
+const MAX_CANDIDATES: usize = 8;
+
+const NAME_COLUMNS: &str = "pass --columns with the two that hold the endpoints";
+
+/// A reason to distrust a reading.
+pub(super) struct Doubt {
+    pub cause: String,
+    pub remedy: &'static str,
+    /// Whether the reading is more likely wrong than right.
+    pub refuses: bool,
+}
+
+/// The first rows of a table, and what is known about its columns.
+pub(super) struct Survey<'a, 's> {
+    rows: &'s [SampleRow<'a>],
+    /// Whether those are all the rows.
+    whole: bool,
+    names: &'s [String],
+    columns: Vec<Column<'a>>,
+}
+
+impl<'a, 's> Survey<'a, 's> {
+    pub fn new(rows: &'s [SampleRow<'a>], whole: bool, names: &'s [String]) -> Survey<'a, 's> {
+        Survey { rows, whole, names, columns: profile(rows) }
+    }
+
+    /// The source and the target: those that the header names, else the first two that could be,
+    /// unless one of them stands out from a later pair.
+    pub fn endpoints(&self) -> [usize; 2] {
+        let candidates = self.candidates();
+        if let Some(named) = self.named(&candidates) {
+            return named;
+        }
+        let [first, second, ..] = candidates[..] else {
+            let start = usize::from(self.names.len() > 2 && self.is_index(0));
+            return [start, start + 1];
+        };
+        let pairs = (2..candidates.len()).flat_map(|end| (0..end).map(move |start| (start, end)));
+        let explained = |&(start, end): &(usize, usize)| {
+            let pair = [candidates[start], candidates[end]];
+            let mut skipped = candidates[..end].iter().filter(|column| !pair.contains(column));
+            skipped.all(|&column| self.stands_out(column, pair))
+        };
+        pairs
+            .into_iter()
+            .find(explained)
+            .map_or([first, second], |(start, end)| [candidates[start], candidates[end]])
+    }
+
+    /// Whether a header that is one name short leaves the first column unnamed, as R's does.
+    pub fn has_row_names(&self, header: &SampleRow) -> bool {
+        let [first, second, .., last] = &self.columns[..] else { return false };
+        let quoted = self.rows.iter().all(|row| row.fields[0].quoted) || header.text.starts_with(b" ");
+        let numbered = first.is_numeric() && !(self.names.len() == 2 && last.describes);
+        let evident = quoted || !second.is_numeric() || (self.rows.len() > 2 && !self.is_path([0, 1]));
+        self.rows.iter().all(|row| row.width() == self.names.len() + 1)
+            && first.is_key()
+            && numbered
+            && evident
+    }
+
+    /// Whether `column` numbers the rows, by its name.
+    pub fn is_index(&self, column: usize) -> bool {
+        self.names.get(column).is_some_and(|name| is_index(name))
+    }
+
+    /// Whether the first column does so, by its cells.
+    pub fn counts_rows(&self) -> bool {
+        self.rows.len() > 1 && self.columns[0].counts_rows
+    }
+
+    /// The columns that could hold endpoints, by their names and their cells.
+    fn candidates(&self) -> Vec<usize> {
+        let shared = matches!(&self.columns[..], [first, second, ..] if first.shares(second) >= 0.3 && first.values.len() > 2);
+        let suits = |&column: &usize| {
+            let by_name = self.names.get(column).is_none_or(|name| !is_attribute(&squash(name)));
+            let by_cells =
+                self.columns.get(column).is_none_or(|cells| !cells.describes || (shared && column < 2));
+            by_name && by_cells && !self.is_index(column)
+        };
+        let width = if self.rows.is_empty() { self.names.len() } else { self.columns.len() };
+        (0..width).filter(suits).take(MAX_CANDIDATES).collect()
+    }
+
+    fn named(&self, candidates: &[usize]) -> Option<[usize; 2]> {
+        let (columns, pairing) = named_pair(self.names).filter(|_| !self.is_nameless())?;
+        (pairing < Pairing::Endings || columns[0] <= 1 || candidates.len() <= 3).then_some(columns)
+    }
+
+    fn is_nameless(&self) -> bool {
+        self.names.iter().enumerate().all(|(column, name)| self.is_index(column) || is_default_name(name))
+    }
+
+    /// Whether `column` is evidently of another sort than `pair`, which could be the endpoints.
+    fn stands_out(&self, column: usize, pair: [usize; 2]) -> bool {
+        let (this, [source, target]) = (&self.columns[column], pair.map(|column| &self.columns[column]));
+        let alike = source.resembles(target);
+        let leads = column < pair[0];
+        if source.is_numeric() != target.is_numeric() {
+            return false;
+        }
+        if !(this.is_numeric() && source.is_numeric()) {
+            let apart = this.shares(source) + this.shares(target) == 0.0;
+            return apart && (alike || (leads && this.counts_rows && self.rows.len() > 1));
+        }
+        if leads && this.counts_rows && self.rows.len() >= SEVERAL_ROWS && !self.is_path([column, pair[0]]) {
+            // In a weighted tree the children count the rows too, but parents and weights meet.
+            return !target.has_few_values(source) && source.equals(target) < 0.05;
+        }
+        let varies = this.values.len() > 2 || source.shares(target) >= 0.5;
+        this.lies_outside([source, target]) && ((alike && varies) || this.is_unix_time())
+    }
+
+    /// Whether the two columns chain their nodes together, one new node a row.
+    fn is_path(&self, pair: [usize; 2]) -> bool {
+        let [source, target] = pair.map(|column| &self.columns[column]);
+        target.is_key() && source.shares(target) >= 0.3 && source.equals(target) < 0.5
+    }
+
+    /// What speaks against taking `pair` for the endpoints, the gravest first.
+    pub fn doubt(&self, pair: [usize; 2]) -> Option<Doubt> {
+        let candidates = self.candidates();
+        if self.named(&candidates) == Some(pair) || pair.iter().any(|&column| column >= self.columns.len()) {
+            return None;
+        }
+        let left_out: Vec<usize> =
+            candidates.iter().copied().filter(|column| !pair.contains(column)).collect();
+        let refusal =
+            self.is_nameless().then(|| self.refusal(pair, &left_out)).flatten().or_else(|| self.matrix(pair));
+        refusal.map(|(cause, remedy)| Doubt { cause, remedy, refuses: true }).or_else(|| {
+            let (reason, remedy) = self.misgiving(pair, &candidates, &left_out)?;
+            let [source, target] = pair.map(|column| self.title(column));
+            let cause = format!("columns {source} and {target} were taken as the endpoints, {reason}");
+            Some(Doubt { cause, remedy, refuses: false })
+        })
+    }
+
+    /// Why the rows are no edges at all: the fields that would be thrown away are labels too.
+    fn refusal(&self, pair: [usize; 2], left_out: &[usize]) -> Option<(String, &'static str)> {
+        let source = &self.columns[pair[0]];
+        let width = self.rows[0].width();
+        let all_labels = left_out.len() + 2 == width.min(MAX_CANDIDATES);
+        let labels = || self.rows.iter().flat_map(SampleRow::cells);
+        let repeats =
+            || labels().take(256).enumerate().any(|(at, cell)| labels().take(at).any(|other| other == cell));
+        let one_kind = self.columns.iter().all(|column| column.is_numeric() == source.is_numeric());
+        if self.rows.len() <= 2 && width >= 6 && all_labels && one_kind && (width > 8 || repeats()) {
+            return Some(if self.rows.len() == 1 {
+                let cause = "all the labels are on one line, so this is no edge list with one edge a row";
+                (cause.to_owned(), "put each pair on a line of its own")
+            } else {
+                let cause =
+                    "there are two long rows, as if of sources and of targets, and not one edge a row";
+                (cause.to_owned(), "transpose the table")
+            });
+        }
+        let halves =
+            |column: usize| self.columns.get(column).filter(|half| !half.is_numeric() && !half.describes);
+        let shift = pair[1] - pair[0];
+        if let (2.., Some(first), Some(second)) = (shift, halves(pair[0] + 1), halves(pair[1] + 1))
+            && !source.is_numeric()
+            && first.resembles(second)
+        {
+            let cause = "each label seems to take several fields, as if it held the separator";
+            let remedy = "put the labels in quotes, or write the file with another separator, such as a tab";
+            return Some((cause.to_owned(), remedy));
+        }
+        if self.rows.len() < SEVERAL_ROWS || !all_labels {
+            return None;
+        }
+        let neighbours = self.columns[2..].iter().all(|column| column.resembles(&self.columns[1]));
+        (width >= 4 && self.columns[0].is_key() && neighbours && self.columns[1].values.len() > 2).then(
+            || {
+                let cause =
+                    format!("all {width} columns look like nodes, so the rows could be lists of neighbours");
+                (cause, "pass --format adjlist if so, or else --columns with the two endpoints")
+            },
+        )
+    }
+
+    /// The same where the endpoints would be no more than the zeros and ones of a wide table.
+    fn matrix(&self, pair: [usize; 2]) -> Option<(String, &'static str)> {
+        let [source, target] = pair.map(|column| &self.columns[column]);
+        let flat = source.values.union(&target.values).count() <= 2 && source.is_numeric();
+        (flat && self.columns.len() >= 5 && self.rows.len() > 2).then(|| {
+            let cause =
+                "the rows look like those of a matrix, but not of a square one with its nodes in order";
+            (cause.to_owned(), "write it as CSV with names for its rows and columns, or as an edge list")
+        })
+    }
+
+    /// Why other columns could be meant, as the end of a sentence, and the remedy.
+    fn misgiving(
+        &self,
+        pair: [usize; 2],
+        candidates: &[usize],
+        left_out: &[usize],
+    ) -> Option<(String, &'static str)> {
+        let [source, target] = pair.map(|column| &self.columns[column]);
+        let (shared, several) = (source.shares(target), self.rows.len() >= SEVERAL_ROWS);
+        let name = |column: usize| self.names.get(column).map(|name| squash(name)).unwrap_or_default();
+        let keyed = ["id", "node", "nodeid", "vertex"].contains(&&*name(pair[0])) && source.is_key();
+        let named = ["name", "label"].contains(&&*name(pair[1])) || node_rank(&name(pair[1])).is_none();
+        if keyed && ((shared == 0.0 && named) || !candidates.contains(&pair[1])) {
+            let remedy = "pass a table of nodes with --nodes, or name the endpoints with --columns";
+            return Some(("but this looks like a table of nodes".to_owned(), remedy));
+        }
+        let rival = |&&column: &&usize| {
+            let other = &self.columns[column];
+            let outdoes = |kept: &Column, replaced: &Column| {
+                // The top of a sorted file shows only a few of its sources.
+                let sorted = replaced.rises && !self.whole;
+                let closer = other.shares(kept) > (2.0 * shared).max(0.5) && several;
+                let wordier = !other.is_numeric() && !kept.is_numeric() && shared == 0.0;
+                !sorted && replaced.has_few_values(other) && (closer || (wordier && self.rows.len() >= 20))
+            };
+            outdoes(source, target) || outdoes(target, source)
+        };
+        let words = || left_out.iter().any(|&column| !self.columns[column].is_numeric());
+        let reason = if let Some(&column) = left_out.iter().find(rival) {
+            format!("but column {} looks more like one", self.title(column))
+        } else if let Some(&column) = pair.iter().find(|column| !candidates.contains(column)) {
+            let described = self.columns.len() > 2 || is_attribute(&name(column)) && !self.names.is_empty();
+            described.then(|| format!("but column {} does not look like one", self.title(column)))?
+        } else if left_out.is_empty() {
+            return None;
+        } else if left_out[0] < pair[1] && (source.is_numeric() || shared == 0.0) {
+            let skipped = &self.columns[left_out[0]];
+            let sort = if skipped.counts_rows { "counts the rows" } else { "is unlike them" };
+            format!("because column {} {sort}", self.title(left_out[0]))
+        } else if several && source.counts_rows && !self.is_path(pair) && pair[0] < left_out[0] {
+            format!("but column {} counts the rows", self.title(pair[0]))
+        } else if several && source.equals(target) > 0.5 {
+            "but they are equal in most rows".to_owned()
+        } else if shared == 0.0 && (!self.is_nameless() || (several && !source.is_numeric() && words())) {
+            "but they share no label, and other columns could be meant".to_owned()
+        } else if several && self.columns.len() > MAX_CANDIDATES && self.is_nameless() && left_out.len() > 4 {
+            format!("and {} other fields a row were ignored", self.rows[0].width() - 2)
+        } else {
+            return None;
+        };
+        Some((reason, NAME_COLUMNS))
+    }
+
+    /// A column's name in quotes, or its position from 1.
+    pub fn title(&self, column: usize) -> String {
+        self.names.get(column).map_or_else(|| (column + 1).to_string(), |name| shown(name.as_bytes()))
+    }
+}

@@ -1,0 +1,75 @@
+//! JSON and NumPy arrays. The Python tests read what the real libraries write in the other formats.
+
+use crate::check;
+
+#[cfg(feature = "json")]
+#[test]
+fn json() {
+    let linked = r#"{"directed": false, "graph": {}, "links": [{"source": "a", "target": 2, "key": 0, "value": 0.5}],
+        "nodes": [{"id": "a"}, {"id": 2}, {"id": "2.0", "tags": [1]}]}"#;
+    let long = format!("[{{\"source\": 1, \"target\": 2, \"note\": \"{}\"}}]", "x".repeat(4 << 20));
+    check(&[
+        ("g.json", linked, "2-a 2.0"),
+        ("g.json directed weights=auto", linked, "2.0 2>a:0.5 a>2:0.5"),
+        (
+            "g.json",
+            r#"{"nodes": [{"name": "a"}, {"name": "b"}, {}], "links": [{"source": 1, "target": 0}]}"#,
+            "0-1 2",
+        ),
+        (
+            "g.json",
+            r#"{"nodes": [{"name": "a"}, {"name": "c"}], "links": [{"source": "a", "target": "b"}]}"#,
+            "a-b c",
+        ),
+        ("g.json", r#"{"links": [{"source": {"id": "a", "x": 1}, "target": {"id": "b"}}]}"#, "a-b"),
+        ("g.json", r#"{"graph": {"nodes": {"c": {}}, "edges": [{"source": "a", "target": "b"}]}}"#, "a-b c"),
+        (
+            "g.cyjs",
+            r#"{"elements": {"edges": [{"data": {"id": "e", "source": "a", "target": "b"}}]}}"#,
+            "a-b",
+        ),
+        (
+            "g.cyjs",
+            r#"[{"data": {"id": "c"}}, {"data": {"id": "e", "source": "a", "target": "b"}}]"#,
+            "a-b c",
+        ),
+        ("g.json directed", r#"[{"to": "a\n", "from": "b"}, {"from": "b", "to": "c"}]"#, "b>a\n b>c"),
+        ("g.json weights=auto", "[[1, 2, 0.1], [2, 1, 0.7]]", "1-2:0.8"),
+        ("g.json directed", r#"{"columns": ["to", "from"], "index": [0], "data": [[1, 2]]}"#, "2>1"),
+        ("g.json", "[[0, 1, 1], [1, 0, 0], [1, 0, 0]]", "0-1 0-2"),
+        ("g.jsonl", "[1, 2]\n[2, 3]\n", "1-2 2-3"),
+        ("g.jsonl", "{\"src\": 1, \"dst\": 2}\n{\"src\": 1, \"dst\": null}\n", "error: line 2"),
+        ("g.jsonl", "{\"src\": 1, \"dst\": 2}\n{\"src\": 1,\n", "error: line 3: this is not valid JSON"),
+        ("g.json", r#"[{"src": 1, "dst": 2}, {"src": 1.5, "dst": 2}]"#, "error: in row 2"),
+        ("g.json", r#"{"0": [1, 2], "1": [0]}"#, "error: no list of edges"),
+        ("g.json", &long, "error: too long"),
+    ]);
+}
+
+fn npy(description: &str, by_column: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    let order = if by_column { "True" } else { "False" };
+    let header = format!("{{'descr': '{description}', 'fortran_order': {order}, 'shape': {shape}, }}\n");
+    b"\x93NUMPY\x01\x00"
+        .iter()
+        .copied()
+        .chain([header.len() as u8, 0])
+        .chain(header.bytes())
+        .chain(data)
+        .collect()
+}
+
+#[test]
+fn arrays() {
+    let doubles = [1.0, 2.0, 0.5].into_iter().flat_map(f64::to_le_bytes);
+    check(&[
+        ("g directed", npy("|u1", false, "(3, 2)", [1, 2, 3, 4, 5, 6]), "1>2 3>4 5>6"),
+        ("g directed", npy("|u1", true, "(3, 2)", [1, 2, 3, 4, 5, 6]), "1>4 2>5 3>6"),
+        ("g directed", npy("|u1", false, "(2, 4)", [1, 2, 3, 4, 5, 6, 7, 8]), "1>5 2>6 3>7 4>8"),
+        ("g", npy(">i2", false, "(1, 2)", [1, 0, 255, 255]), "256--1"),
+        ("g", npy("<U1", false, "(1, 2)", [97, 0, 0, 0, 233, 0, 0, 0]), "a-é"),
+        ("g weights=auto", npy("<f8", false, "(1, 3)", doubles), "1-2:0.5"),
+        ("g directed", npy("|b1", false, "(3, 3)", [0, 1, 0, 0, 0, 0, 0, 0, 0]), "0>1 2"),
+        ("g", npy("|u1", false, "(3, 2)", [1, 2, 3]), "error: cut short"),
+        ("g", npy("|O", false, "(1, 2)", []), "error: astype"),
+    ]);
+}
