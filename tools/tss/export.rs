@@ -143,7 +143,10 @@ fn needs_header(top: &[[Label; 2]], graph: &Graph) -> bool {
             let counts =
                 fits && top.len() > 1 && [edges, edges.saturating_mul(2)].contains(&(graph.edges() - 1));
             // pandas names two columns 0 and 1.
-            counts || ([nodes, edges] == [0, 1] && top.len() > 1 && !continues)
+            counts
+                || ([nodes, edges] == [0, 1]
+                    && top.len() > 4
+                    && !top[1..4].iter().all(|edge| edge.contains(&top[0][0])))
         }
         // The name of a column does not come again as a label.
         _ => !(continues && labels.iter().all(|label| label.as_text().is_some_and(is_plain))),

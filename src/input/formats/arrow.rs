@@ -193,10 +193,7 @@ fn write(cells: &mut Cells, array: &dyn Array, row: usize) {
         DataType::Utf8 => cells.text(array.as_string::<i32>().value(row)),
         DataType::LargeUtf8 => cells.text(array.as_string::<i64>().value(row)),
         DataType::Utf8View => cells.text(array.as_string_view().value(row)),
-        DataType::FixedSizeBinary(16) => match array.as_fixed_size_binary().value(row).try_into() {
-            Ok(bytes) => cells.uuid(bytes),
-            Err(_) => cells.missing(),
-        },
+        DataType::FixedSizeBinary(16) => cells.uuid(array.as_fixed_size_binary().value(row)),
         _ => downcast_dictionary_array! {
             array => write(cells, array.values(), array.keys().value(row).as_usize()),
             _ => cells.missing(),

@@ -20,7 +20,7 @@ use parquet::schema::types::ColumnDescriptor;
 use super::tabular::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::table::{Cells, Producer, Table, folder_keys, shown};
+use crate::input::table::{Cells, Producer, Table, folder_keys, names_endpoints, shown};
 use crate::sys;
 
 const FORMAT: &str = "Parquet";
@@ -74,7 +74,7 @@ pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<T
     }
     let source =
         Arc::new(Source { name: name.to_owned(), file, metadata, constants, context: context.less(held) });
-    let mut sample = Some(guarded(name, FORMAT, || sample(&source, names.len()))?);
+    let mut sample = Some(guarded(name, FORMAT, || sample(&source, &names))?);
     let producer = move |cells: &mut Cells| {
         *cells = sample.take().unwrap_or_default();
         Ok(false)
@@ -106,19 +106,19 @@ fn failed(file: &str, error: ParquetError) -> Error {
     }
 }
 
-/// The first rows, read one column at a time. What cannot be read is left empty, and is reported
-/// only if its column is chosen.
-fn sample(source: &Arc<Source>, width: usize) -> Result<Cells> {
+/// The first rows, read one column at a time. A column of another type is left empty, and so is
+/// one whose pages are too large, if the names alone say which are the endpoints.
+fn sample(source: &Arc<Source>, names: &[String]) -> Result<Cells> {
     let mut rows: Vec<Cells> = Vec::new();
     rows.resize_with(source.rows().min(SAMPLE_ROWS as u64) as usize, Cells::default);
-    for index in 0..width.min(SAMPLE_COLUMNS) {
+    for index in 0..names.len().min(SAMPLE_COLUMNS) {
         let mut done = 0;
         if let Ok(mut column) = Column::new(source, index, 1) {
             while done < rows.len() {
                 match column.read(column.batch_rows().min(rows.len() - done)) {
-                    Err(error @ Error::Memory { .. }) if width <= 3 => return Err(error),
-                    Ok(()) if !column.ends.is_empty() => {}
-                    _ => break,
+                    Err(Error::Memory { .. }) if names_endpoints(names) => break,
+                    Ok(()) if column.ends.is_empty() => break,
+                    read => read?,
                 }
                 for at in 0..column.ends.len() {
                     let cell = Some(column.cell(at)).filter(|cell| cell.len() <= SAMPLE_CELL_BYTES);
@@ -235,25 +235,25 @@ impl Meaning {
     }
 
     #[inline]
-    fn integer(self, cells: &mut Cells, signed: i64, unsigned: u64) -> Option<()> {
+    fn integer(self, cells: &mut Cells, signed: i64, unsigned: u64) {
         match self {
             Meaning::Unsigned => cells.integer(unsigned),
             Meaning::Decimal(places) => cells.decimal(signed.into(), places),
             _ => cells.integer(signed),
         }
-        Some(())
     }
 
-    fn bytes(self, cells: &mut Cells, bytes: &[u8]) -> Option<()> {
-        match self {
-            Meaning::Uuid => cells.uuid(bytes.try_into().ok()?),
-            Meaning::Decimal(places) => {
-                let sign = -i128::from(*bytes.first().filter(|_| bytes.len() <= 16)? >> 7);
+    /// Bytes that are not what they should be count as missing.
+    fn bytes(self, cells: &mut Cells, bytes: &[u8]) {
+        match (self, bytes) {
+            (Meaning::Uuid, _) => cells.uuid(bytes),
+            (Meaning::Decimal(places), [first, ..]) if bytes.len() <= 16 => {
+                let sign = -i128::from(first >> 7);
                 cells.decimal(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)), places);
             }
-            _ => cells.text(str::from_utf8(bytes).ok()?),
+            (Meaning::Decimal(_), _) => cells.missing(),
+            _ => cells.text(str::from_utf8(bytes).unwrap_or_default()),
         }
-        Some(())
     }
 }
 
@@ -333,7 +333,7 @@ impl Column {
             };
             let read = match &mut self.reader {
                 Some(ColumnReader::BoolColumnReader(reader)) => {
-                    batch.read(reader, |cells, &truth| Some(cells.truth(truth)))
+                    batch.read(reader, |cells, &truth| cells.truth(truth))
                 }
                 Some(ColumnReader::Int32ColumnReader(reader)) => batch.read(reader, |cells, &number| {
                     meaning.integer(cells, number.into(), (number as u32).into())
@@ -342,10 +342,10 @@ impl Column {
                     batch.read(reader, |cells, &number| meaning.integer(cells, number, number as u64))
                 }
                 Some(ColumnReader::FloatColumnReader(reader)) => {
-                    batch.read(reader, |cells, &number| Some(cells.single(number)))
+                    batch.read(reader, |cells, &number| cells.single(number))
                 }
                 Some(ColumnReader::DoubleColumnReader(reader)) => {
-                    batch.read(reader, |cells, &number| Some(cells.double(number)))
+                    batch.read(reader, |cells, &number| cells.double(number))
                 }
                 Some(ColumnReader::ByteArrayColumnReader(reader)) => {
                     batch.read(reader, |cells, bytes| meaning.bytes(cells, bytes.data()))
@@ -353,19 +353,9 @@ impl Column {
                 Some(ColumnReader::FixedLenByteArrayColumnReader(reader)) => {
                     batch.read(reader, |cells, bytes| meaning.bytes(cells, bytes.data()))
                 }
-                _ => Ok(true),
+                _ => Ok(()),
             };
-            if !read.map_err(|error| failed(&source.name, error))? {
-                let (row, name) =
-                    (self.done + self.ends.len() as u64 + 1, shown(column.path().string().as_bytes()));
-                let cause = format!("in row {row}, the column {name} is neither a number nor UTF-8 text");
-                return Err(Error::input(
-                    &source.name,
-                    None,
-                    cause,
-                    "choose other columns with --columns, or cast it",
-                ));
-            }
+            read.map_err(|error| failed(&source.name, error))?;
             if self.ends.len() == before {
                 self.reader = None;
                 let Some(group) = source.metadata.row_groups().get(self.next_group) else { break };
@@ -393,24 +383,23 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    /// Appends the next values, and returns whether `write` could write them all.
+    /// Appends the next values.
     fn read<T: DataType>(
         &mut self,
         reader: &mut ColumnReaderImpl<T>,
-        write: impl Fn(&mut Cells, &T::T) -> Option<()>,
-    ) -> Result<bool, ParquetError> {
+        write: impl Fn(&mut Cells, &T::T),
+    ) -> Result<(), ParquetError> {
         let (mut values, mut levels) = (Vec::with_capacity(self.rows), Vec::new());
         let (rows, ..) = reader.read_records(self.rows, Some(&mut levels), None, &mut values)?;
         let mut values = values.iter();
         for row in 0..rows {
             let present = levels.get(row).is_none_or(|&level| level == self.present);
             match present.then(|| values.next()).flatten() {
-                Some(value) if write(self.cells, value).is_none() => return Ok(false),
-                Some(_) => {}
+                Some(value) => write(self.cells, value),
                 None => self.cells.missing(),
             }
             self.ends.push(self.cells.bytes.len());
         }
-        Ok(true)
+        Ok(())
     }
 }

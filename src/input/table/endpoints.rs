@@ -46,16 +46,16 @@ impl<'a, 's> Survey<'a, 's> {
             let start = usize::from(self.names.len() > 2 && self.is_index(0));
             return [start, start + 1];
         };
-        let pairs = (2..candidates.len()).flat_map(|end| (0..end).map(move |start| (start, end)));
-        let explained = |&(start, end): &(usize, usize)| {
+        if self.belong_together([first, second]) {
+            return [first, second];
+        }
+        let mut pairs = (2..candidates.len()).flat_map(|end| (0..end).map(move |start| (start, end)));
+        let explained = pairs.find_map(|(start, end)| {
             let pair = [candidates[start], candidates[end]];
             let mut skipped = candidates[..end].iter().filter(|column| !pair.contains(column));
-            skipped.all(|&column| self.stands_out(column, pair))
-        };
-        pairs
-            .into_iter()
-            .find(explained)
-            .map_or([first, second], |(start, end)| [candidates[start], candidates[end]])
+            (!self.numbers_rows(pair) && skipped.all(|&column| self.stands_out(column, pair))).then_some(pair)
+        });
+        explained.unwrap_or([first, second])
     }
 
     /// Whether a header that is one name short leaves the first column unnamed, as R's does.
@@ -84,7 +84,7 @@ impl<'a, 's> Survey<'a, 's> {
     fn candidates(&self) -> Vec<usize> {
         let shared = matches!(&self.columns[..], [first, second, ..] if first.shares(second) >= 0.3 && first.values.len() > 2);
         let suits = |&column: &usize| {
-            let by_name = self.names.get(column).is_none_or(|name| !is_attribute(&squash(name)));
+            let by_name = self.names.get(column).is_none_or(|name| !is_attribute(name));
             let by_cells =
                 self.columns.get(column).is_none_or(|cells| !cells.describes || (shared && column < 2));
             by_name && by_cells && !self.is_index(column)
@@ -102,24 +102,44 @@ impl<'a, 's> Survey<'a, 's> {
         self.names.iter().enumerate().all(|(column, name)| self.is_index(column) || is_default_name(name))
     }
 
+    /// Whether the two share so many labels that no other pair is worth a look.
+    fn belong_together(&self, pair: [usize; 2]) -> bool {
+        let [Some(source), Some(target)] = pair.map(|column| self.columns.get(column)) else { return true };
+        let least = if source.is_numeric() { 0.3 } else { 0.0 };
+        source.shares(target) > least && !self.numbers_rows(pair) && !source.is_unix_time()
+    }
+
+    /// Whether the first of the two counts the rows, and the second does not explain why.
+    fn numbers_rows(&self, pair: [usize; 2]) -> bool {
+        self.rows.len() >= SEVERAL_ROWS && self.columns[pair[0]].counts_rows && !self.is_path(pair)
+    }
+
     /// Whether `column` is evidently of another sort than `pair`, which could be the endpoints.
     fn stands_out(&self, column: usize, pair: [usize; 2]) -> bool {
         let (this, [source, target]) = (&self.columns[column], pair.map(|column| &self.columns[column]));
-        let alike = source.resembles(target);
-        let leads = column < pair[0];
-        if source.is_numeric() != target.is_numeric() {
+        let (alike, leads) = (source.resembles(target), column < pair[0]);
+        if source.is_numeric() != target.is_numeric() || source.is_unix_time() {
             return false;
         }
         if !(this.is_numeric() && source.is_numeric()) {
+            // Text that is no endpoint is the row's id or its kind.
+            let suits = this.is_numeric() || this.is_key() || this.values.len() <= target.values.len();
             let apart = this.shares(source) + this.shares(target) == 0.0;
-            return apart && (alike || (leads && this.counts_rows && self.rows.len() > 1));
+            return suits && apart && (alike || (leads && this.counts_rows && self.rows.len() > 1));
         }
-        if leads && this.counts_rows && self.rows.len() >= SEVERAL_ROWS && !self.is_path([column, pair[0]]) {
+        if leads && self.numbers_rows([column, pair[0]]) {
             // In a weighted tree the children count the rows too, but parents and weights meet.
-            return !target.has_few_values(source) && source.equals(target) < 0.05;
+            return !target.has_few_values(source)
+                && !source.lies_outside([this, target])
+                && source.equals(target) < 0.05;
         }
-        let varies = this.values.len() > 2 || source.shares(target) >= 0.5;
-        this.lies_outside([source, target]) && ((alike && varies) || this.is_unix_time())
+        // The neighbours of one hub rise too, beside the hub and a weight.
+        let varied = [this, source, target].iter().all(|column| column.values.len() > 2)
+            && source.equals(target) < 0.3;
+        let outside = this.lies_outside([source, target]);
+        let ticks = this.values.len() >= SEVERAL_ROWS
+            && this.step >= source.step.max(target.step).max(1).saturating_mul(5);
+        this.rises && ((outside && this.is_unix_time()) || (varied && (ticks || (outside && alike))))
     }
 
     /// Whether the two columns chain their nodes together, one new node a row.
@@ -148,7 +168,7 @@ impl<'a, 's> Survey<'a, 's> {
 
     /// Why the rows are no edges at all: the fields that would be thrown away are labels too.
     fn refusal(&self, pair: [usize; 2], left_out: &[usize]) -> Option<(String, &'static str)> {
-        let source = &self.columns[pair[0]];
+        let [source, target] = pair.map(|column| &self.columns[column]);
         let width = self.rows[0].width();
         let all_labels = left_out.len() + 2 == width.min(MAX_CANDIDATES);
         let labels = || self.rows.iter().flat_map(SampleRow::cells);
@@ -165,12 +185,11 @@ impl<'a, 's> Survey<'a, 's> {
                 (cause.to_owned(), "transpose the table")
             });
         }
-        let halves =
-            |column: usize| self.columns.get(column).filter(|half| !half.is_numeric() && !half.describes);
+        let halves = |column: usize| self.columns.get(column).filter(|half| !half.describes);
         let shift = pair[1] - pair[0];
         if let (2.., Some(first), Some(second)) = (shift, halves(pair[0] + 1), halves(pair[1] + 1))
             && !source.is_numeric()
-            && first.resembles(second)
+            && (source.equals(target) > 0.5 || (!first.is_numeric() && first.resembles(second)))
         {
             let cause = "each label seems to take several fields, as if it held the separator";
             let remedy = "put the labels in quotes, or write the file with another separator, such as a tab";
@@ -179,7 +198,8 @@ impl<'a, 's> Survey<'a, 's> {
         if self.rows.len() < SEVERAL_ROWS || !all_labels {
             return None;
         }
-        let neighbours = self.columns[2..].iter().all(|column| column.resembles(&self.columns[1]));
+        let neighbours = self.columns[2..].iter().all(|column| column.resembles(&self.columns[1]))
+            && !self.columns[self.columns.len() - 1].has_few_values(&self.columns[self.columns.len() - 2]);
         (width >= 4 && self.columns[0].is_key() && neighbours && self.columns[1].values.len() > 2).then(
             || {
                 let cause =
@@ -219,11 +239,15 @@ impl<'a, 's> Survey<'a, 's> {
         let rival = |&&column: &&usize| {
             let other = &self.columns[column];
             let outdoes = |kept: &Column, replaced: &Column| {
+                let few =
+                    replaced.has_few_values(other) && other.is_numeric() == kept.is_numeric() && several;
                 // The top of a sorted file shows only a few of its sources.
                 let sorted = replaced.rises && !self.whole;
-                let closer = other.shares(kept) > (2.0 * shared).max(0.5) && several;
-                let wordier = !other.is_numeric() && !kept.is_numeric() && shared == 0.0;
-                !sorted && replaced.has_few_values(other) && (closer || (wordier && self.rows.len() >= 20))
+                let closer = !sorted && other.shares(kept) > (2.0 * shared).max(0.5);
+                let far_fewer = 8 * replaced.values.len() <= other.values.len().min(kept.values.len());
+                let unlike = replaced.is_numeric() != kept.is_numeric();
+                let drawn_alike = if kept.is_numeric() { other.resembles(kept) } else { shared == 0.0 };
+                few && !other.counts_rows && (closer || unlike || (far_fewer && drawn_alike))
             };
             outdoes(source, target) || outdoes(target, source)
         };
@@ -231,7 +255,8 @@ impl<'a, 's> Survey<'a, 's> {
         let reason = if let Some(&column) = left_out.iter().find(rival) {
             format!("but column {} looks more like one", self.title(column))
         } else if let Some(&column) = pair.iter().find(|column| !candidates.contains(column)) {
-            let described = self.columns.len() > 2 || is_attribute(&name(column)) && !self.names.is_empty();
+            let described =
+                self.columns.len() > 2 || self.names.get(column).is_some_and(|name| is_attribute(name));
             described.then(|| format!("but column {} does not look like one", self.title(column)))?
         } else if left_out.is_empty() {
             return None;
@@ -239,7 +264,7 @@ impl<'a, 's> Survey<'a, 's> {
             let skipped = &self.columns[left_out[0]];
             let sort = if skipped.counts_rows { "counts the rows" } else { "is unlike them" };
             format!("because column {} {sort}", self.title(left_out[0]))
-        } else if several && source.counts_rows && !self.is_path(pair) && pair[0] < left_out[0] {
+        } else if self.numbers_rows(pair) && pair[0] < left_out[0] {
             format!("but column {} counts the rows", self.title(pair[0]))
         } else if several && source.equals(target) > 0.5 {
             "but they are equal in most rows".to_owned()

@@ -1,8 +1,7 @@
 //! Finds the first row of data: below any titles, and below the header if there is one.
 
 use super::headings::{Pairing, are_default_names, is_heading, is_source_word, named_pair, squash};
-use super::number::{count, is_number};
-use super::rows::BLANKS;
+use super::number::{count, is_number, whole_number};
 use super::sample::{SampleRow, numeric_share};
 use super::spelling::is_missing;
 use crate::input::ReadOptions;
@@ -14,12 +13,15 @@ const MAX_TITLES: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Header {
     No,
+    /// It is read as an edge, with a warning.
+    Possible,
     Likely,
     Yes,
 }
 
-/// The number of title rows, and whether a header follows them.
-pub(super) fn find_header(rows: &[SampleRow], delimiter: u8, options: &ReadOptions) -> (usize, Header) {
+/// The number of title rows, and whether a header follows them. `by_pandas` says that the
+/// separator and the lack of comments fit a file that pandas wrote.
+pub(super) fn find_header(rows: &[SampleRow], by_pandas: bool, options: &ReadOptions) -> (usize, Header) {
     if options.header == Some(false) {
         return (count_titles(rows, false), Header::No);
     }
@@ -27,7 +29,8 @@ pub(super) fn find_header(rows: &[SampleRow], delimiter: u8, options: &ReadOptio
         return (index, Header::Yes);
     }
     let titles = count_titles(rows, true);
-    let found = rows.get(titles).map_or(Header::No, |row| judge(row, &rows[titles + 1..], delimiter));
+    let found =
+        rows.get(titles).map_or(Header::No, |row| judge(row, &rows[titles + 1..], by_pandas, options));
     match found {
         _ if options.header == Some(true) => (titles, Header::Yes),
         Header::No => (count_titles(rows, false), Header::No),
@@ -84,7 +87,7 @@ fn count_titles(rows: &[SampleRow], headed: bool) -> usize {
 }
 
 /// Whether a row that names no endpoints is a header, by how it differs from the rows below.
-fn judge(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header {
+fn judge(row: &SampleRow, below: &[SampleRow], by_pandas: bool, options: &ReadOptions) -> Header {
     let certain = |certain: bool| if certain { Header::Yes } else { Header::Likely };
     if below.is_empty() || row.filled() < 2 {
         return Header::No;
@@ -98,7 +101,7 @@ fn judge(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header {
         };
     }
     if row.cells().enumerate().all(|(column, cell)| cell == column.to_string().as_bytes()) {
-        return judge_numbered(row, below, delimiter);
+        return judge_numbered(row, below, by_pandas, options);
     }
     if are_default_names(&row.names()) && !shares_stem(row, below, row.fields.len() - 1) {
         return Header::Yes;
@@ -106,14 +109,22 @@ fn judge(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header {
     if row.cells().any(is_number) || recurs(row, below, [0, 1]) {
         return Header::No;
     }
-    let has_digit = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit);
     let contrast = (0..row.width()).any(|column| {
         let absent = row.cell(column).is_empty() || (column > 1 && is_missing(row.cell(column)));
         !absent && numeric_share(below, &[column]) > 0.9
     });
-    let codes = below.len() > 3
-        && !row.cells().any(has_digit)
-        && below.iter().all(|other| has_digit(other.cell(0)) && has_digit(other.cell(1)));
+    // Codes such as `P53` and names such as `Alder` each keep to one pattern of case and digits.
+    let pattern = |cell: &[u8]| {
+        let has = |test: fn(&u8) -> bool| cell.iter().any(test);
+        [has(u8::is_ascii_uppercase), has(u8::is_ascii_lowercase), has(u8::is_ascii_digit)]
+    };
+    let unlike = below.len() >= 8
+        && (0..2).all(|column| {
+            let usual = pattern(below[0].cell(column));
+            let keeps =
+                below.iter().filter(|other| pattern(other.cell(column)) == usual).count() * 2 > below.len();
+            keeps && below.iter().all(|other| pattern(other.cell(column)) != pattern(row.cell(column)))
+        });
     // `u,v` and `word1,word2` are a pair of names, unless the labels below are like them.
     let stem = row.cell(0).split_last().map_or(&[][..], |(_, stem)| stem);
     let alike = |cell: &[u8]| !is_number(cell) && cell.starts_with(stem) && cell.len() <= stem.len() + 2;
@@ -121,14 +132,14 @@ fn judge(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header {
         && named_pair(&row.names()).is_some()
         && !below.iter().any(|other| alike(other.cell(0)));
     let known = row.names().iter().filter(|name| is_heading(name)).count() + 2 * usize::from(paired);
-    match contrast || codes || known > 0 {
+    match contrast || unlike || known > 0 {
         true => certain(row.filled() > 2 || known > 1 || (contrast && below.len() > 3)),
         false => Header::No,
     }
 }
 
 /// pandas numbers the columns from 0 if they have no names, and `0,1` is a likely edge too.
-fn judge_numbered(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header {
+fn judge_numbered(row: &SampleRow, below: &[SampleRow], by_pandas: bool, options: &ReadOptions) -> Header {
     let width = row.fields.len();
     let indexed = below
         .iter()
@@ -138,18 +149,22 @@ fn judge_numbered(row: &SampleRow, below: &[SampleRow], delimiter: u8) -> Header
     if wide || numeric_share(below, &[0, 1]) < 0.1 || (indexed && below.len() > 2) {
         return Header::Yes;
     }
-    if delimiter == BLANKS || below.len() < 4 || below[0].width() != width {
+    if !by_pandas || below.len() < 4 || below[0].width() != width {
         return Header::No;
     }
-    let ends = |row: &SampleRow| [count(row.cell(0)), count(row.cell(1))];
-    let mut pairs: Vec<_> = below.iter().map(ends).collect();
-    // A list that begins with the edge 0-1 goes on with the next nodes.
-    let continues = pairs[0].iter().flatten().any(|&id| id <= 2);
-    let sorted = pairs.is_sorted_by_key(|pair| pair[0]) && recurs(row, below, [0, 1]);
-    pairs.sort_unstable();
-    let only_repeat = pairs.contains(&ends(row)) && pairs.windows(2).all(|pair| pair[0] != pair[1]);
-    let fractions = width > 2 && below.iter().all(|other| count(other.cell(2)).is_none());
-    if only_repeat || fractions || !(continues || sorted) { Header::Likely } else { Header::No }
+    let pairs: Vec<_> = below.iter().map(|row| [count(row.cell(0)), count(row.cell(1))]).collect();
+    let has = |pairs: &[[Option<u64>; 2]], id| pairs.as_flattened().contains(&id);
+    let fractions = width > 2 && below.iter().all(|other| whole_number(other.cell(2)).is_none());
+    if fractions || (0..10).all(|id| !has(&pairs, Some(id))) {
+        return Header::Likely;
+    }
+    // A list that begins with the edge 0-1 goes on from there, and names node 0 again unless it is a path.
+    let touches = |at: usize| pairs[at].iter().any(|&id| id <= Some(1) || has(&pairs[..at], id));
+    let continues = (0..3).all(touches) || (0..2).any(|column| pairs.is_sorted_by_key(|pair| pair[column]));
+    let path = pairs.iter().zip(1..).take(4).all(|(pair, at)| pair[0] == Some(at));
+    let adds_weight = options.weights.is_some() && width > 2 && pairs.contains(&[Some(0), Some(1)]);
+    let doubtful = below.len() >= 8 && (adds_weight || !continues || !(path || has(&pairs, Some(0))));
+    if doubtful { Header::Possible } else { Header::No }
 }
 
 /// Whether one of the row's endpoints is an endpoint below, other than in a copy of the row.

@@ -133,11 +133,17 @@ pub(super) fn is_source_word(text: &str) -> bool {
     SOURCES[..3].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-/// Whether a squashed name is that of a column which describes its row.
+/// Whether a column of this name describes its row. `county` and `candidate` do not.
 pub(super) fn is_attribute(name: &str) -> bool {
-    ["t", "ts", "w", "degree", "rank"].contains(&name)
-        || AMOUNTS[0].contains(&name)
-        || ATTRIBUTES.iter().any(|word| name.contains(word))
+    let squashed = squash(name);
+    let spaced: String =
+        name.chars().flat_map(|c| [c.is_uppercase().then_some(' '), Some(c)]).flatten().collect();
+    let mut words =
+        spaced.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase).chain([squashed.clone()]);
+    ["t", "ts", "w", "degree", "rank"].contains(&&*squashed)
+        || AMOUNTS[0].contains(&&*squashed)
+        || ["weight", "time"].iter().any(|word| squashed.contains(word))
+        || words.any(|word| ATTRIBUTES.contains(&word.strip_suffix('s').unwrap_or(&word)))
 }
 
 /// Whether this is what programs call the column of their row numbers.

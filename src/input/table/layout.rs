@@ -87,7 +87,9 @@ impl Layout {
             named => narrowest.max(named),
         };
         let earlier = job.report.edge_table.as_ref();
-        if let Some(earlier) = earlier.filter(|earlier| top.names.is_empty() && earlier.width == width) {
+        if let Some(earlier) =
+            earlier.filter(|earlier| part && top.names.is_empty() && earlier.width == width)
+        {
             top.names.clone_from(&earlier.names);
         }
         let (names, survey) = (&top.names[..], Survey::new(data, sample.whole, &top.names));
@@ -95,7 +97,11 @@ impl Layout {
         let lists = |columns| list_separator(data, columns).filter(|_| !exact);
         let columns = match (&options.columns, earlier) {
             (Some(columns), _) => chosen_columns(&file, &columns.0, names)?,
-            (None, Some(earlier)) if earlier.names == names && earlier.width == width => earlier.columns,
+            (None, Some(earlier))
+                if earlier.names == names && earlier.width == width && (part || !names.is_empty()) =>
+            {
+                earlier.columns
+            }
             (None, Some(earlier)) if part && !data.is_empty() && !earlier.joins(names) => {
                 let cause =
                     format!("its columns differ from those of {}, so they are not one table", earlier.file);
@@ -194,24 +200,30 @@ impl Top {
         let mut counts = Counts::certain(&sample.rows);
         let above = counts.map_or(0, Counts::rows);
         let rows = &sample.rows[above..];
-        let (titles, header) = find_header(rows, dialect.delimiter, options);
+        let (titles, header) =
+            find_header(rows, dialect.delimiter != BLANKS && sample.preamble.is_empty(), options);
+        if let Some(row) = rows.get(titles).filter(|_| header != Header::No && header != Header::Yes) {
+            let (taken, remedy) = match header {
+                Header::Likely => ("a header", "--header no if it is an edge"),
+                _ => ("an edge", "--header yes if it is the header that pandas writes"),
+            };
+            report.warn(format!(
+                "{file}, line {}: {} was taken as {taken}; pass {remedy}",
+                row.line,
+                shown(row.text)
+            ));
+        }
         if let Some(title) = rows[..titles].first() {
             report
                 .detect(format!("title skipped: {}", shown(&title.cells().collect::<Vec<_>>().join(&b' '))));
         }
-        let Some(row) = rows.get(titles).filter(|_| header != Header::No) else {
+        let Some(row) = rows.get(titles).filter(|_| matches!(header, Header::Likely | Header::Yes)) else {
             if above + titles == 0 && options.header.is_none() && options.columns.is_none() {
                 counts = Counts::possible(rows);
             }
             return Top { rows: titles + counts.map_or(0, Counts::rows), counts, ..Top::default() };
         };
         let mut names = row.names();
-        if header == Header::Likely {
-            let (listed, line) = (shown(names.join(", ").as_bytes()), row.line);
-            report.warn(format!(
-                "{file}, line {line}: {listed} was taken as a header; pass --header no if it is an edge"
-            ));
-        }
         if Survey::new(&rows[titles + 1..], sample.whole, &names).has_row_names(row) {
             names.insert(0, String::new());
         }

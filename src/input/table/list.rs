@@ -372,7 +372,7 @@ impl Guess<'_> {
         let cells = |column: usize, test: &dyn Fn(&Column) -> bool| columns.get(column).is_some_and(test);
         let are_nodes =
             |column: usize| cells(column, &|cells| self.known.has_most(cells.cells.iter().copied()));
-        prefer(&|column| is_index(name(column)) || !is_attribute(&squash(name(column))));
+        prefer(&|column| is_index(name(column)) || !is_attribute(name(column)));
         prefer(&|column| !cells(column, &|cells| cells.describes));
         prefer(&|column| !(column == 0 && indexed && numbered));
         prefer(&|column| {

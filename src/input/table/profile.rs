@@ -21,6 +21,8 @@ pub(super) struct Column<'a> {
     pub counts_rows: bool,
     /// No number is less than the one above, as with a clock or a sorted column.
     pub rises: bool,
+    /// The greatest divisor of the differences between its whole numbers, such as a clock's tick.
+    pub step: u64,
     /// The cells describe a row and name no node: fractions, dates, truth values, marks or nothing.
     pub describes: bool,
 }
@@ -47,6 +49,7 @@ impl<'a> Column<'a> {
             range: extreme(f64::min).zip(extreme(f64::max)).map(Into::into),
             counts_rows: numeric && cells.len() == rows.len() && cells.windows(2).all(follows),
             rises: numeric && numbers.is_sorted(),
+            step: numbers.windows(2).map(|pair| (pair[1] - pair[0]).abs() as u64).fold(0, common_divisor),
             describes: cells.len() * 2 <= rows.len()
                 || (numeric && fractions * 4 > cells.len())
                 || marks * 10 > cells.len() * 9,
@@ -108,6 +111,10 @@ impl<'a> Column<'a> {
         let same = self.cells.iter().zip(&other.cells).filter(|(mine, theirs)| mine == theirs).count();
         same as f64 / self.cells.len().max(1) as f64
     }
+}
+
+fn common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
 }
 
 /// The value of a number, whose decimal mark may be a comma.

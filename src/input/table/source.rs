@@ -152,7 +152,8 @@ impl Cells {
         self.bare(&format!("{sign}{}", Amount::from_units(units.unsigned_abs(), places.clamp(-400, 400))));
     }
 
-    pub fn uuid(&mut self, bytes: [u8; 16]) {
+    pub fn uuid(&mut self, bytes: &[u8]) {
+        let Ok(bytes) = bytes.try_into() else { return self.missing() };
         let hex = format!("{:032x}", u128::from_be_bytes(bytes));
         self.text(&[&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-"));
     }
