@@ -141,7 +141,7 @@ fn limits() {
 fn further_nodes_and_the_summary() {
     let folder = Folder::new();
     let edges = folder.write("g.csv", "Id;Source;Target\n0;a;b\n");
-    for nodes in ["a\nc d\n", "Label,Id\nAl,a\nCy,c d\n"] {
+    for nodes in ["a\nc d\n", "c d,person\na,person\n", "Label,Id\nAl,a\nCy,c d\n"] {
         let mut options = options("");
         options.nodes = Some(folder.write("nodes.csv", nodes));
         let (graph, conversion) = read_path(&edges, &options).unwrap();

@@ -184,3 +184,11 @@ fn the_tables_of_a_folder_must_belong_together() {
     assert!(read(&[("part-0.csv", edges), ("part-1.csv", "id,age\n1,30\n")]).contains("not one table"));
     assert!(read(&[("source=1/part-0.csv", "2,5\n")]).contains("names of the folders"));
 }
+
+#[test]
+fn a_table_of_nodes_among_the_inputs_draws_a_warning() {
+    let folder = Folder::new();
+    let paths = [folder.write("a.csv", "name,team\na,red\nb,red\n"), folder.write("b.csv", "from,to\na,b\n")];
+    let (_, conversion) = targetset::Graph::read(&paths, &options(""), &crate::context()).unwrap();
+    assert!(conversion.warnings.concat().contains("--nodes"), "{:?}", conversion.warnings);
+}

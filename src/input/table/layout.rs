@@ -93,6 +93,8 @@ impl Layout {
             top.names.clone_from(&earlier.names);
         }
         let (names, survey) = (&top.names[..], Survey::new(data, sample.whole, &top.names));
+        let unrelated = earlier.filter(|earlier| options.columns.is_none() && earlier.is_unlike(names));
+        let unrelated = unrelated.map(|earlier| earlier.file.clone());
         let exact = is_export_header(sample.rows[..top.rows].last()) || table.names.is_some();
         let lists = |columns| list_separator(data, columns).filter(|_| !exact);
         let columns = match (&options.columns, earlier) {
@@ -110,6 +112,10 @@ impl Layout {
             _ if preamble.konect || top.counts.is_some() => [0, 1],
             _ => guess_columns(&file, &survey, names, &lists, options, &mut job.report)?,
         };
+        if let Some(other) = unrelated {
+            let what = format!("its columns differ from those of {other}, but both were read as edges");
+            job.report.warn(format!("{file}: {what}; pass a table of nodes with --nodes"));
+        }
         if let Some([first, second]) = lookalikes(data, columns) {
             let (first, second) = (shown(first), shown(second));
             job.report.warn(format!("{file}: {first} and {second} look alike, but are different nodes"));
@@ -180,6 +186,12 @@ impl Layout {
 }
 
 impl EdgeTable {
+    /// Whether the two have different headers, of which one names no endpoints.
+    fn is_unlike(&self, names: &[String]) -> bool {
+        let headed = !names.is_empty() && !self.names.is_empty();
+        headed && self.names != names && named_pair(names).and(named_pair(&self.names)).is_none()
+    }
+
     /// Whether a table with other columns than this one's still has the same endpoints.
     fn joins(&self, names: &[String]) -> bool {
         let ends =

@@ -258,28 +258,36 @@ impl Guess<'_> {
         }
         for (index, row) in rows.iter().enumerate().take(TOP_ROWS) {
             let (names, below) = (row.names(), &rows[index + 1..]);
-            let cornered = row.cell(0).is_empty() && below.iter().all(|other| !other.cell(0).is_empty());
             let worded = !row.cells().any(is_number);
-            let names_amounts = matches!(self.kind, ListKind::Amounts(what) if names.iter().any(|name| amount_rank(what, name).is_some()));
-            let familiar = worded && names.iter().any(|name| is_heading(name) || is_default_name(name));
-            let is_node = self.known.has(row.cell(0));
-            if (cornered && !below.is_empty()) || (worded && names_amounts && names.len() > 1) {
-                return Some(index);
-            } else if is_node {
-                let certain = familiar && names.len() > 1;
-                if familiar && !certain {
+            // In `Alder,person` the word is a kind of node if it comes again below.
+            let heads = |column: usize| {
+                let name = &names[column];
+                let amounts =
+                    matches!(self.kind, ListKind::Amounts(what) if amount_rank(what, name).is_some());
+                (is_heading(name) || is_default_name(name) || is_flag_name(name) || amounts)
+                    && !below
+                        .iter()
+                        .take(KNOWN_ROWS)
+                        .any(|other| other.cell(column) == row.cell(column) && other.text != row.text)
+            };
+            let familiar = worded && (0..names.len()).any(heads);
+            if self.known.has(row.cell(0)) {
+                let certain = familiar && heads(0) && (1..names.len()).any(heads);
+                if familiar && heads(0) && !certain {
                     self.doubt_node(row, below);
                 }
                 return certain.then_some(index);
             }
-            let titled = row.gap || below.first().is_some_and(|next| next.filled() > row.filled() + 1);
             let next_heads = below.first().is_some_and(|next| {
                 !next.cells().any(is_number)
                     && !self.known.has(next.cell(0))
                     && next.names().iter().any(|name| is_heading(name))
             });
-            if next_heads && (titled || !familiar || row.filled() < below[0].filled()) {
+            if next_heads && (row.gap || !familiar || row.filled() < below[0].filled()) {
                 continue;
+            }
+            if row.cell(0).is_empty() && below.first().is_some_and(|next| !next.cell(0).is_empty()) {
+                return Some(index);
             }
             let over_numbers =
                 (0..names.len()).any(|column| below.len() > 1 && numeric_share(below, &[column]) == 1.0);
@@ -450,13 +458,18 @@ impl Guess<'_> {
     fn flag_column(&mut self, columns: &[Column], names: &[String]) -> Option<usize> {
         let width = columns.len().max(names.len());
         let name = |column: usize| names.get(column).map_or("", String::as_str);
-        let flags = (0..width).filter(|&column| {
-            width > 1
-                && columns
-                    .get(column)
-                    .is_none_or(|cells| cells.values.iter().all(|cell| flag(cell).is_some()))
-        });
-        for column in flags.collect::<Vec<_>>() {
+        // A few other cells among flags are errors in their rows.
+        let are_flags = |cells: &Column| {
+            let flags = cells.cells.iter().filter(|cell| flag(cell).is_some()).count();
+            flags == cells.cells.len() || (2 * flags > cells.cells.len() && !cells.is_key())
+        };
+        let mut doubtful = None;
+        for column in (0..width).filter(|_| width > 1) {
+            if let Some(cells) = columns.get(column).filter(|cells| !are_flags(cells)) {
+                let splits = cells.values.len() > 1 && !cells.is_key() && is_flag_name(name(column));
+                doubtful = doubtful.or(splits.then_some(column));
+                continue;
+            }
             // The nodes 0 and 1 are flags only if one of them repeats.
             let evident = columns.get(column).is_some_and(|cells| !(cells.is_numeric() && cells.is_key()));
             let labelled = (0..width).any(|other| other != column && !is_index(name(other)));
@@ -470,11 +483,12 @@ impl Guess<'_> {
             let mixed = columns
                 .get(column)
                 .is_some_and(|cells| cells.values.iter().any(|cell| flag(cell) == Some(false)));
-            if evident && mixed && !names.is_empty() {
-                let (file, title) = (self.file, shown(name(column).as_bytes()));
-                self.warnings.push(format!("{file}: every row was taken as a seed; if the column {title} says which are, name it seed"));
-            }
+            doubtful = doubtful.or((evident && mixed && !names.is_empty()).then_some(column));
         }
+        let (file, title) = (self.file, shown(name(doubtful?).as_bytes()));
+        self.warnings.push(format!(
+            "{file}: every row was taken as a seed; if the column {title} says which are, name it seed and fill it with 1 and 0"
+        ));
         None
     }
 }
