@@ -9,9 +9,6 @@ pub(crate) const WEIGHT_LIMIT: u64 = 1 << 62;
 /// A fraction with this many significant digits was printed from a binary float.
 const FLOAT_DIGITS: u32 = 15;
 
-/// Every decimal with this many significant digits survives an `f32`.
-const SINGLE_DIGITS: u32 = 6;
-
 /// Added to a fraction's places, which are negative for a float above 10^15.
 const PLACES_BIAS: i32 = 8;
 
@@ -77,24 +74,6 @@ impl Weight {
     #[inline]
     pub(crate) fn from_u64(whole: u64) -> Result<Weight, Flaw> {
         if whole < WEIGHT_LIMIT { Ok(Weight(whole << 2)) } else { Err(Flaw::OutOfRange) }
-    }
-
-    /// The shortest decimal that rounds to `number`.
-    pub(crate) fn from_f64(number: f64) -> Result<Weight, Flaw> {
-        if number >= 0.0 && number.fract() == 0.0 && number < (1u64 << f64::MANTISSA_DIGITS) as f64 {
-            return Weight::from_u64(number as u64);
-        }
-        Weight::parse(format!("{number:e}").as_bytes(), b'.')
-    }
-
-    /// As [`Weight::from_f64`].
-    pub(crate) fn from_f32(number: f32) -> Result<Weight, Flaw> {
-        let amount = Amount::parse(format!("{number:e}").as_bytes(), b'.')?;
-        if amount.places() <= 0 || amount.significant_digits() <= SINGLE_DIGITS {
-            return Weight::from_amount(amount);
-        }
-        let (digits, places) = float_digits(amount);
-        Ok(Weight::fraction(digits, places, Precision::Single))
     }
 
     pub(crate) fn from_amount(amount: Amount) -> Result<Weight, Flaw> {
@@ -206,12 +185,7 @@ mod tests {
         ] {
             assert_eq!(parts(Weight::parse(text.as_bytes(), b'.')), expected, "{text}");
         }
-        assert_eq!(parts(Weight::from_f64(0.1)), (1, 1, Exact));
-        assert_eq!(parts(Weight::from_f32(0.1)), (1, 1, Exact));
-        assert_eq!(parts(Weight::from_f32(1.0 / 3.0)), (333333340000000, 15, Single));
         assert_eq!(Weight::parse(b"4611686018427387904", b'.'), Err(Flaw::OutOfRange));
-        assert_eq!(Weight::from_f64(f64::NAN), Err(Flaw::NotANumber));
-        assert_eq!(Weight::from_f64(-2.0), Err(Flaw::Negative));
     }
 
     #[test]

@@ -42,6 +42,17 @@ fn text(node: u64) -> Label<'static> {
     format!("https://example.org/ü/{node}").into()
 }
 
+/// Mostly a prefix and a number, some of which are too large for the series at first, or for good.
+fn numbered(node: u64) -> Label<'static> {
+    match node % 4000 {
+        1234 => format!("user_{}", node << 30).into(),
+        2345 => format!("user_0{node}").into(),
+        3456 => format!("users{node}").into(),
+        3457 => node.into(),
+        _ => format!("user_{}", 3 * node).into(),
+    }
+}
+
 /// Includes numbers that are too large for the bitmap at first, but not later.
 fn mixed(node: u64) -> Label<'static> {
     match node % 5 {
@@ -163,6 +174,14 @@ fn dictionaries_spill() {
     for name in [sparse, text, mixed] {
         assert_same_bytes_at_any_budget(&Random(4).edges(120_000, 200_000, name), false, &[TINY]);
     }
+}
+
+#[test]
+fn numbers_after_a_prefix_are_text_labels() {
+    let mut lines = Random(7).edges(40_000, 250_000, numbered);
+    assert_same_bytes_at_any_budget(&lines, false, &[TINY]);
+    lines.iter_mut().for_each(|(_, target)| *target = target.to_string().replace("user_", "user_1-").into());
+    assert_same_bytes_at_any_budget(&lines, true, &[TINY]);
 }
 
 #[test]

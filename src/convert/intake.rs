@@ -1,12 +1,12 @@
 //! The first stage: labelled edges become pairs of provisional ids in the spool.
 //!
-//! A small number is its own id, and any other label gets one from the dictionary. A full
-//! dictionary is emptied into the spool, which ends an *epoch*: ids mean something only within
-//! their epoch, and one label may have an id in each.
+//! A small number is its own id, with or without a prefix, and any other label gets one from the
+//! dictionary. A full dictionary is emptied into the spool, which ends an *epoch*: ids mean
+//! something only within their epoch, and one label may have an id in each.
 
 use std::mem;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, OnceLock, RwLock};
 
 use foldhash::quality::RandomState;
 
@@ -14,11 +14,12 @@ use super::dictionary::{Batch, Dictionary, FIRST_ID};
 use super::edge::{Edge, Edge64, pair};
 use super::numbers::Numbers;
 use super::plan::Plan;
+use super::series::Series;
 use super::spill::{Lanes, Stream};
 use super::units::Totals;
 use super::workers::{read_lock, write_lock};
 use crate::error::{Error, Result};
-use crate::input::Sink;
+use crate::input::{Sink, spell_edges};
 use crate::label::{Key, MAX_LABEL_BYTES};
 use crate::weight::Weight;
 
@@ -35,11 +36,20 @@ const STREAM_EDGES: usize = 1 << 20;
 /// bitmap, which so never outweighs the input.
 const SMALL_AT_FIRST: u64 = 1 << 25;
 
+/// The same for the ids of a series, each of which later takes 4 bytes whether or not it occurs.
+const SERIES_AT_FIRST: u64 = 1 << 16;
+const SERIES_A_LABEL: u64 = 16;
+
+/// Those ids may take one part in so many of the memory.
+const SERIES_PARTS: u64 = 5;
+
 /// What the reading threads share.
 pub(super) struct Intake {
     pub(super) plan: Plan,
     pub(super) weighted: bool,
     labels: RwLock<Labels>,
+    /// That of the first prefixes to arrive.
+    series: OnceLock<Series>,
     labels_read: AtomicU64,
     /// The bound that the memory limit sets on small numbers.
     max_span: u64,
@@ -56,7 +66,7 @@ struct Labels {
 
 #[derive(Default)]
 pub(super) struct Epoch {
-    /// The number of ids that the dictionary gave.
+    /// The ids that were given are below this.
     pub(super) ids: u32,
     /// Their records, each run sorted by label.
     pub(super) runs: Vec<Stream>,
@@ -77,15 +87,16 @@ pub(super) struct Collected {
 
 impl Intake {
     pub(super) fn new(plan: Plan, weighted: bool) -> Result<Arc<Intake>> {
-        // The set of small numbers takes at most an eighth.
+        // The set of small numbers takes at most an eighth, and that of a series a 64th.
         let max_span = Numbers::span_within(plan.memory / 8).min(FIRST_ID.into());
-        let memory = plan.memory - plan.memory / READER_PARTS as usize - plan.memory / 8;
+        let memory = plan.memory - plan.memory / READER_PARTS as usize - plan.memory / 8 - plan.memory / 64;
         plan.spool.shrink(memory)?;
         let dictionary = Dictionary::new(memory, plan.threads)?;
         Ok(Arc::new(Intake {
             plan,
             weighted,
             labels: RwLock::new(Labels { numbers: Numbers::default(), dictionary, epochs: Vec::new() }),
+            series: OnceLock::new(),
             labels_read: AtomicU64::new(0),
             max_span,
             memory,
@@ -100,17 +111,11 @@ impl Intake {
             hasher: dictionary.hasher().clone(),
             small_below: SMALL_AT_FIRST.min(self.max_span),
             ids: Vec::new(),
+            weights: Vec::new(),
             batch: Batch::new(dictionary),
-            pairs: Vec::new(),
-            weighing: self.weighted.then(|| Weighing {
-                weights: Vec::new(),
-                edges: Vec::new(),
-                totals: Totals::new(),
-            }),
-            lanes: Lanes::new(&self.plan.spool, 1)?,
-            epoch: 0,
-            stream_edges: 0,
-            streams: Vec::new(),
+            edges: EdgeWriter::new(self)?,
+            series_ids: Vec::new(),
+            series_edges: None,
             self_loops: 0,
             longest: 0,
         })
@@ -120,21 +125,23 @@ impl Intake {
     pub(super) fn finish(&self, mut collectors: Vec<Collector>) -> Result<Collected> {
         for collector in &mut collectors {
             collector.flush()?;
-            collector.cut()?;
         }
         let labels = &mut *write_lock(&self.labels);
         self.end_epoch(labels)?;
         let (numbers, epochs) = (mem::take(&mut labels.numbers), mem::take(&mut labels.epochs));
         let mut collected = Collected { numbers, epochs, self_loops: 0, longest: 0, totals: None };
+        if let Some(series) = self.series.get() {
+            let (ids, runs) = series.empty(&self.plan)?;
+            collected.epochs.push(Epoch { ids, runs, edges: Vec::new() });
+            collected.longest = series.longest();
+        }
         for collector in collectors {
             collected.self_loops += collector.self_loops;
-            let totals = collector.weighing.map(|weighing| weighing.totals);
-            collected.totals = collected.totals.into_iter().chain(totals).reduce(Totals::merge);
             collected.longest = collected.longest.max(collector.longest);
-            collector
-                .streams
-                .into_iter()
-                .for_each(|(epoch, stream)| collected.epochs[epoch].edges.push(stream));
+            collector.edges.finish(0, &mut collected)?;
+            if let Some(edges) = collector.series_edges {
+                edges.finish(collected.epochs.len() - 1, &mut collected)?;
+            }
         }
         Ok(collected)
     }
@@ -174,6 +181,76 @@ impl Intake {
     }
 }
 
+/// Writes one thread's edges to the spool.
+struct EdgeWriter {
+    lanes: Lanes,
+    pairs: Vec<u64>,
+    weighted: Vec<Edge64>,
+    /// Of the weights, if the graph has them.
+    totals: Option<Totals>,
+    /// The epoch and the length of the stream that is being written.
+    epoch: usize,
+    stream_edges: usize,
+    streams: Vec<(usize, Stream)>,
+}
+
+impl EdgeWriter {
+    fn new(intake: &Intake) -> Result<EdgeWriter> {
+        Ok(EdgeWriter {
+            lanes: Lanes::new(&intake.plan.spool, 1)?,
+            pairs: Vec::new(),
+            weighted: Vec::new(),
+            totals: intake.weighted.then(Totals::new),
+            epoch: 0,
+            stream_edges: 0,
+            streams: Vec::new(),
+        })
+    }
+
+    /// Writes the pairs of `ids` that differ. If there are no `weights`, each weighs 1.
+    fn write(&mut self, epoch: usize, ids: &[u32], weights: &[Weight]) -> Result<()> {
+        if epoch != self.epoch || self.stream_edges >= STREAM_EDGES {
+            self.cut()?;
+            self.epoch = epoch;
+        }
+        let pairs: &[[u32; 2]] = ids.as_chunks().0;
+        let Some(totals) = &mut self.totals else {
+            self.pairs.clear();
+            self.pairs.extend(pairs.iter().map(|&[a, b]| pair(a, b)));
+            if pairs.iter().fold(false, |found, [a, b]| found | (a == b)) {
+                self.pairs.retain(|&ends| ends != ends.rotate_left(32));
+            }
+            self.stream_edges += self.pairs.len();
+            return self.lanes.write(0, bytemuck::cast_slice(&self.pairs));
+        };
+        self.weighted.clear();
+        for (at, &[a, b]) in pairs.iter().enumerate().filter(|(_, [a, b])| a != b) {
+            let weight = weights.get(at).copied().unwrap_or(Weight::ONE);
+            totals.add(weight);
+            self.weighted.push(Edge64::new(pair(a, b), weight.to_bits().into()));
+        }
+        self.stream_edges += self.weighted.len();
+        self.lanes.write(0, bytemuck::cast_slice(&self.weighted))
+    }
+
+    fn cut(&mut self) -> Result<()> {
+        if mem::take(&mut self.stream_edges) > 0 {
+            self.streams.push((self.epoch, self.lanes.cut(0)?));
+        }
+        Ok(())
+    }
+
+    /// Hands over the edges, whose epochs count from `first_epoch`.
+    fn finish(mut self, first_epoch: usize, collected: &mut Collected) -> Result<()> {
+        self.cut()?;
+        self.streams
+            .into_iter()
+            .for_each(|(epoch, stream)| collected.epochs[first_epoch + epoch].edges.push(stream));
+        collected.totals = collected.totals.take().into_iter().chain(self.totals).reduce(Totals::merge);
+        Ok(())
+    }
+}
+
 /// Gathers one thread's edges into batches.
 pub(super) struct Collector {
     intake: Arc<Intake>,
@@ -181,36 +258,14 @@ pub(super) struct Collector {
     small_below: u64,
     /// Two for each edge, and the same one twice for a lone node or a self-loop.
     ids: Vec<u32>,
+    /// One for each pair of those, if the graph is weighted.
+    weights: Vec<Weight>,
     batch: Batch,
-    pairs: Vec<u64>,
-    weighing: Option<Weighing>,
-    lanes: Lanes,
-    /// The epoch and the length of the stream that is being written.
-    epoch: usize,
-    stream_edges: usize,
-    streams: Vec<(usize, Stream)>,
+    edges: EdgeWriter,
+    series_ids: Vec<u32>,
+    series_edges: Option<EdgeWriter>,
     self_loops: u64,
     longest: usize,
-}
-
-/// What a collector keeps besides for a weighted graph.
-struct Weighing {
-    /// One for each pair of ids.
-    weights: Vec<Weight>,
-    edges: Vec<Edge64>,
-    totals: Totals,
-}
-
-impl Weighing {
-    /// The records of the edges among `pairs`, which use up the weights.
-    fn edges(&mut self, pairs: &[[u32; 2]]) -> &[Edge64] {
-        self.edges.clear();
-        for (&[a, b], weight) in pairs.iter().zip(self.weights.drain(..)).filter(|([a, b], _)| a != b) {
-            self.totals.add(weight);
-            self.edges.push(Edge64::new(pair(a, b), weight.to_bits().into()));
-        }
-        &self.edges
-    }
 }
 
 impl Collector {
@@ -236,8 +291,8 @@ impl Collector {
                 }
             }
         }
-        if let Some(weighing) = &mut self.weighing {
-            weighing.weights.push(weight);
+        if self.edges.totals.is_some() {
+            self.weights.push(weight);
         }
         self.flush_if_full()
     }
@@ -252,34 +307,11 @@ impl Collector {
             return Err(Error::Cancelled);
         }
         let epoch = self.intake.identify(&mut self.batch, &mut self.ids)?;
-        if epoch != self.epoch || self.stream_edges >= STREAM_EDGES {
-            self.cut()?;
-            self.epoch = epoch;
-        }
-        let pairs = self.ids.as_chunks().0;
-        let (bytes, count) = match &mut self.weighing {
-            Some(weighing) => {
-                let edges = weighing.edges(pairs);
-                (bytemuck::cast_slice(edges), edges.len())
-            }
-            None => {
-                self.pairs.clear();
-                self.pairs.extend(pairs.iter().filter(|[a, b]| a != b).map(|&[a, b]| pair(a, b)));
-                (bytemuck::cast_slice(&self.pairs), self.pairs.len())
-            }
-        };
-        self.lanes.write(0, bytes)?;
-        self.stream_edges += count;
+        self.edges.write(epoch, &self.ids, &self.weights)?;
+        self.weights.clear();
         let read = self.intake.labels_read.fetch_add(self.ids.len() as u64, Relaxed);
         self.small_below = (SMALL_AT_FIRST + 32 * read).min(self.intake.max_span);
         self.ids.clear();
-        Ok(())
-    }
-
-    fn cut(&mut self) -> Result<()> {
-        if mem::take(&mut self.stream_edges) > 0 {
-            self.streams.push((self.epoch, self.lanes.cut(0)?));
-        }
         Ok(())
     }
 }
@@ -293,8 +325,8 @@ impl Sink for Collector {
             if numbers.iter().all(|&number| number < self.small_below) {
                 self.self_loops += edges.iter().filter(|[a, b]| a == b).count() as u64;
                 self.ids.extend(numbers.iter().map(|&number| number as u32));
-                if let Some(weighing) = &mut self.weighing {
-                    weighing.weights.extend_from_slice(weights);
+                if self.edges.totals.is_some() {
+                    self.weights.extend_from_slice(weights);
                 }
                 self.flush_if_full()?;
             } else {
@@ -304,6 +336,30 @@ impl Sink for Collector {
             }
         }
         Ok(())
+    }
+
+    fn prefixed_edges(&mut self, prefixes: [&str; 2], edges: &[[u64; 2]], weights: &[Weight]) -> Result<()> {
+        let intake = &*self.intake;
+        let series = intake.series.get_or_init(|| Series::new(prefixes));
+        let read = intake.labels_read.fetch_add(2 * edges.len() as u64, Relaxed);
+        let most = (intake.plan.memory as u64 / SERIES_PARTS / 4).min(u64::from(FIRST_ID) / 2);
+        let bound = (SERIES_AT_FIRST + SERIES_A_LABEL * read).min(most);
+        let greatest = edges.iter().fold([0; 2], |most, edge| [most[0].max(edge[0]), most[1].max(edge[1])]);
+        let Some(ids_of) =
+            series.numbering(prefixes).filter(|ids_of| ids_of(&greatest).iter().all(|&id| id < bound))
+        else {
+            return spell_edges(prefixes, edges, weights, |source, target, weight| {
+                self.edge(source, target, weight)
+            });
+        };
+        let ids = &mut self.series_ids;
+        ids.clear();
+        ids.extend(edges.iter().flat_map(|edge| ids_of(edge).map(|id| id as u32)));
+        series.insert(ids);
+        self.self_loops += ids.as_chunks().0.iter().filter(|[a, b]| a == b).count() as u64;
+        ids.iter_mut().for_each(|id| *id += FIRST_ID);
+        let writer = self.series_edges.take().map_or_else(|| EdgeWriter::new(intake), Ok)?;
+        self.series_edges.insert(writer).write(0, ids, weights)
     }
 
     #[inline]

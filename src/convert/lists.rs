@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::store::{Layout, Writer};
 use crate::sys::Buffer;
 
-/// A thread's area has at least this many entries, unless the whole graph needs fewer.
-const LEAST_AREA: usize = 1 << 16;
+/// A thread's area has at least this many bytes, unless the whole graph needs fewer.
+const LEAST_AREA: usize = 256 << 10;
 
 /// The most arcs written between two checks for cancellation.
 const STEP: usize = 1 << 18;
@@ -36,8 +36,8 @@ pub(super) fn write<A: Arc>(
 ) -> Result<()> {
     let largest = buckets.iter().map(|bucket| entries(layout, &bucket.nodes)).max().unwrap_or(0);
     let most = largest.min(u32::MAX.into()) as usize;
-    let least = most.min(LEAST_AREA.max(layout.longest_list() + 1));
     let (fixed, entry) = (2 * plan.lane_bytes(), size_of::<A::Entry>());
+    let least = most.min((LEAST_AREA / entry).max(layout.longest_list() + 1));
     let share = plan.share(held, layout.arcs(), fixed + entry * least, fixed + entry * most)?;
     let area = (share.bytes - fixed) / entry;
     let buckets = buckets::refine::<A>(plan, held, layout, buckets, area as u64)?;

@@ -3,7 +3,7 @@
 //! Every stage reads and writes `spill` streams in the `spool`, which keeps them in memory while
 //! they fit, so one code path serves all limits. `pipeline` runs the stages:
 //!
-//! 1. `intake` gives labels provisional ids, through `numbers` or the `dictionary`;
+//! 1. `intake` gives labels provisional ids, through `numbers`, a `series` or the `dictionary`;
 //! 2. `merge` ranks the labels;
 //! 3. `dedupe` drops repeated edges and counts degrees, with weights in the `units` that suit them;
 //! 4. `order` numbers the nodes, and `labels` writes their labels;
@@ -24,6 +24,7 @@ mod order;
 mod pipeline;
 mod plan;
 mod record;
+mod series;
 mod spill;
 mod spool;
 #[cfg(test)]

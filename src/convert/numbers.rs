@@ -49,6 +49,11 @@ impl Numbers {
         }
     }
 
+    /// `number` must be within the span.
+    pub(super) fn contains(&self, number: u32) -> bool {
+        self.words[number as usize / 32].load(Relaxed) & 1 << (number % 32) != 0
+    }
+
     /// Makes [`Numbers::ranker`] work up to `number`. No lower number may be inserted afterwards.
     pub(super) fn rank_up_to(&mut self, number: u32) {
         while self.ranked < self.words.len().min(number as usize / 32 + 1) {

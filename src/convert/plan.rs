@@ -102,10 +102,14 @@ impl Plan {
     pub(super) fn within<T>(&self, parts: u64, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let spendable = self.context.spendable();
         let overhead = self.context.memory() - spendable;
-        work(&self.context.less(spendable - spendable / parts)).map_err(|error| match error {
+        let others = spendable - spendable / parts;
+        work(&self.context.less(others)).map_err(|error| match error {
             Error::Memory { task, needed, .. } => Error::Memory {
                 task,
-                needed: needed.saturating_sub(overhead).saturating_mul(parts).saturating_add(overhead),
+                needed: needed
+                    .saturating_sub(overhead + others)
+                    .saturating_mul(parts)
+                    .saturating_add(overhead),
                 budget: self.context.memory(),
             },
             other => other,

@@ -37,7 +37,9 @@ fn convert(
     let intake = Intake::new(Plan::with_threads(&context, threads, folder.path()), weighted).unwrap();
     let mut sinks: Vec<_> = (0..threads).map(|_| intake.collector().unwrap()).collect();
     workers::run(&context, &mut sinks, edges.chunks(1000), |sink, edges| {
-        let weight = |a: usize, b: usize| Weight::from_f64(a as f64 / (b + 1) as f64).unwrap();
+        let weight = |a: usize, b: usize| {
+            Weight::from_amount((a as f64 / (b + 1) as f64).try_into().unwrap()).unwrap()
+        };
         edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key(), weight(a, b)))
     })
     .unwrap();
@@ -68,11 +70,16 @@ fn crowded_threads_write_the_same_bytes() {
     edges.extend((1..80).flat_map(|hub| (80..105).map(move |source| [source, hub])));
     edges.extend_from_within(..50_000);
     for kind in [[false, false], [true, false], [true, true]] {
+        // With weights, room for the hub's list would be room for any bucket.
+        edges.retain(|&[source, _]| source != 0 || !kind[1]);
         let ample = convert(&labels, &edges, kind, 1 << 30, 1);
         rng.shuffle(&mut edges);
-        let crowded = convert(&labels, &edges, kind, if kind[1] { 12 << 20 } else { 11 << 20 }, 6);
+        let crowded = convert(&labels, &edges, kind, 11 << 20, 6);
         assert!(ample.epochs == 1 && crowded.epochs > 10, "{} epochs", crowded.epochs);
-        assert!(crowded.stages.contains("regrouping edges") && !ample.stages.contains("regrouping edges"));
+        assert!(
+            crowded.stages.contains("regrouping edges") && !ample.stages.contains("regrouping edges"),
+            "{kind:?}"
+        );
         assert!(crowded.bytes == ample.bytes);
     }
 }

@@ -14,11 +14,17 @@ use crate::weight::Weight;
 
 const BATCH_EDGES: usize = 1024;
 
+/// The prefixes of the labels on the two sides of a bipartite graph.
+const SIDES: [&str; 2] = ["L", "R"];
+
 /// A header may declare this many nodes, and `NODES_AN_EDGE` more for each edge that follows.
 const FREE_NODES: u64 = 1 << 24;
 /// The same for one side of a bipartite graph, whose labels are text and so take far more room.
 const FREE_SIDE_NODES: u64 = 1 << 19;
 const NODES_AN_EDGE: u64 = 64;
+
+/// The reader's share of a memory limit that is enough for the degree of each node.
+const READER_BYTES_A_NODE: u64 = 2;
 
 /// What a file says about all its edges.
 #[derive(Clone, Copy, Debug, Default)]
@@ -64,6 +70,8 @@ pub(super) struct Emitter<'a> {
     batch: Vec<[u64; 2]>,
     /// The weights of the first edges of the batch. The others weigh 1.
     weights: Vec<Weight>,
+    /// What goes before the numbers in the batch.
+    prefixes: Option<[&'a str; 2]>,
     sides: [String; 2],
     tally: Tally,
     first: Vec<[Label<'static>; 2]>,
@@ -78,10 +86,16 @@ impl<'a> Emitter<'a> {
             shape,
             batch,
             weights: Vec::new(),
+            prefixes: shape.bipartite.then_some(SIDES),
             sides: Default::default(),
             tally: Tally::EMPTY,
             first: Vec::new(),
         }
+    }
+
+    /// Makes the numbers that [`Emitter::fill`] gets stand for labels with these prefixes.
+    pub fn with_prefixes(self, prefixes: Option<[&'a str; 2]>) -> Emitter<'a> {
+        Emitter { prefixes: self.prefixes.or(prefixes), ..self }
     }
 
     /// An edge that weighs 1.
@@ -108,7 +122,9 @@ impl<'a> Emitter<'a> {
         if undirected && self.directed && !self.shape.undirected && source != target {
             self.sink.edge(target, source, weight)?;
         }
-        if let (Key::Number(source), Key::Number(target)) = (source, target) {
+        if let (Key::Number(source), Key::Number(target)) = (source, target)
+            && (self.prefixes.is_none() || self.shape.bipartite)
+        {
             if weight != Weight::ONE {
                 self.weights.resize(self.batch.len(), Weight::ONE);
                 self.weights.push(weight);
@@ -160,7 +176,7 @@ impl<'a> Emitter<'a> {
     fn labelled(&mut self, source: Key, target: Key, weight: Weight) -> Result<()> {
         let [left, right] = &mut self.sides;
         let (source, target) = if self.shape.bipartite {
-            (sided(left, 0, source), sided(right, 1, target))
+            (prefixed(left, SIDES[0], source), prefixed(right, SIDES[1], target))
         } else {
             (source, target)
         };
@@ -180,39 +196,60 @@ impl<'a> Emitter<'a> {
             (self.tally.low, self.tally.high) =
                 ids.fold((self.tally.low, self.tally.high), |(low, high), &id| (low.min(id), high.max(id)));
         }
-        if self.shape.bipartite {
-            for index in 0..self.batch.len() {
-                let [source, target] = self.batch[index];
-                let weight = self.weights.get(index).copied().unwrap_or(Weight::ONE);
-                self.labelled(Key::Number(source), Key::Number(target), weight)?;
-            }
-        } else if !self.batch.is_empty() {
-            self.first.extend(
-                self.batch.iter().take(SHOWN_EDGES - self.first.len()).map(|edge| edge.map(Label::from)),
-            );
+        if !self.batch.is_empty() {
+            let prefixes = self.prefixes.unwrap_or_default();
+            let label = |edge: &[u64; 2], end: usize| Label::from(format!("{}{}", prefixes[end], edge[end]));
+            let shown = self.batch.iter().take(SHOWN_EDGES - self.first.len());
+            self.first.extend(shown.map(|edge| [label(edge, 0), label(edge, 1)]));
             if !self.weights.is_empty() {
                 self.weights.resize(self.batch.len(), Weight::ONE);
             }
-            self.sink.number_edges(&self.batch, &self.weights)?;
+            self.pass_on(self.prefixes)?;
             if self.directed && self.shape.undirected {
+                let is_edge = |[source, target]: &[u64; 2]| source != target || prefixes[0] != prefixes[1];
                 let mut edges = self.batch.iter();
-                self.weights.retain(|_| edges.next().is_some_and(|[source, target]| source != target));
-                self.batch.retain(|[source, target]| source != target);
+                self.weights.retain(|_| edges.next().is_some_and(is_edge));
+                self.batch.retain(is_edge);
                 self.batch.iter_mut().for_each(|edge| edge.reverse());
-                self.sink.number_edges(&self.batch, &self.weights)?;
+                self.pass_on(self.prefixes.map(|[source, target]| [target, source]))?;
             }
         }
         self.weights.clear();
         self.batch.clear();
         Ok(())
     }
+
+    fn pass_on(&mut self, prefixes: Option<[&str; 2]>) -> Result<()> {
+        match prefixes {
+            Some(prefixes) => self.sink.prefixed_edges(prefixes, &self.batch, &self.weights),
+            None => self.sink.number_edges(&self.batch, &self.weights),
+        }
+    }
 }
 
-/// The label of `id` on the left (0) or the right (1) of a bipartite graph.
-fn sided<'a>(buffer: &'a mut String, side: usize, id: Key) -> Key<'a> {
+/// The label that is `id` after `prefix`.
+fn prefixed<'a>(buffer: &'a mut String, prefix: &str, id: Key) -> Key<'a> {
     buffer.clear();
-    write!(buffer, "{}{}", ['L', 'R'][side], id.label()).expect("a String takes any text");
+    buffer.push_str(prefix);
+    write!(buffer, "{}", id.label()).expect("a String takes any text");
     Key::Text(buffer)
+}
+
+/// Calls `each` with the labels and the weight of each edge that [`Sink::prefixed_edges`] is given.
+pub(crate) fn spell_edges(
+    prefixes: [&str; 2],
+    edges: &[[u64; 2]],
+    weights: &[Weight],
+    mut each: impl FnMut(Key, Key, Weight) -> Result<()>,
+) -> Result<()> {
+    let (mut source, mut target) = (String::new(), String::new());
+    edges.iter().enumerate().try_for_each(|(at, edge)| {
+        each(
+            prefixed(&mut source, prefixes[0], Key::Number(edge[0])),
+            prefixed(&mut target, prefixes[1], Key::Number(edge[1])),
+            weights.get(at).copied().unwrap_or(Weight::ONE),
+        )
+    })
 }
 
 /// Refuses a header's count of nodes that no graph file can hold.
@@ -239,13 +276,19 @@ impl Job<'_> {
             let cause = format!("the header declares {count} nodes, an absurd number for {edges} edges");
             return Err(Error::input(file, None, cause, "correct the header"));
         }
+        if count > edges.saturating_mul(2).max(FREE_SIDE_NODES) {
+            // The converter would refuse them too, but only once all were added.
+            let bytes = (READER_BYTES_A_NODE << u32::from(self.options.directed)) * count;
+            self.context.require(bytes, || format!("convert the {count} nodes that {file} declares"))?;
+        }
         let mut buffer = String::new();
         for id in ids {
             if id % (1 << 16) == 0 {
                 self.context.tick("adding declared nodes", id, Some(count), Unit::Items)?;
             }
-            self.sinks[0]
-                .node(side.map_or(Key::Number(id), |side| sided(&mut buffer, side, Key::Number(id))))?;
+            self.sinks[0].node(
+                side.map_or(Key::Number(id), |side| prefixed(&mut buffer, SIDES[side], Key::Number(id))),
+            )?;
         }
         Ok(())
     }

@@ -1,16 +1,52 @@
-//! The fast path: lines that begin with two plain integers, parsed eight bytes at a time.
+//! The fast path: lines that begin with two plain integers, each perhaps after a fixed prefix such
+//! as `user_`, parsed eight bytes at a time.
 //!
 //! It accepts only lines whose meaning is beyond doubt and stops at any other, which the tokenizer
 //! then reads. So it never reports an error, and turning it off changes nothing but the time.
 
 use super::table::BLANKS;
+use crate::label::plain_decimal;
 use crate::weight::Weight;
 
-/// Bytes that one line's ids can reach: a tag or a row number, two ids read in whole words, separators and an end.
+/// Bytes within which a line's ids must end. They are read in whole words.
 const WINDOW: usize = 64;
+
+const MAX_PREFIX: usize = size_of::<u128>();
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
+/// What comes before the number in each label of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Prefix {
+    /// With zeros after its end.
+    bytes: [u8; MAX_PREFIX],
+    len: usize,
+}
+
+impl Prefix {
+    /// That of `label`, if the rest is a plain integer and no reader could see more in it than a name.
+    pub fn of(label: &[u8]) -> Option<Prefix> {
+        let (prefix, number) = label.split_at(label.iter().rposition(|byte| !byte.is_ascii_digit())? + 1);
+        let plain = prefix.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_-.:/".contains(byte));
+        let mut bytes = [0; MAX_PREFIX];
+        bytes.get_mut(..prefix.len())?.copy_from_slice(prefix);
+        (plain && bytes[0].is_ascii_alphabetic() && plain_decimal(number).is_some())
+            .then_some(Prefix { bytes, len: prefix.len() })
+    }
+
+    pub fn as_str(&self) -> &str {
+        str::from_utf8(&self.bytes[..self.len]).expect("it is ASCII")
+    }
+
+    /// The position after this prefix, if it begins at `at`.
+    #[inline(always)]
+    fn skip(&self, window: &[u8; WINDOW], at: usize) -> Option<usize> {
+        let difference =
+            u128::from_le_bytes(*window.get(at..)?.first_chunk()?) ^ u128::from_le_bytes(self.bytes);
+        (difference.trailing_zeros() as usize >= 8 * self.len).then_some(at + self.len)
+    }
+}
 
 /// The lines that the fast path may take.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +55,7 @@ pub(super) struct IntegerLines {
     pub tag: Option<u8>,
     /// Whether a row number comes before the ids.
     pub indexed: bool,
+    pub prefixes: Option<[Prefix; 2]>,
     pub delimiter: u8,
     /// The decimal mark, if the third field is a weight that is wanted.
     pub weight: Option<u8>,
@@ -33,6 +70,7 @@ impl IntegerLines {
     pub const ANY: IntegerLines = IntegerLines {
         tag: None,
         indexed: false,
+        prefixes: None,
         delimiter: BLANKS,
         weight: None,
         more_fields: true,
@@ -43,7 +81,8 @@ impl IntegerLines {
     /// A cheap test that spares files of text labels the call to `parse`.
     #[inline]
     pub fn may_take(&self, bytes: &[u8]) -> bool {
-        bytes.first().is_some_and(|&byte| byte.is_ascii_digit() || Some(byte) == self.tag)
+        let letter = self.tag.or(self.prefixes.map(|[source, _]| source.bytes[0]));
+        bytes.first().is_some_and(|&byte| byte.is_ascii_digit() || Some(byte) == letter)
     }
 
     /// Appends the edges of the first lines of `bytes` until `edges` has `limit`, and returns the
@@ -116,12 +155,16 @@ impl IntegerLines {
             Some(tag) if window[..2] == [tag, b' '] => 2,
             Some(_) => return None,
         };
-        let (source, end) = integer(window, start)?;
+        let number_start = |column: usize, at: usize| match &self.prefixes {
+            None => Some(at),
+            Some(prefixes) => prefixes[column].skip(window, at),
+        };
+        let (source, end) = integer(window, number_start(0, start)?)?;
         if !self.separates(window[end]) {
             return None;
         }
-        let (target, end) = integer(window, end + 1)
-            .or_else(|| (window[end + 1] == b' ').then(|| integer(window, end + 2))?)?;
+        let start = end + 1 + usize::from(*window.get(end + 1)? == b' ');
+        let (target, end) = integer(window, number_start(1, start)?)?;
         if source.min(target) < self.low || source > self.high[0] || target > self.high[1] {
             return None;
         }

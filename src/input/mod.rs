@@ -18,6 +18,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use bytes::{Member, Role, Stream, Text};
+pub(crate) use emit::spell_edges;
 use emit::{Emitter, Tally};
 pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights};
 pub(crate) use report::ReadReport;
@@ -34,6 +35,11 @@ use crate::weight::Weight;
 pub(crate) trait Sink: Send {
     /// A batch of edges between number labels, with a weight for each, or with none if all weigh 1.
     fn number_edges(&mut self, edges: &[[u64; 2]], weights: &[Weight]) -> Result<()>;
+    /// The same between labels that are a number after the source's or the target's prefix. A prefix
+    /// is short, and begins with a letter.
+    fn prefixed_edges(&mut self, prefixes: [&str; 2], edges: &[[u64; 2]], weights: &[Weight]) -> Result<()> {
+        spell_edges(prefixes, edges, weights, |source, target, weight| self.edge(source, target, weight))
+    }
     fn edge(&mut self, source: Key, target: Key, weight: Weight) -> Result<()>;
     /// A node that belongs to the graph even if no edge names it. It may come more than once.
     fn node(&mut self, node: Key) -> Result<()>;

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use super::Job;
 use super::bytes::Text;
 use super::emit::{Emitter, Shape, Tally};
-use super::integers::IntegerLines;
+use super::integers::{IntegerLines, Prefix};
 use super::table::{Dialect, Row, Rows, Speller, Spelling};
 use crate::context::lock;
 use crate::error::{Error, Result};
@@ -75,9 +75,11 @@ pub(super) fn read_rows(
             read_row(&row, speller, emitter)?;
         }
     };
+    let prefixes =
+        plan.fast.as_ref().and_then(|fast| Some(fast.prefixes.as_ref()?.each_ref().map(Prefix::as_str)));
     let results = job.context.workers(threads, |thread| {
         let mut sink = lock(&sinks[thread]);
-        let mut emitter = Emitter::new(**sink, directed, plan.shape);
+        let mut emitter = Emitter::new(**sink, directed, plan.shape).with_prefixes(prefixes);
         let (mut speller, mut chunk) = (Speller::new(&name, plan.spelling), Vec::new());
         loop {
             let Some(line) = lock(&feed).next(&mut chunk, plan.dialect) else { break };

@@ -44,6 +44,16 @@ fn metis() {
 }
 
 #[test]
+fn declared_nodes_that_cannot_fit_are_refused_before_they_are_added() {
+    let folder = crate::Folder::new();
+    let path =
+        folder.write("g", "%%MatrixMarket matrix coordinate pattern general\n16777216 16777216 1\n1 2\n");
+    let small = crate::context().with_memory(32 << 20);
+    let message = targetset::Graph::read(&[path], &crate::options(""), &small).unwrap_err().to_string();
+    assert!(message.contains("16777216 nodes that") && message.contains("--memory 135MiB"), "{message}");
+}
+
+#[test]
 fn a_hub_line_has_no_limit() {
     let leaves = 300_000;
     let hub: String = (2..=leaves + 1).map(|leaf| format!("{leaf} ")).collect();

@@ -50,6 +50,12 @@ fn matrix_market() {
 }
 
 #[test]
+fn the_sides_of_a_bipartite_graph_keep_their_weights() {
+    let konect = format!("% bip positive\n{}", "1 1 0.5\n1 2 2\n".repeat(3000));
+    check(&[("g weights=auto directed", konect, "L1>R1:1500 L1>R2:6000 R1>L1:1500 R2>L1:6000")]);
+}
+
+#[test]
 fn metis_counts_each_edge_once() {
     check(&[
         ("g.graph weights=auto", "3 2 11\n9 2 5\n9 1 5 3 7\n9 2 7\n", "1-2:5 2-3:7"),

@@ -68,6 +68,7 @@ impl<'a> Text<'a> {
         self.line
     }
 
+    #[cfg_attr(not(feature = "xml"), allow(dead_code))]
     pub fn row_limit(&self) -> usize {
         self.row_limit
     }

@@ -4,12 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, Result};
 use crate::input::Job;
+use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
-use crate::input::integers::IntegerLines;
+use crate::input::integers::{IntegerLines, Prefix};
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{
-    BLANKS, Counts, Dialect, Field, Layout, Preamble, Row, Rows, Speller, Table, WeightField,
+    BLANKS, Counts, Dialect, Field, Layout, Preamble, Row, Rows, Sample, Speller, Table, WeightField,
     before_dictionary, is_number, is_numbers, list_items, shown,
 };
 use crate::label::Key;
@@ -46,7 +47,7 @@ pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
         dialect: layout.dialect,
         spelling: layout.spelling,
         shape: Shape { ranged: preamble.shape.ranged || counts.is_some(), ..preamble.shape },
-        fast: integer_lines(&layout),
+        fast: integer_lines(&layout, &table.text),
     };
     let read =
         read_rows(&mut table.text, job, &plan, |row, speller, emitter| reader.read(row, speller, emitter));
@@ -83,7 +84,7 @@ pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
 }
 
 /// The lines that the fast path can take.
-fn integer_lines(layout: &Layout) -> Option<IntegerLines> {
+fn integer_lines(layout: &Layout, text: &Text) -> Option<IntegerLines> {
     let (skipped, plain) =
         (layout.columns[0], layout.type_column.is_none() && layout.list_separator.is_none());
     let weight = match layout.weight {
@@ -91,13 +92,35 @@ fn integer_lines(layout: &Layout) -> Option<IntegerLines> {
         Some(WeightField::Column(column, decimals)) if column == skipped + 2 => Some(decimals.usual()),
         Some(_) => return None,
     };
+    let prefixes = prefixes(layout, text);
     (plain && skipped <= 1 && layout.columns[1] == skipped + 1).then_some(IntegerLines {
         delimiter: layout.dialect.delimiter,
         indexed: skipped == 1,
+        prefixes,
         weight,
-        more_fields: layout.header.is_none() || layout.width > skipped + 2,
+        more_fields: (layout.header.is_none() && prefixes.is_none()) || layout.width > skipped + 2,
         ..IntegerLines::ANY
     })
+}
+
+/// The prefixes that most of the first rows have before a number, as in `user_7,item_12`.
+fn prefixes(layout: &Layout, text: &Text) -> Option<[Prefix; 2]> {
+    let of = |labels: [Option<&[u8]>; 2]| Some([Prefix::of(labels[0]?)?, Prefix::of(labels[1]?)?]);
+    let rows = Sample::new(text, layout.dialect).rows;
+    let mut found = rows.iter().map(|row| of(layout.columns.map(|column| Some(row.cell(column)))));
+    let first = found.next()??;
+    let usual = 2 * found.filter(|&other| other == Some(first)).count() >= rows.len();
+    // Each of these needs a look at the labels of every row.
+    let header = layout
+        .header
+        .as_ref()
+        .and_then(|names| of(layout.columns.map(|column| names.get(column).map(String::as_bytes))));
+    let watched = header == Some(first)
+        || layout.lone_row.is_some()
+        || layout.spelling.numeric
+        || layout.counts.is_some()
+        || layout.preamble.shape.ranged;
+    (usual && !watched).then_some(first)
 }
 
 /// Whether the rest of the file bears out `n m` so well that chance is no explanation.

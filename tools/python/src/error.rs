@@ -26,6 +26,7 @@ const KEYWORDS: &[(&str, &str)] = &[
     ("--improve", "`improve`"),
     ("--memory", "`memory`"),
     ("--nodes", "`nodes`"),
+    ("--sheet", "`sheet`"),
     ("--start", "`start`"),
     ("--threads", "`threads`"),
     ("--threshold", "`threshold`"),

@@ -25,6 +25,7 @@ impl ReadOptions {
         encoding: Option<&str>,
         nodes: Option<PathBuf>,
         weights: Option<&str>,
+        sheet: Option<String>,
     ) -> PyResult<ReadOptions> {
         let mut options = targetset::ReadOptions::default();
         options.directed = directed;
@@ -34,6 +35,7 @@ impl ReadOptions {
         options.delimiter = parse(delimiter)?;
         options.encoding = parse(encoding)?;
         options.nodes = nodes;
+        options.sheet = sheet;
         options.weights = parse(weights)?;
         Ok(ReadOptions(options))
     }

@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     header: bool | None
     delimiter: str | None
     encoding: str | None
+    sheet: str | None
     memory: int | str | None
     threads: int | None
     tmp_dir: AnyPath | None
@@ -59,7 +60,7 @@ def open(graph: Any, **options: Unpack[Options]) -> Graph:
             "auto" for the source's own weights; "count" for how often each is listed; or, for rows
             of edges in memory, one number a row. Repeats add up. By default weights are ignored.
         nodes: Further nodes, kept even if they have no edge: labels, or for source files a path.
-        format, header, delimiter, encoding: Override what is guessed about source files.
+        format, header, delimiter, encoding, sheet: Override what is guessed about source files.
         memory: A limit on the memory for this call's work, in bytes or as in "512MiB" or "2G".
         threads: The most threads to use; by default one a core.
         tmp_dir: The folder for scratch files.

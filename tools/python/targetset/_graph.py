@@ -86,6 +86,7 @@ class Reading:
     header: bool | None = None
     delimiter: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.weights, bool):
@@ -118,6 +119,7 @@ class Reading:
             self.encoding,
             nodes,
             weights,
+            self.sheet,
         )
 
 

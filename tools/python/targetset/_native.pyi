@@ -35,6 +35,7 @@ class ReadOptions:
         encoding: str | None,
         nodes: str | None,
         weights: str | None,
+        sheet: str | None,
     ) -> ReadOptions: ...
 
 @final

@@ -67,6 +67,13 @@ def test_the_files_of_networkx(write):
     assert any('`weights="auto"`' in guess for guess in targetset.open("g").conversion.detected)
 
 
+def test_a_position_counts_from_0_in_a_file_too():
+    pd.DataFrame({"km": VALUES, "day": 7, "source": SOURCES, "target": TARGETS}).to_csv("g.csv", index=False)
+    assert stored("g.csv", weights=0) == SUMS
+    with pytest.warns(UserWarning, match="`sheet` was ignored"):
+        assert stored("g.csv", weights="km", sheet="edges") == SUMS
+
+
 def test_an_undirected_edge_is_two_arcs_of_its_weight():
     assert stored(nx.Graph([(0, 1, {"weight": 3})]), weights="auto", directed=True) == {
         (0, 1): "3",
