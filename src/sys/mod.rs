@@ -1,4 +1,5 @@
-//! What differs between machines: memory, files and processor hints. All `unsafe` lives here.
+//! What differs between machines: memory, files and processor hints. All the library's
+//! `unsafe` lives here.
 
 mod buffer;
 mod file;
