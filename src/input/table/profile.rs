@@ -126,12 +126,12 @@ fn value(cell: &[u8]) -> Option<f64> {
 /// Whether a cell begins as `2020-01-31`, `31/1/2020` or `9:30` do.
 fn is_date(cell: &[u8]) -> bool {
     let lengths: Vec<usize> = cell.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).take(7).collect();
-    match (lengths.first().and_then(|&length| cell.get(length)), &lengths[..]) {
-        (Some(b'-' | b'/' | b'.'), [4, 1 | 2, 1 | 2, ..] | [1 | 2, 1 | 2, 4, ..]) => true,
-        (Some(b'/'), [1 | 2, 1 | 2, 2]) => true,
-        (Some(b':'), [1 | 2, 2] | [1 | 2, 2, 2] | [1 | 2, 2, 2, _]) => true,
-        _ => false,
-    }
+    matches!(
+        (lengths.first().and_then(|&length| cell.get(length)), &lengths[..]),
+        (Some(b'-' | b'/' | b'.'), [4, 1 | 2, 1 | 2, ..] | [1 | 2, 1 | 2, 4, ..])
+            | (Some(b'/'), [1 | 2, 1 | 2, 2])
+            | (Some(b':'), [1 | 2, 2] | [1 | 2, 2, 2] | [1 | 2, 2, 2, _])
+    )
 }
 
 /// A truth value, or punctuation such as `->`.
