@@ -39,7 +39,7 @@ pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
     let reader = RowReader {
         file: &file,
         layout: &layout,
-        strict: job.options.columns.is_none() && table.names.is_none(),
+        strict: job.options.columns.is_none() && table.typed.is_none(),
         dense: table.names.is_some(),
         first_recurs: AtomicBool::new(layout.lone_row.is_none()),
     };

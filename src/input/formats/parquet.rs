@@ -149,7 +149,7 @@ fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
             ));
         }
         for row in 0..rows {
-            columns.iter().for_each(|column| cells.bytes.extend_from_slice(column.cell(row)));
+            columns.iter().for_each(|column| column.copy(row, cells));
             cells.end_row();
         }
         done += rows as u64;
@@ -301,6 +301,15 @@ impl Column {
     #[inline]
     fn cell(&self, row: usize) -> &[u8] {
         &self.cells.bytes[row.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[row]]
+    }
+
+    #[inline]
+    fn copy(&self, row: usize, cells: &mut Cells) {
+        let cell = self.cell(row);
+        match self.cells.bytes[self.ends[row] - cell.len()..].first_chunk::<16>() {
+            Some(bytes) if cell.len() <= bytes.len() => cells.append(bytes, cell.len()),
+            _ => cells.bytes.extend_from_slice(cell),
+        }
     }
 
     /// The rows that make a small batch, if they are like the last.

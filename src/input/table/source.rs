@@ -142,8 +142,28 @@ impl Cells {
     }
 
     #[inline]
-    pub fn integer(&mut self, number: impl itoa::Integer) {
-        self.bare(itoa::Buffer::new().format(number));
+    pub fn integer(&mut self, number: impl itoa::Integer + TryInto<u32>) {
+        let Some(small) = number.try_into().ok().filter(|&small| small < 100_000_000) else {
+            return self.bare(itoa::Buffer::new().format(number));
+        };
+        // Each step halves the groups of digits in a word, which ends with one digit a byte.
+        let fours = u64::from(small / 10_000) | u64::from(small % 10_000) << 32;
+        let hundreds = ((fours * 10_486) >> 20) & 0x7F_0000_007F;
+        let twos = hundreds | (fours - 100 * hundreds) << 16;
+        let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+        let digits = tens | (twos - 10 * tens) << 8;
+        let zeros = (digits.trailing_zeros() / 8).min(7);
+        let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+        self.append(&text.to_le_bytes(), 8 - zeros as usize);
+        self.missing();
+    }
+
+    /// Appends the first `length` bytes. A copy of a fixed size needs no call.
+    #[inline]
+    pub fn append<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
+        let end = self.bytes.len() + length;
+        self.bytes.extend_from_slice(bytes);
+        self.bytes.truncate(end);
     }
 
     /// So many units of 10^−`places`.
@@ -183,9 +203,11 @@ impl Cells {
     #[inline]
     pub fn text(&mut self, text: &str) {
         let bytes = text.as_bytes();
+        let plain =
+            |byte: u8| (b' '..0x7F).contains(&byte) & (byte != b',') & (byte != b'"') & (byte != b'\\');
         let word = bytes.first().is_some_and(u8::is_ascii_alphabetic)
             && !bytes.ends_with(b" ")
-            && bytes.iter().all(|byte| (b' '..0x7F).contains(byte) && !b",\"\\".contains(byte));
+            && bytes.iter().fold(true, |all, &byte| all & plain(byte));
         if word || bytes.iter().all(u8::is_ascii_digit) {
             return self.bare(text);
         }
@@ -261,5 +283,20 @@ impl<'a> Spool<'a> {
             Ok(read.map_err(scratch_error(context))? > 0)
         };
         Table::of_cells(file, format, names, Box::new(producer), context)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_of_every_length_are_written_in_decimal() {
+        let edges = (0..19).flat_map(|power| [-1, 0, 1].map(|step| 10i64.pow(power) + step));
+        for number in edges.chain((0..10_000).map(|half| half * 10_001)).chain([-7, i64::MIN]) {
+            let mut cells = Cells::default();
+            cells.integer(number);
+            assert_eq!(cells.bytes, format!("{number},").as_bytes());
+        }
     }
 }
