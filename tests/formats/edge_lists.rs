@@ -13,6 +13,7 @@ fn delimiters() {
         ("g.txt", "a b {'x': 1, 'y': \"p q\"}\nb c {'x': 2, 'y': 3}\n", "a-b b-c"),
         ("g.txt", "a|b\nb|c d\n", "a-b b-c d"),
         ("g.txt", "\"New York\" Rome\nRome Oslo\n", "New York-Rome Oslo-Rome"),
+        ("g.txt", "a \"Doe, Jo\"\nb \"Doe, Jo\"\n", "Doe, Jo-a Doe, Jo-b"),
         ("g.csv", "1, 2\n2, 3\n", "1-2 2-3"),
         ("g.csv", "Doe, Jo;Roe, Al\nRoe, Al;Poe, Ed\n", "Doe, Jo-Roe, Al Poe, Ed-Roe, Al"),
         ("g.csv", "sep=;\na,1;b,2\n", "a,1-b,2"),

@@ -192,3 +192,14 @@ fn a_table_of_nodes_among_the_inputs_draws_a_warning() {
     let (_, conversion) = targetset::Graph::read(&paths, &options(""), &crate::context()).unwrap();
     assert!(conversion.warnings.concat().contains("--nodes"), "{:?}", conversion.warnings);
 }
+
+#[test]
+fn a_numbered_header_is_found_above_a_matrix_that_outgrows_the_sample() {
+    let row = |cell: &dyn Fn(usize) -> usize| {
+        (0..200).map(|at| cell(at).to_string()).collect::<Vec<_>>().join(",") + "\n"
+    };
+    let rows: String = (0..200).map(|node| row(&|other| usize::from(other == node + 1))).collect();
+    let folder = Folder::new();
+    let (graph, _) = read_path(&folder.write("g.csv", row(&|at| at) + &rows), &options("")).unwrap();
+    assert_eq!((graph.nodes(), graph.edges()), (200, 199));
+}

@@ -56,11 +56,12 @@ impl Frame {
     fn find(sample: &Sample) -> Option<Frame> {
         let titles =
             sample.rows.iter().take_while(|row| row.fields.len() == 1 && !is_number(row.cell(0))).count();
-        let frames = [(false, true), (true, false), (false, false), (true, true)].into_iter().filter_map(
+        let frames = [(false, true), (false, false), (true, false), (true, true)].into_iter().filter_map(
             |(top, left)| {
                 Some(Frame { titles, top, left, fit: fit(&sample.rows[titles..], sample.whole, top, left)? })
             },
         );
+        // Of equal fits, the last wins.
         frames.max_by_key(|frame| frame.fit)
     }
 }

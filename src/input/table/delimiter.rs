@@ -71,11 +71,13 @@ impl Fit {
         let bare = |row: &SampleRow, test: &dyn Fn(&[u8]) -> bool| {
             row.fields.iter().take(2).any(|field| !field.quoted && test(field.bytes))
         };
-        // In `a b {'x': 1, 'y': 2}` the comma belongs to the data column.
-        let splits = |row: &SampleRow| {
-            row.fields.len() > 1
-                && !bare(row, &|cell| cell.windows(2).any(|pair| matches!(pair, [b' ' | b',' | b'\t', b'{'])))
+        // In `a b {'x': 1, 'y': 2}` and in `a "Doe, Jo"`, the comma lies within a later field.
+        let opens = |cell: &[u8]| {
+            let unclosed = memchr::memchr_iter(b'"', cell).count() % 2 == 1;
+            cell.windows(2)
+                .any(|pair| matches!(pair, [b' ' | b',' | b'\t', b'{']) || (unclosed && pair == b" \""))
         };
+        let splits = |row: &SampleRow| row.fields.len() > 1 && !bare(row, &opens);
         let mut widths = rows.iter().map(SampleRow::width).filter(|&width| width > 1);
         let first = widths.next();
         let packed = |cell: &[u8]| cell.windows(2).any(|pair| pair[0] == b',' && pair[1] != b' ');
