@@ -28,6 +28,10 @@ impl Bits {
         Ok(bits)
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Bits> {
+        Buffer::try_from_iter(self.0.iter().copied()).map(Bits)
+    }
+
     /// The number of members.
     pub(crate) fn len(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()

@@ -3,27 +3,32 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::amount::Amount;
 use crate::error::{Error, Result};
 use crate::sys;
 
 /// Resident bytes that no plan counts: code, stacks, the allocator's slack and small buffers.
 const OVERHEAD: u64 = 7 << 20;
 
-/// Bytes of budget that justify one more thread.
+/// Bytes of memory that justify one more thread.
 const BYTES_A_THREAD: u64 = 4 << 20;
 
 /// Memory, threads, scratch folder, progress callback and cancellation, shared by all long calls.
 ///
 /// Memory and threads change how long a call takes, not what a conversion or a named algorithm
-/// returns. The budget applies to each call, so calls that run at once each get all of it.
+/// returns. The memory limit applies to each call, so calls that run at once each get all of it.
 #[derive(Clone)]
 pub struct Context {
     memory: u64,
     /// The part of `memory` that callers further up already use.
     held: u64,
     threads: usize,
+    /// The threads beside the caller's, started when they are first needed. Clones share them.
+    pool: Arc<OnceLock<Option<ThreadPool>>>,
     tmp_dir: Option<PathBuf>,
     cancel: Cancel,
     progress: Option<Arc<ProgressCallback>>,
@@ -51,6 +56,10 @@ pub struct Progress {
     pub unit: Unit,
     /// During a search, the size of the best target set so far.
     pub best: Option<u64>,
+    /// With `best`, what that set costs.
+    pub cost: Option<Amount>,
+    /// With `best`, the value that it reaches.
+    pub value: Option<Amount>,
 }
 
 /// What a [`Progress`] counts.
@@ -65,14 +74,20 @@ pub enum Unit {
     Milliseconds,
 }
 
+impl Progress {
+    pub(crate) fn new(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Progress {
+        Progress { stage, done, total, unit, best: None, cost: None, value: None }
+    }
+}
+
 impl Cancel {
     /// A flag that is not yet raised.
     pub fn new() -> Cancel {
         Cancel::default()
     }
 
-    /// Asks the work to stop. A search that already has a target set returns it; other work
-    /// returns [`Error::Cancelled`].
+    /// Asks the work to stop. A call of [`solve`](crate::solve) that already has a set returns it,
+    /// verified; other work returns [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -96,6 +111,7 @@ impl Context {
             memory: sys::available_memory() / 4 * 3,
             held: 0,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
+            pool: Arc::default(),
             tmp_dir: None,
             cancel: Cancel::new(),
             progress: None,
@@ -113,7 +129,7 @@ impl Context {
     /// Uses at most this many threads, and at least one.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Context {
-        self.threads = threads.max(1);
+        (self.threads, self.pool) = (threads.max(1), Arc::default());
         self
     }
 
@@ -146,12 +162,12 @@ impl Context {
         self
     }
 
-    /// The memory budget in bytes.
+    /// The memory limit in bytes.
     pub fn memory(&self) -> u64 {
         self.memory.saturating_sub(self.held)
     }
 
-    /// The number of threads: as asked, or fewer if the budget cannot carry their buffers.
+    /// The number of threads: as asked, or fewer if the memory limit cannot carry their buffers.
     pub fn threads(&self) -> usize {
         let affordable = (self.spendable() / BYTES_A_THREAD).max(1);
         (self.threads as u64).min(affordable) as usize
@@ -162,12 +178,12 @@ impl Context {
         self.memory().saturating_sub(OVERHEAD)
     }
 
-    /// This context for work that runs while the caller holds `bytes` of the budget.
+    /// This context for work that runs while the caller holds `bytes` of the memory limit.
     pub(crate) fn less(&self, bytes: u64) -> Context {
         Context { held: self.held.saturating_add(bytes), ..self.clone() }
     }
 
-    /// The budget at which a call could spend `bytes`.
+    /// The memory limit at which a call could spend `bytes`.
     pub(crate) fn budget_for(bytes: u64) -> u64 {
         bytes.saturating_add(OVERHEAD)
     }
@@ -197,7 +213,7 @@ impl Context {
 
     /// Reports progress, and fails if the caller has cancelled. Call it every few milliseconds.
     pub(crate) fn tick(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Result<()> {
-        self.report(&Progress { stage, done, total, unit, best: None });
+        self.report(&Progress::new(stage, done, total, unit));
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
@@ -214,7 +230,7 @@ impl Context {
     }
 
     /// Runs `work(0)` to `work(count - 1)` at once, each on a thread of its own, and returns
-    /// their results in order, or the first error.
+    /// their results in order, or the first error. They may wait for one another.
     pub(crate) fn workers<T: Send>(
         &self,
         count: usize,
@@ -223,10 +239,39 @@ impl Context {
         if count <= 1 {
             return (0..count).map(work).collect();
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().map_err(|error| {
+        let pool = ThreadPoolBuilder::new().num_threads(count).build().map_err(|error| {
             Error::invalid(format!("cannot start {count} threads: {error}"), "pass a smaller --threads")
         })?;
         pool.broadcast(|thread| work(thread.index())).into_iter().collect()
+    }
+
+    /// Does all `tasks` on the caller's thread and the pool's, with one of `workers` for each thread.
+    /// Which worker gets a task is left to chance, so no result may depend on it.
+    pub(crate) fn share_out<W: Send, T>(
+        &self,
+        workers: &mut [W],
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut W, T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (tasks, failure) = (Mutex::new(Some(tasks)), Mutex::new(None));
+        let next = || lock(&tasks).as_mut()?.next();
+        let run = |worker: &mut W| {
+            if let Err(error) = std::iter::from_fn(next).try_for_each(|task| work(worker, task)) {
+                *lock(&tasks) = None;
+                lock(&failure).get_or_insert(error);
+            }
+        };
+        let (own, others) = workers.split_first_mut().expect("there is a worker");
+        // If the system refuses the threads, the caller does all the work.
+        let start = || ThreadPoolBuilder::new().num_threads(self.threads().max(2) - 1).build().ok();
+        match (!others.is_empty()).then(|| self.pool.get_or_init(start).as_ref()).flatten() {
+            Some(pool) => pool.in_place_scope(|scope| {
+                others.iter_mut().for_each(|worker| scope.spawn(|_| run(worker)));
+                run(own);
+            }),
+            None => run(own),
+        }
+        lock(&failure).take().map_or(Ok(()), Err)
     }
 }
 

@@ -18,19 +18,19 @@
 //! ```
 //!
 //! For a data set in files, [`convert()`] it once and then [`Graph::open`] the result, or use
-//! [`Graph::read`]. A [`Context`] sets the memory budget and the threads of a call, reports its
+//! [`Graph::read`]. A [`Context`] sets the memory limit and the threads of a call, reports its
 //! progress and cancels it. The library never prints and never exits.
 
-#[allow(dead_code)] // Until the weights and the costs use all of it.
 mod amount;
+mod answer;
 mod bits;
-mod certify;
+mod bound;
 mod context;
 mod convert;
 mod engine;
 mod error;
 mod input;
-mod kernel;
+mod exact;
 mod label;
 mod rng;
 mod search;
@@ -38,11 +38,13 @@ mod solve;
 mod store;
 mod sys;
 mod tables;
-mod thresholds;
 mod weight;
+mod problem;
+mod reduce;
+mod verify;
+mod work;
 
 pub use amount::Amount;
-pub use certify::{Activation, verify};
 pub use context::{Cancel, Context, Progress, Unit};
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
@@ -51,7 +53,8 @@ pub use label::Label;
 pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
-pub use thresholds::{Fraction, Rule, Thresholds};
+pub use problem::{Amounts, Fraction, Goal, Rule, Thresholds};
+pub use verify::{Activation, verify, verify_goal};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -2,11 +2,11 @@
 //!
 //! Both fit one byte for all but the hubs, which are the first nodes and few enough to stay in cache.
 
-use super::problem::Problem;
 use crate::error::Result;
+use crate::problem::Problem;
 use crate::sys::Buffer;
 
-pub(crate) struct Counts {
+pub(super) struct Counts {
     /// (k, δ) of the hubs.
     pub(super) wide: Buffer<[u32; 2]>,
     /// The [`pack`]ed counts of the other nodes.
@@ -25,21 +25,21 @@ pub(super) fn unpack(packed: u16) -> (u32, u32) {
 }
 
 impl Counts {
-    pub(crate) fn bytes(problem: Problem<'_>) -> u64 {
+    pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
         2 * u64::from(problem.nodes()) + 8 * u64::from(problem.hubs())
     }
 
     /// k = t and δ = d.
-    pub(crate) fn new(problem: Problem<'_>) -> Result<Counts> {
+    pub(super) fn new(problem: &Problem<'_>) -> Result<Counts> {
         let (hubs, nodes) = (problem.hubs() as usize, problem.nodes() as usize);
         let mut counts = Counts { wide: Buffer::zeroed(hubs)?, narrow: Buffer::zeroed(nodes)? };
-        problem.for_each(|v, degree, threshold| counts.set(v, threshold, degree));
+        problem.for_each(|v, degree, threshold| counts.set(v, threshold as u32, degree));
         Ok(counts)
     }
 
     /// (k, δ).
     #[inline(always)]
-    pub(crate) fn get(&self, v: u32) -> (u32, u32) {
+    pub(super) fn get(&self, v: u32) -> (u32, u32) {
         match self.wide.get(v as usize) {
             Some(&[k, delta]) => (k, delta),
             None => unpack(self.narrow[v as usize]),
@@ -47,7 +47,7 @@ impl Counts {
     }
 
     #[inline(always)]
-    pub(crate) fn set(&mut self, v: u32, k: u32, delta: u32) {
+    pub(super) fn set(&mut self, v: u32, k: u32, delta: u32) {
         match self.wide.get_mut(v as usize) {
             Some(wide) => *wide = [k, delta],
             None => self.narrow[v as usize] = pack(k, delta),

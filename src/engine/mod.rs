@@ -1,16 +1,21 @@
-//! What the algorithms share: packed node state, a bucket queue, and the removal of a node.
+//! What the algorithms share: the cascade, and the removal of nodes in order of a priority.
 
 mod buckets;
+mod cascade;
 mod counts;
 mod heap;
+mod packed_state;
 mod peel;
 mod priority;
-mod problem;
 mod queue;
 mod record;
+mod state;
+mod weighted_state;
 
-pub(crate) use counts::Counts;
+pub(crate) use cascade::{Cascade, NEVER, Observer};
+pub(crate) use packed_state::PackedState;
 pub(crate) use peel::Peel;
-pub(crate) use priority::{Priority, Ranks, Ratio};
-pub(crate) use problem::Problem;
+pub(crate) use priority::{Priority, Ranks, Ratio, WeightedPriority};
 pub(crate) use record::Record;
+pub(crate) use state::State;
+pub(crate) use weighted_state::WeightedState;

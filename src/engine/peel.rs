@@ -3,38 +3,32 @@
 //! A node is *open* until it is taken or becomes *ready* (k = 0). Ready nodes wait in the log,
 //! and are served in waves: a large wave is sorted, so that its lists are read as a stream.
 
-use super::counts::{Counts, pack};
-use super::priority::{Priority, READY, Ratio};
-use super::problem::Problem;
-use super::queue::Queue;
+use super::priority::Priority;
 use super::record::Record;
+use super::state::{PREFETCH_DISTANCE, State};
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
-use crate::store::{Demand, Lists, Near};
-use crate::sys::prefetch;
+use crate::problem::Problem;
+use crate::store::{Batch, Demand, List, Lists};
 
-/// How many nodes ahead lists are prefetched.
-pub(super) const LOOK_AHEAD: usize = 8;
-/// The neighbours whose counts are fetched at once.
-const BATCH: usize = 64;
-/// Up to this many nodes, the counts are in a near cache, and a prefetch only costs time.
+/// Up to this many nodes, their state is in a near cache, and a prefetch only costs time.
 const CACHED_NODES: u32 = 1 << 19;
 /// Nodes and arcs between two reports of progress.
 const TICK: usize = 1 << 19;
 
-pub(crate) struct Peel<'a, P> {
+pub(crate) struct Peel<'a, S> {
     lists: Lists<'a>,
-    state: State<P>,
+    rest: Rest<S>,
     context: &'a Context,
     nodes: u32,
     work: usize,
-    kept: [u32; BATCH],
+    batch: Batch,
 }
 
-struct State<P> {
-    counts: Counts,
-    queue: Queue<P>,
+/// The nodes that remain.
+struct Rest<S> {
+    state: S,
     record: Record,
     open: Bits,
     remaining: usize,
@@ -48,25 +42,23 @@ struct State<P> {
     delta_bounds_lists: bool,
 }
 
-impl<'a, P: Priority> Peel<'a, P> {
+impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
     /// How often a node can appear in the log.
     const TURNS: u32 = 1 + P::LIMBO as u32;
 
     /// The memory that a run takes beside the lists.
-    pub(crate) fn bytes(problem: Problem<'_>) -> u64 {
+    pub(crate) fn bytes(problem: &Problem<'_>) -> u64 {
         let nodes = problem.nodes();
-        let sets = (2 + u64::from(P::LIMBO)) * Bits::bytes(nodes);
-        Counts::bytes(problem) + Queue::<P>::bytes(problem) + Record::bytes(nodes, Self::TURNS) + sets
+        S::bytes(problem) + Record::bytes(nodes, Self::TURNS) + (2 + u64::from(P::LIMBO)) * Bits::bytes(nodes)
     }
 
-    pub(crate) fn new(problem: Problem<'a>, context: &'a Context) -> Result<Peel<'a, P>> {
+    pub(crate) fn new(problem: &'a Problem<'_>, context: &'a Context) -> Result<Peel<'a, S>> {
         let nodes = problem.nodes();
         let bytes = Self::bytes(problem) + problem.least_list_bytes();
         let spare = context.require(bytes, || format!("solve a graph of {nodes} nodes"))?;
         context.tick("solving", 0, Some(nodes.into()), Unit::Items)?;
-        let mut state = State {
-            counts: Counts::new(problem)?,
-            queue: Queue::new(problem)?,
+        let mut rest = Rest {
+            state: S::new(problem, &context.less(S::bytes(problem)))?,
             record: Record::new(nodes, Self::TURNS)?,
             open: Bits::full(nodes)?,
             remaining: nodes as usize,
@@ -79,71 +71,67 @@ impl<'a, P: Priority> Peel<'a, P> {
         if P::CASCADES {
             problem.for_each(|v, _, threshold| {
                 if threshold == 0 {
-                    state.make_ready(v);
+                    rest.make_ready(v);
                 }
             });
         }
-        Ok(Peel { lists: problem.lists(spare)?, state, context, nodes, work: 0, kept: [0; BATCH] })
+        Ok(Peel { lists: problem.lists(spare, context)?, rest, context, nodes, work: 0, batch: Batch::EMPTY })
     }
 
     /// Takes a node with k = 0, if there is one.
     #[inline(always)]
     pub(crate) fn next_ready(&mut self) -> Option<u32> {
-        let state = &mut self.state;
-        state.record.log().get(state.served)?;
-        if state.served >= state.wave_end {
-            let wave = &mut state.record.log_mut()[state.served..];
-            state.sorter.sort_if_dense(wave);
-            state.wave_end = state.served + wave.len();
+        let rest = &mut self.rest;
+        rest.record.log().get(rest.served)?;
+        if rest.served >= rest.wave_end {
+            let wave = &mut rest.record.log_mut()[rest.served..];
+            rest.sorter.sort_if_dense(wave);
+            rest.wave_end = rest.served + wave.len();
         }
-        let log = state.record.log();
-        if let Some(&soon) = log.get(state.served + LOOK_AHEAD) {
+        let log = rest.record.log();
+        if let Some(&soon) = log.get(rest.served + PREFETCH_DISTANCE) {
             self.lists.expect(soon);
-            prefetch(&state.counts.narrow, soon as usize);
+            rest.state.prefetch(soon);
         }
-        state.served += 1;
-        Some(log[state.served - 1])
+        rest.served += 1;
+        Some(log[rest.served - 1])
     }
 
     /// Takes an open node of the highest priority, if there is one. No node may be ready.
     #[inline(always)]
     pub(crate) fn next_best(&mut self) -> Option<u32> {
-        let state = &mut self.state;
-        if state.remaining == 0 {
+        let rest = &mut self.rest;
+        if rest.remaining == 0 {
             return None;
         }
-        let v = state.queue.pop(&state.counts, &state.open, state.remaining, |soon| {
-            self.lists.expect(soon);
-            prefetch(&state.counts.narrow, soon as usize);
-        });
-        state.open.remove(v);
-        state.remaining -= 1;
-        state.record.push(v);
-        state.served += 1;
+        let v = rest.state.pop(&rest.open, rest.remaining, |soon| self.lists.expect(soon));
+        rest.open.remove(v);
+        rest.remaining -= 1;
+        rest.record.push(v);
+        rest.served += 1;
         Some(v)
     }
 
     /// Whether too few neighbours remain to activate `v`: δ < k.
     #[inline(always)]
     pub(crate) fn is_stuck(&self, v: u32) -> bool {
-        let (k, delta) = self.state.counts.get(v);
-        delta < k
+        self.rest.state.is_stuck(v)
     }
 
     /// Puts `v`, which was just taken, into the target set.
     #[inline(always)]
     pub(crate) fn seed(&mut self, v: u32) {
-        self.state.record.seeds.insert(v);
+        self.rest.record.seeds.insert(v);
         if P::LIMBO {
-            self.state.waiting.remove(v);
+            self.rest.waiting.remove(v);
         }
     }
 
     /// Makes `v` active: its neighbours lose one of k and, unless it was in limbo, one of δ.
     #[inline(always)]
     pub(crate) fn activate(&mut self, v: u32) -> Result<()> {
-        if P::LIMBO && self.state.record.deferred.contains(v) {
-            self.state.record.deferred.remove(v);
+        if P::LIMBO && self.rest.record.deferred.contains(v) {
+            self.rest.record.deferred.remove(v);
             return self.spread::<1, 0>(v);
         }
         self.spread::<1, 1>(v)
@@ -152,71 +140,57 @@ impl<'a, P: Priority> Peel<'a, P> {
     /// Leaves `v` to be activated by the nodes that remain: its neighbours lose one of δ.
     #[inline(always)]
     pub(crate) fn defer(&mut self, v: u32) -> Result<()> {
-        self.state.record.deferred.insert(v);
+        self.rest.record.deferred.insert(v);
         self.spread::<0, 1>(v)
     }
 
     pub(crate) fn finish(self) -> Record {
-        self.state.record
+        self.rest.record
     }
 
-    /// Lowers k by `K` and δ by `DELTA` in the neighbours of `v`.
+    /// Lowers k by `K` and δ by `DELTA` in the neighbours of `v`, each times the edge's weight.
     #[inline(always)]
     fn spread<const K: u32, const DELTA: u32>(&mut self, v: u32) -> Result<()> {
-        let state = &mut self.state;
-        let mut left = if state.delta_bounds_lists { state.counts.get(v).1 } else { u32::MAX } as usize;
-        if left == 0 || state.remaining == 0 {
+        let mut left = self.rest.listeners(v).unwrap_or(u32::MAX) as usize;
+        if left == 0 || self.rest.remaining == 0 {
             return Ok(());
         }
-        let (list, near) = self.lists.get_and_near(v, state)?;
+        let (list, near) = self.lists.get(v, &self.rest)?;
         self.work += list.len() + 1;
-        for batch in list.chunks(BATCH) {
-            let count = if K == 0 { &state.open } else { state.listening() }.filter(batch, &mut self.kept);
-            if self.nodes > CACHED_NODES {
-                self.kept[..count].iter().for_each(|&u| prefetch(&state.counts.narrow, u as usize));
-            }
-            for &u in &self.kept[..count] {
-                state.lower::<K, DELTA>(u, near);
-            }
-            left -= count;
-            if left == 0 {
-                break;
-            }
-        }
+        let is_large = self.nodes > CACHED_NODES;
+        list.for_each_batch_in(
+            &mut self.rest,
+            |rest| if K == 0 { &rest.open } else { rest.listening() },
+            #[inline(always)]
+            |rest, batch: List<'_>| {
+                if is_large {
+                    batch.nodes.iter().for_each(|&u| rest.state.prefetch(u));
+                }
+                for (u, weight) in batch.iter() {
+                    let queued = || !P::FALLS_ONLY && (!P::LIMBO || K == 0 || rest.open.contains(u));
+                    if rest.state.lower::<K, DELTA>(u, weight, queued, near) {
+                        rest.make_ready(u);
+                    }
+                }
+                left -= batch.len();
+                left > 0
+            },
+            &mut self.batch,
+        );
         if self.work >= TICK {
             self.work = 0;
-            let done = u64::from(self.nodes) - state.remaining as u64;
+            let done = u64::from(self.nodes) - self.rest.remaining as u64;
             self.context.tick("solving", done, Some(self.nodes.into()), Unit::Items)?;
         }
         Ok(())
     }
 }
 
-impl<P: Priority> State<P> {
+impl<P: Priority, S: State<Priority = P>> Rest<S> {
+    /// The most listening nodes in the list of `v`, if that is known.
     #[inline(always)]
-    fn lower<const K: u32, const DELTA: u32>(&mut self, u: u32, near: Near<'_>) {
-        let queued = |open: &Bits| !P::FALLS_ONLY && (!P::LIMBO || K == 0 || open.contains(u));
-        if let Some(wide) = self.counts.wide.get_mut(u as usize) {
-            let (k, delta) = (wide[0] - K, wide[1] - DELTA);
-            *wide = [k, delta];
-            if K > 0 && k == 0 {
-                self.make_ready(u);
-            } else if queued(&self.open) {
-                self.queue.offer(u, k, delta);
-            }
-            return;
-        }
-        let packed = &mut self.counts.narrow[u as usize];
-        *packed -= pack(K, DELTA);
-        let rank = self.queue.ranks.of[usize::from(*packed)];
-        if rank >= if P::FALLS_ONLY { READY } else { self.queue.floor_rank } {
-            near.expect(u);
-            if K > 0 && rank == READY {
-                self.make_ready(u);
-            } else if queued(&self.open) {
-                self.queue.push(rank, u);
-            }
-        }
+    fn listeners(&self, v: u32) -> Option<u32> {
+        if self.delta_bounds_lists { self.state.count(v) } else { None }
     }
 
     #[inline(always)]
@@ -230,7 +204,7 @@ impl<P: Priority> State<P> {
     }
 }
 
-impl<P: Priority> Demand for State<P> {
+impl<P: Priority, S: State<Priority = P>> Demand for Rest<S> {
     #[inline(always)]
     fn listening(&self) -> &Bits {
         if P::LIMBO { &self.waiting } else { &self.open }
@@ -241,28 +215,11 @@ impl<P: Priority> Demand for State<P> {
     }
 
     fn likely(&self, each: &mut dyn FnMut(u32) -> bool) {
-        let mut stale = 0;
-        self.queue.buckets.for_each(|rank, v| {
-            let (k, delta) = self.counts.get(v);
-            if self.open.contains(v) && self.queue.rank(k, delta) == Some(rank) {
-                return each(v);
-            }
-            stale += 1;
-            stale < 1024
-        });
+        self.state.likely(&self.open, each);
     }
 
     fn forecast(&self, v: u32, len: u32) -> (f32, u32) {
-        let (k, delta) = self.counts.get(v);
-        let late = if P::LIMBO && !self.open.contains(v) {
-            f32::INFINITY
-        } else if P::FALLS_ONLY {
-            // Nearly all nodes leave by a cascade, so their priority says little.
-            delta as f32
-        } else {
-            let Ratio(above, below) = P::of(k, delta);
-            below as f32 / above as f32
-        };
-        (late, if self.delta_bounds_lists { delta } else { len })
+        let late = if P::LIMBO && !self.open.contains(v) { f32::INFINITY } else { self.state.lateness(v) };
+        (late, self.listeners(v).unwrap_or(len))
     }
 }

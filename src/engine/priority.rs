@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::counts::{pack, unpack};
-use crate::thresholds::HUB_DEGREE;
+use crate::problem::HUB_DEGREE;
 
 /// The order in which an algorithm takes nodes: the highest priority first.
 pub(crate) trait Priority {
@@ -19,6 +19,13 @@ pub(crate) trait Priority {
 
     /// The table for this priority, built once.
     fn ranks() -> &'static Ranks;
+}
+
+/// A priority that also has a form for costs and edge weights. With neither, the two agree.
+pub(crate) trait WeightedPriority: Priority {
+    /// The priority of a node that is not ready, from 0. k and δ are sums of weights. Unless
+    /// priorities only fall, a node with δ < k is not asked: it comes first.
+    fn weighted(k: f64, delta: f64, cost: f64) -> f64;
 }
 
 /// A fraction, compared without rounding.

@@ -11,11 +11,10 @@ use super::buckets::Buckets;
 use super::counts::{Counts, pack};
 use super::heap::Heap;
 use super::priority::{Priority, Ranks, Ratio};
-use super::problem::Problem;
 use crate::bits::{Bits, members};
 use crate::error::Result;
+use crate::problem::{HUB_DEGREE, Problem};
 use crate::rng::Rng;
-use crate::thresholds::HUB_DEGREE;
 
 /// The nodes that a scan samples to choose the floor.
 const SAMPLE: usize = 128;
@@ -33,18 +32,18 @@ pub(super) struct Queue<P> {
     priority: PhantomData<P>,
 }
 
-/// The size of the pool. It decides how ties break, so it must not depend on the budget.
+/// The size of the pool. It decides how ties break, so it must not depend on the memory limit.
 fn entries(nodes: u32) -> usize {
     (nodes as usize / 4).max((nodes as usize + 256).min(1 << 20))
 }
 
 impl<P: Priority> Queue<P> {
-    pub(super) fn bytes(problem: Problem<'_>) -> u64 {
+    pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
         Buckets::bytes(entries(problem.nodes())) + Heap::bytes(problem.hubs())
     }
 
     /// An empty queue, to which nothing is added before the first scan.
-    pub(super) fn new(problem: Problem<'_>) -> Result<Queue<P>> {
+    pub(super) fn new(problem: &Problem<'_>) -> Result<Queue<P>> {
         let (ranks, entries) = (P::ranks(), entries(problem.nodes()));
         Ok(Queue {
             ranks,
@@ -119,7 +118,7 @@ impl<P: Priority> Queue<P> {
                 let Some(v) = self.buckets.pop_in(rank, open) else { continue };
                 let (k, delta) = counts.get(v);
                 if self.rank(k, delta) == Some(rank) {
-                    self.buckets.below(rank, super::peel::LOOK_AHEAD as u32).into_iter().for_each(expect);
+                    self.buckets.below(rank, super::state::PREFETCH_DISTANCE as u32).into_iter().for_each(expect);
                     return v;
                 } else if P::FALLS_ONLY {
                     self.offer(v, k, delta);
@@ -161,7 +160,7 @@ impl<P: Priority> Queue<P> {
 }
 
 /// The priorities of some of the `count` members of `set`, spread evenly.
-fn sample(set: &Bits, count: usize, priority: impl Fn(u32) -> Ratio) -> Vec<Ratio> {
+pub(super) fn sample<T>(set: &Bits, count: usize, priority: impl Fn(u32) -> T) -> Vec<T> {
     let (stride, mut rng) = (count.div_ceil(SAMPLE), Rng::new(count as u64));
     let (mut sample, mut next, mut before) = (Vec::with_capacity(SAMPLE + 1), rng.below(stride), 0);
     for (index, &word) in set.words().iter().enumerate() {

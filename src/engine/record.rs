@@ -45,18 +45,10 @@ impl Record {
         self.len += 1;
     }
 
-    pub(crate) fn truncate(&mut self, len: usize) {
-        self.len = len;
-    }
-
-    /// The number of seeds.
-    pub(crate) fn size(&self) -> usize {
-        self.seeds.len()
-    }
-
     /// An order in which the seeds activate everyone: the cascades as they happened, then the
-    /// deferred nodes, last first. Where a node appears twice, its later place counts.
-    pub(crate) fn activation_order(&self) -> impl Iterator<Item = u32> {
+    /// deferred nodes, last first. A node that returned from limbo appears twice,
+    /// and its later place counts.
+    pub(crate) fn activation_order(&self) -> impl DoubleEndedIterator<Item = u32> {
         let cascades = self.log().iter().filter(|&&v| !self.deferred.contains(v));
         cascades.chain(self.log().iter().rev().filter(|&&v| self.deferred.contains(v))).copied()
     }

@@ -1,24 +1,17 @@
-//! The default algorithm: the best of the fast constructions, which run at any memory budget, and
-//! then the search, if the graph fits in memory and there is time for it.
+//! The default algorithm: the best of the fast constructions, and then the search.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Answer, Job, Solution, bounds, greedy, mts, tss};
+use super::improve::{Effort, Improver};
+use super::{Job, Solution, bounds, feasible, greedy, mts, peel_bytes, tss};
+use crate::answer::Answer;
 use crate::bits::Bits;
-use crate::certify::simulate;
 use crate::context::Context;
-use crate::engine::Peel;
+use crate::engine::Record;
 use crate::error::{Error, Result};
-use crate::kernel::Instance;
-use crate::search::{self, Plan};
-use crate::store::Lists;
-
-/// The largest [`search::size`] that is searched with no `--improve`. Beyond it, loading and
-/// reducing alone would take several times as long as the constructions.
-const QUICK_SIZE: u64 = 32_000_000;
-
-/// Loading, reducing and checking take at least so many times as long as the constructions.
-const SETUP: u32 = 2;
+use crate::problem::Problem;
+use crate::search::look_ahead::{self, Recipe};
+use crate::search;
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     let mut best = Best { job, solution, answer: None };
@@ -28,19 +21,23 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     }
 }
 
+/// Whether `tss` and `greedy` take this problem.
+pub(super) fn can_peel(problem: &Problem<'_>) -> bool {
+    problem.is_classic() && !problem.is_constrained()
+}
+
 /// The optimum of an undirected graph in which no threshold is above 1, if this is one: a seed in
 /// each component that has no node of threshold 0.
 fn one_seed_a_component(job: &Job<'_>, context: &Context) -> Result<Option<Bits>> {
-    let mut highest = 0;
-    job.thresholds.for_each(|_, _, threshold| highest = threshold.max(highest));
-    if highest > 1 || job.graph.is_directed() {
+    let (problem, mut highest) = (job.problem, 0);
+    problem.for_each(|_, _, threshold| highest = threshold.max(highest));
+    if highest > 1 || problem.is_directed() || !problem.is_plain() {
         return Ok(None);
     }
-    let nodes = job.graph.nodes();
-    let roots = job.graph.component_roots(&context.less(Bits::bytes(nodes)))?;
-    let mut seeds = Bits::empty(nodes)?;
+    let roots = job.stored.graph.component_roots(&context.less(Bits::bytes(problem.nodes())))?;
+    let mut seeds = Bits::empty(problem.nodes())?;
     // A root is the first node of its component.
-    job.thresholds.for_each(|v, _, threshold| match roots[v as usize] {
+    problem.for_each(|v, _, threshold| match roots[v as usize] {
         root if threshold == 0 => seeds.remove(root),
         root if root == v => seeds.insert(root),
         _ => {}
@@ -48,7 +45,7 @@ fn one_seed_a_component(job: &Job<'_>, context: &Context) -> Result<Option<Bits>
     Ok(Some(seeds))
 }
 
-/// The smallest target set so far.
+/// The best answer so far.
 struct Best<'a> {
     job: &'a Job<'a>,
     solution: &'a mut Solution,
@@ -57,130 +54,128 @@ struct Best<'a> {
 
 impl Best<'_> {
     fn find(&mut self) -> Result<()> {
-        let (job, options) = (self.job, self.job.options);
-        if let Some(start) = &options.start {
-            let nodes = job.graph.nodes();
-            let active = simulate(job.graph, job.thresholds, start.iter().copied(), job.context)?.active();
-            if active < nodes {
-                return Err(Error::invalid(
-                    format!(
-                        "the seeds of --start are no target set: they activate {active} of {nodes} nodes"
-                    ),
-                    "pass the --threshold that they were found for, or leave out --start",
-                ));
-            }
-            self.offer("start", Answer::Seeds(Bits::of(nodes, start)?));
+        let (job, problem) = (self.job, self.job.problem);
+        feasible::check(job)?;
+        if let Some(start) = &job.options.start {
+            self.start(start)?;
         }
         if let Some(seeds) = one_seed_a_component(job, &self.beside(0))? {
-            self.offer("components", Answer::Seeds(seeds));
+            self.offer("components", Answer::of_target_set(problem, seeds));
             self.solution.optimal = true;
             return Ok(());
         }
 
         let constructing = Instant::now();
-        self.construct()?;
-        self.solution.optimal = self.size() as u64 <= bounds::counted(job);
-        if !self.solution.optimal {
-            self.search(constructing.elapsed())?;
+        if can_peel(problem) {
+            self.peel()?;
+        } else {
+            let recipe = Recipe { size: problem.nodes() / 128, ..Recipe::default() };
+            let answer = look_ahead::build(problem, recipe, &self.beside(look_ahead::bytes(problem)))?;
+            self.offer("look-ahead", answer);
+        }
+        if self.answer.is_none() {
+            self.answer = Some(feasible::all_allowed(problem, job.context)?);
+        }
+        let Some(answer) = &mut self.answer else { return Ok(()) };
+        self.solution.optimal = bounds::is_met_by_counting(problem, answer.score);
+        if self.solution.optimal {
+            return Ok(());
+        }
+        if let Some(more) = search::least_bytes(problem).checked_sub(job.context.spendable() + 1) {
+            let more = more / (1 << 20) + 1;
+            let note = format!("the memory limit left no room for the search; it needs {more} MiB more --memory");
+            self.solution.notes.push(note);
+            return Ok(());
+        }
+        // The check of the set comes after the deadline, and takes a part of the time of a construction.
+        let effort = Effort::new(job, answer.score, constructing.elapsed() / 4);
+        Improver::run(problem, answer, effort, self.solution, job.context)
+    }
+
+    /// Offers the caller's seeds: as they are if they meet the goal, and otherwise repaired.
+    fn start(&mut self, seeds: &[u32]) -> Result<()> {
+        let (problem, context) = (self.job.problem, self.job.context);
+        let given = crate::verify::simulate(problem, self.job.stored, seeds.iter().copied(), context)?;
+        let (meets_goal, score) = (given.meets_goal(), given.score);
+        drop(given);
+        let set = Bits::of(problem.nodes(), seeds)?;
+        let first = set.to_vec();
+        if meets_goal {
+            self.offer("start", Answer { seeds: set, times: None, score });
+        } else {
+            self.solution.notes.push("the seeds of --start did not meet the goal, and were repaired".into());
+            let context = context.less(size_of_val(&first[..]) as u64);
+            context.require(look_ahead::bytes(problem), || "repair the seeds of --start".into())?;
+            let recipe = Recipe { first: &first, size: score.size, ..Recipe::default() };
+            self.offer("start", look_ahead::build(problem, recipe, &context)?);
         }
         Ok(())
     }
 
-    fn size(&self) -> usize {
-        self.answer.as_ref().map_or(usize::MAX, |answer| answer.seeds().len())
-    }
-
     fn offer(&mut self, method: &str, answer: Answer) {
+        let problem = self.job.problem;
         self.solution.methods.push(method.into());
-        if answer.seeds().len() < self.size() {
+        let is_better = self.answer.as_ref().is_none_or(|best| problem.rank(answer.score) < problem.rank(best.score));
+        if is_better && problem.accepts(answer.score) {
             self.answer = Some(answer);
         }
     }
 
-    /// The budget beside the best set. Its order is dropped unless `wanted` bytes are left with it.
+    /// Offers the set of a peeling, and returns its cost.
+    fn offer_record(&mut self, method: &str, record: Record) -> Result<u128> {
+        let problem = self.job.problem;
+        let cost = problem.costs.sum(record.seeds.iter());
+        let is_better = self.answer.as_ref().is_none_or(|best| cost < best.score.cost);
+        if is_better {
+            self.answer = None;
+        }
+        self.offer(method, Answer::of_record(problem, &record, is_better)?);
+        Ok(cost)
+    }
+
+    /// The memory beside the best set. Its times are dropped unless `wanted` bytes are left with them.
     fn beside(&mut self, wanted: u64) -> Context {
         let left = |answer: &Option<Answer>| self.job.context.less(answer.as_ref().map_or(0, Answer::bytes));
         if left(&self.answer).spendable() < wanted {
-            self.answer = self.answer.take().map(Answer::unordered);
+            self.answer.iter_mut().for_each(|answer| answer.times = None);
         }
         left(&self.answer)
     }
 
     /// Runs `greedy` and `tss`, side by side if both have room for all lists. Where `tss` wins,
     /// `mts` tends to do better still; where it loses, it loses by more than `mts` can gain.
-    fn construct(&mut self) -> Result<()> {
-        let (problem, lists) = (self.job.problem(), Lists::ample_bytes(self.job.graph));
-        let ample = lists + Peel::<tss::Tss>::bytes(problem).max(Peel::<greedy::Greedy>::bytes(problem));
-        let context = self.beside(ample);
-        let sizes;
-        if context.threads() > 1 && context.spendable() >= 2 * ample {
+    fn peel(&mut self) -> Result<()> {
+        let (problem, lists) = (self.job.problem, self.job.problem.ample_list_bytes());
+        let ample = lists + peel_bytes::<tss::Tss>(problem).max(peel_bytes::<greedy::Greedy>(problem));
+        // Times are kept wherever the search has room, so that the set does not depend on the threads.
+        let wanted = if search::least_bytes(problem) <= self.job.context.spendable() { 0 } else { ample };
+        let context = self.beside(wanted);
+        let costs = if context.threads() > 1 && context.spendable() >= 2 * ample {
             let half = context.less(context.spendable() / 2);
-            let records = context.workers(2, |task| match task {
-                0 => greedy::run(problem, &half.clone().with_progress(|_| {})),
-                _ => tss::run(problem, &half),
+            let mut records = [Err(Error::Cancelled), Err(Error::Cancelled)];
+            context.share_out(&mut [(), ()], records.iter_mut().enumerate(), |_, (task, record)| {
+                *record = match task {
+                    0 => greedy::run(problem, &half.clone().with_progress(|_| {})),
+                    _ => tss::run(problem, &half),
+                };
+                Ok(())
             })?;
-            sizes = [records[0].size(), records[1].size()];
-            for (method, record) in ["greedy", "tss"].into_iter().zip(records) {
-                self.offer(method, Answer::Ordered(record));
-            }
+            // One set is kept even if a cancellation has cut the other short.
+            let [first, second] = records;
+            let first = first.and_then(|record| self.offer_record("greedy", record));
+            let second = second.and_then(|record| self.offer_record("tss", record));
+            [first?, second?]
         } else {
-            let first = greedy::run(problem, &context)?;
-            let size = first.size();
-            self.offer("greedy", Answer::Ordered(first));
-            let second = tss::run(problem, &self.beside(ample))?;
-            sizes = [size, second.size()];
-            self.offer("tss", Answer::Ordered(second));
-        }
-        let state = Peel::<mts::Mts>::bytes(problem);
-        if sizes[1] < sizes[0] {
-            let context = self.beside(state + lists);
-            if context.spendable() >= state + problem.least_list_bytes() {
-                self.offer("mts", Answer::Ordered(mts::run(problem, &context)?));
-            }
-        }
-        Ok(())
-    }
-
-    fn search(&mut self, constructing: Duration) -> Result<()> {
-        let (job, graph, options) = (self.job, self.job.graph, self.job.options);
-        let (nodes, arcs) = (u64::from(graph.nodes()), graph.layout().arcs());
-        let (size, improve) = (search::size(nodes, arcs), options.improve.is_some());
-        let deadline = options.improve.or(options.time_limit).and_then(|time| job.started.checked_add(time));
-        let needed = search::least_bytes(nodes, arcs, graph.is_directed())
-            + graph.scan_bytes()
-            + 2 * Bits::bytes(graph.nodes());
-        let hurried = deadline.is_some_and(|deadline| deadline < Instant::now() + SETUP * constructing);
-        let refusal = if size > search::MOST_SIZE {
-            Some("the graph is too large for the search".into())
-        } else if size > QUICK_SIZE && !improve {
-            Some("the graph is too large for a quick search; --improve may find a smaller set".into())
-        } else if needed > job.context.spendable() {
-            let more = (needed - job.context.spendable()).div_ceil(1 << 20);
-            Some(format!("the memory budget left no room for the search; it needs {more} MiB more --memory"))
-        } else {
-            hurried.then(|| "the time given left none for the search".into())
+            let first = self.offer_record("greedy", greedy::run(problem, &context)?)?;
+            let second = tss::run(problem, &self.beside(wanted))?;
+            [first, self.offer_record("tss", second)?]
         };
-        if let Some(note) = refusal {
-            self.solution.notes.push(note);
-            return Ok(());
-        }
-
-        let context = &self.beside(u64::MAX).less(Bits::bytes(graph.nodes()));
-        let start = self.answer.iter().flat_map(|answer| answer.seeds().iter()).collect();
-        let instance = Instance::load(graph, job.thresholds, 0, context)?;
-        // The check of the set comes after the deadline, and takes about as long as a construction.
-        let deadline = deadline.map(|deadline| deadline - constructing / 2);
-        let plan = Plan { seed: options.seed, started: job.started, deadline, improve };
-        let found = search::run(instance, start, &plan, context)?;
-        self.solution.methods.extend(found.methods.into_iter().map(String::from));
-        self.solution.optimal = found.proven;
-        if found.cramped && !found.proven {
-            self.solution
-                .notes
-                .push("the memory budget restricted the search; more --memory may help".into());
-        }
-        if found.seeds.len() < self.size() {
-            self.answer = Some(Answer::Seeds(Bits::of(graph.nodes(), &found.seeds)?));
+        let state = peel_bytes::<mts::Mts>(problem).max(Record::bytes(problem.nodes(), 4));
+        if costs[1] < costs[0] {
+            let context = self.beside(wanted);
+            if context.spendable() >= state + problem.least_list_bytes() {
+                self.offer_record("mts", mts::run(problem, &context)?)?;
+            }
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::proof_tests::{noted, run, stored};
 use super::{Algorithm, SolveOptions, solve};
 use crate::context::{Cancel, Context};
-use crate::kernel::testing::{brute_force, from_edges, random_edges};
+use crate::problem::testing::{brute_force, from_edges, random_edges};
 use crate::rng::Rng;
 use crate::{Graph, Thresholds};
 
@@ -64,9 +64,9 @@ fn thresholds_up_to_one_take_a_seed_for_each_component_that_needs_one() {
     let mut rng = Rng::new(2);
     for _ in 0..60 {
         let edges = random_edges(&mut rng, 12, 0.12, false);
-        let instance = from_edges(12, &edges, false, |_, _| u32::from(rng.below(6) > 0));
-        let solution = run(&stored(&instance), &SolveOptions::default(), &Context::new());
-        assert_eq!((solution.seeds.len(), solution.optimal), (brute_force(&instance).len(), true));
+        let problem = from_edges(12, &edges, false, |_, _| u32::from(rng.below(6) > 0));
+        let solution = run(&stored(&problem), &SolveOptions::default(), &Context::new());
+        assert_eq!((solution.seeds.len(), solution.optimal), (brute_force(&problem).len(), true));
         assert_eq!(solution.methods, ["components"]);
     }
 }

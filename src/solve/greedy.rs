@@ -3,11 +3,18 @@
 use std::sync::LazyLock;
 
 use crate::context::Context;
-use crate::engine::{Peel, Priority, Problem, Ranks, Ratio, Record};
+use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record, State, WeightedPriority, WeightedState};
 use crate::error::Result;
+use crate::problem::Problem;
 
-pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
-    let mut graph = Peel::<Greedy>::new(problem, context)?;
+pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
+    match problem.is_plain() {
+        true => seed_the_best(Peel::<PackedState<Greedy>>::new(problem, context)?),
+        false => seed_the_best(Peel::<WeightedState<Greedy>>::new(problem, context)?),
+    }
+}
+
+fn seed_the_best(mut graph: Peel<'_, impl State>) -> Result<Record> {
     loop {
         while let Some(v) = graph.next_ready() {
             graph.activate(v)?;
@@ -31,5 +38,13 @@ impl Priority for Greedy {
     fn ranks() -> &'static Ranks {
         static RANKS: LazyLock<Ranks> = LazyLock::new(Ranks::new::<Greedy>);
         &RANKS
+    }
+}
+
+/// The most weight of inactive neighbours for the cost. A node that is free comes first.
+impl WeightedPriority for Greedy {
+    #[inline(always)]
+    fn weighted(_k: f64, delta: f64, cost: f64) -> f64 {
+        if cost == 0.0 { f64::INFINITY } else { delta / cost }
     }
 }

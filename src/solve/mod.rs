@@ -1,13 +1,14 @@
-//! Finds a target set: one file an algorithm, and here the steps that all share.
+//! Finds a set: one file an algorithm, and here the steps that all share.
 
 mod algorithm;
-mod answer;
 mod auto;
 #[cfg(test)]
 mod auto_tests;
 mod bounds;
 mod exact;
+mod feasible;
 mod greedy;
+mod improve;
 mod mts;
 mod options;
 #[cfg(test)]
@@ -22,38 +23,37 @@ mod virads;
 use std::time::Instant;
 
 pub use algorithm::Algorithm;
-use answer::Answer;
 pub use options::SolveOptions;
 pub use solution::{Solution, Trace};
 
+use crate::answer::Answer;
 use crate::bits::Bits;
-use crate::certify::simulation_bytes;
 use crate::context::Context;
-use crate::engine::{Peel, Problem, Record};
-use crate::error::Result;
-use crate::store::{Graph, Lists};
-use crate::thresholds::Thresholds;
+use crate::engine::{PackedState, Peel, Record, WeightedPriority, WeightedState};
+use crate::error::{Error, Result};
+use crate::problem::{Goal, Problem, Thresholds};
+use crate::search::look_ahead;
+use crate::store::{Graph, Stored};
+use crate::verify::{certificate_bytes, order_holds, simulate, simulation_bytes};
 
 /// One call of [`solve`].
+#[derive(Clone, Copy)]
 struct Job<'a> {
-    graph: &'a Graph,
-    thresholds: &'a Thresholds,
+    problem: &'a Problem<'a>,
+    /// The graph of `problem`.
+    stored: Stored<'a>,
     options: &'a SolveOptions,
-    /// The budget that is left beside the three above.
+    /// The memory that is left beside the three above.
     context: &'a Context,
     started: Instant,
 }
 
-impl<'a> Job<'a> {
-    fn problem(&self) -> Problem<'a> {
-        Problem::Stored(self.graph, self.thresholds)
-    }
-}
-
-/// Finds a target set, and checks it with code that is independent of the solver.
+/// Finds a set that meets the [`Goal`] of `options`, by default a target set, and checks it with
+/// code that calls no solver.
 ///
-/// A named algorithm gives the same seeds at any memory budget and number of threads. A budget
-/// that is too small for the node state is refused at once, with the amount that would do.
+/// A named algorithm gives the same seeds at any memory limit and number of threads. A limit that
+/// is too small for the node state is refused at once, with the amount that would do. Once there
+/// is a set, a cancellation returns it, checked.
 pub fn solve(
     graph: &Graph,
     thresholds: &Thresholds,
@@ -62,44 +62,34 @@ pub fn solve(
 ) -> Result<Solution> {
     let (started, read_before) = (Instant::now(), graph.bytes_read());
     options.check_for(graph)?;
-    let start_bytes = size_of_val(options.start.as_deref().unwrap_or_default()) as u64;
-    let context = &thresholds.budget_beside(graph, context)?.less(start_bytes);
-    let job = Job { graph, thresholds, options, context, started };
-    let (problem, algorithm) = (job.problem(), options.algorithm);
-    let least = least_bytes(graph, problem, algorithm, options.trace);
+    let (problem, context) = Problem::new(graph, thresholds, &options.goal, context)?;
+    let context = &context.less(size_of_val(options.start.as_deref().unwrap_or_default()) as u64);
+    let job = Job { problem: &problem, stored: thresholds.stored(graph)?, options, context, started };
+    let (problem, algorithm) = (job.problem, options.algorithm);
+    let least = least_bytes(problem, job.stored, algorithm, options.trace);
     context.require(least, || format!("run {algorithm} on a graph of {} nodes", graph.nodes()))?;
 
     let mut solution = Solution::default();
     if !matches!(algorithm, Algorithm::Auto | Algorithm::Exact) {
         solution.methods.push(algorithm.to_string());
     }
+    let mut peeled = |record: Record| {
+        let answer = Answer::of_record(problem, &record, !graph.is_directed());
+        solution.trace = options.trace.then(|| Trace::new(record));
+        answer
+    };
     let mut answer = match algorithm {
         Algorithm::Auto => auto::run(&Job { options: &bounds::leaving_time(options), ..job }, &mut solution)?,
-        Algorithm::Tss => Answer::Ordered(tss::run(problem, context)?),
-        Algorithm::Mts => Answer::Ordered(mts::run(problem, context)?),
-        Algorithm::Greedy => Answer::Ordered(greedy::run(problem, context)?),
-        Algorithm::TipDecomp => Answer::Ordered(tip_decomp::run(problem, context)?),
-        Algorithm::Virads => Answer::Ordered(virads::run(problem, context)?),
+        Algorithm::Tss => peeled(tss::run(problem, context)?)?,
+        Algorithm::Mts => peeled(mts::run(problem, context)?)?,
+        Algorithm::Greedy => peeled(greedy::run(problem, context)?)?,
+        Algorithm::TipDecomp => peeled(tip_decomp::run(problem, context)?)?,
+        Algorithm::Virads => virads::run(problem, context)?,
         Algorithm::Exact => exact::run(&job, &mut solution)?,
     };
-
-    if graph.is_directed() && !options.trace {
-        answer = answer.unordered();
-    }
-    let checking = Instant::now();
-    // A search that was cancelled still hands over its best set.
-    let searched = options.improve.is_some() || algorithm == Algorithm::Exact || context.is_cancelled();
-    answer.check(graph, thresholds, &if searched { context.uncancelled() } else { context.clone() })?;
-    solution.verify_time = checking.elapsed();
-    solution.seeds = answer.seeds().to_vec();
-    solution.optimal |= solution.seeds.is_empty();
-    solution.trace = match answer {
-        Answer::Ordered(record) => options.trace.then_some(Trace(record)),
-        Answer::Seeds(_) => None,
-    };
-
+    accept(&job, &mut answer, &mut solution)?;
     if options.bound {
-        bounds::run(&job, &mut solution)?;
+        bounds::run(&job, answer, &mut solution)?;
     }
     solution.interrupted = context.is_cancelled();
     solution.solve_time = started.elapsed() - solution.verify_time;
@@ -107,26 +97,68 @@ pub fn solve(
     Ok(solution)
 }
 
-/// The memory budget with which `algorithm` has all edges in memory, and so runs at full speed.
+/// Checks `answer`, even after a cancellation, and makes it that of `solution`. It loses its times.
+fn accept(job: &Job<'_>, answer: &mut Answer, solution: &mut Solution) -> Result<()> {
+    let (problem, checking) = (job.problem, Instant::now());
+    let held = Bits::bytes(problem.nodes()) + solution.trace.as_ref().map_or(0, Trace::bytes);
+    let context = job.context.uncancelled().less(held);
+    solution.seeds = Vec::new();
+    // A directed file lists whom a node influences, not who influences it, so there times do not help.
+    let is_provable = problem.is_classic() && !problem.is_constrained() && !problem.is_directed();
+    let holds = match answer.times.take().filter(|_| is_provable) {
+        Some(mut times) => {
+            answer.score = Answer::score_of_target_set(problem, &answer.seeds);
+            order_holds(problem, job.stored, &answer.seeds, &mut times, &context)?
+        }
+        None => {
+            let activation = simulate(problem, job.stored, answer.seeds.iter(), &context)?;
+            answer.score = activation.score;
+            activation.meets_goal()
+        }
+    };
+    if !holds {
+        let cause = format!("a set of {} seeds failed the independent check", answer.seeds.len());
+        return Err(Error::Internal { cause });
+    }
+    solution.set(problem, answer);
+    solution.verify_time += checking.elapsed();
+    Ok(())
+}
+
+/// The memory limit with which `algorithm` has all edges in memory, and so runs at full speed.
 /// The searches of [`Algorithm::Auto`] and [`Algorithm::Exact`] can make use of more.
 pub fn solve_memory(graph: &Graph, thresholds: &Thresholds, algorithm: Algorithm) -> u64 {
-    let least = least_bytes(graph, Problem::Stored(graph, thresholds), algorithm, false);
-    Context::budget_for(graph.resident_bytes() + thresholds.bytes() + least + Lists::ample_bytes(graph))
+    let problem = Problem::new(graph, thresholds, &Goal::default(), &Context::new());
+    // Thresholds of another graph need nothing, as they are refused.
+    let (Ok((problem, _)), Ok(stored)) = (problem, thresholds.stored(graph)) else { return 0 };
+    let searching = if algorithm == Algorithm::Auto { crate::search::least_bytes(&problem) } else { 0 };
+    let least = least_bytes(&problem, stored, algorithm, false).max(searching);
+    Context::budget_for(graph.resident_bytes() + thresholds.bytes() + least + stored.ample_bytes())
+}
+
+/// The memory of a peeling beside its lists.
+fn peel_bytes<P: WeightedPriority>(problem: &Problem<'_>) -> u64 {
+    if problem.is_plain() { Peel::<PackedState<P>>::bytes(problem) } else { Peel::<WeightedState<P>>::bytes(problem) }
 }
 
 /// The least memory for a run of `algorithm` and for the check that follows it.
-fn least_bytes(graph: &Graph, problem: Problem<'_>, algorithm: Algorithm, trace: bool) -> u64 {
-    let (nodes, lists) = (graph.nodes(), problem.least_list_bytes());
-    let (state, turns) = match algorithm {
-        Algorithm::Tss => (Peel::<tss::Tss>::bytes(problem), 1),
-        Algorithm::Mts => (Peel::<mts::Mts>::bytes(problem), 2),
-        Algorithm::Greedy => (Peel::<greedy::Greedy>::bytes(problem), 1),
-        Algorithm::TipDecomp => (Peel::<tip_decomp::TipDecomp>::bytes(problem), 1),
-        Algorithm::Virads => (virads::bytes(problem), 1),
-        // These keep one set while they find another, and may end with one that has no order.
-        Algorithm::Auto | Algorithm::Exact => {
-            (Bits::bytes(nodes) + Peel::<tss::Tss>::bytes(problem).max(simulation_bytes(graph)), 1)
-        }
+fn least_bytes(problem: &Problem<'_>, stored: Stored<'_>, algorithm: Algorithm, trace: bool) -> u64 {
+    let (nodes, lists) = (problem.nodes(), problem.least_list_bytes());
+    let (set, simulating) = (Bits::bytes(nodes), simulation_bytes(stored) + lists);
+    let (running, turns) = match algorithm {
+        Algorithm::Tss => (peel_bytes::<tss::Tss>(problem) + lists, 1),
+        Algorithm::Mts => (peel_bytes::<mts::Mts>(problem) + lists, 2),
+        Algorithm::Greedy => (peel_bytes::<greedy::Greedy>(problem) + lists, 1),
+        Algorithm::TipDecomp => (Peel::<PackedState<tip_decomp::TipDecomp>>::bytes(problem) + lists, 1),
+        Algorithm::Virads => (virads::bytes(problem) + lists, 1),
+        // These keep one set while they find another, and may end with one that has no times.
+        _ if auto::can_peel(problem) => (set + (peel_bytes::<tss::Tss>(problem) + lists).max(simulating), 1),
+        _ => (set + look_ahead::bytes(problem).max(simulating), 1),
     };
-    (state + lists).max(Answer::check_bytes(graph, Record::bytes(nodes, turns), trace))
+    let record = Record::bytes(nodes, turns);
+    let checking = match problem.is_directed() {
+        true => simulating + if trace { record } else { 0 },
+        false => record + certificate_bytes(stored),
+    };
+    running.max(set + checking)
 }

@@ -5,11 +5,15 @@
 
 use super::tss::{Tss, three_cases};
 use crate::context::Context;
-use crate::engine::{Peel, Priority, Problem, Ranks, Ratio, Record};
+use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record, WeightedPriority, WeightedState};
 use crate::error::Result;
+use crate::problem::Problem;
 
-pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
-    three_cases(Peel::<Mts>::new(problem, context)?)
+pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
+    match problem.is_plain() {
+        true => three_cases(Peel::<PackedState<Mts>>::new(problem, context)?),
+        false => three_cases(Peel::<WeightedState<Mts>>::new(problem, context)?),
+    }
 }
 
 pub(super) struct Mts;
@@ -24,5 +28,12 @@ impl Priority for Mts {
 
     fn ranks() -> &'static Ranks {
         Tss::ranks()
+    }
+}
+
+impl WeightedPriority for Mts {
+    #[inline(always)]
+    fn weighted(k: f64, delta: f64, cost: f64) -> f64 {
+        Tss::weighted(k, delta, cost)
     }
 }

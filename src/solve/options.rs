@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Algorithm;
 use crate::error::{Error, Result};
+use crate::problem::Goal;
 use crate::store::{Graph, Node};
 
 /// How to solve. Start from `SolveOptions::default()` and set fields.
@@ -12,13 +13,16 @@ use crate::store::{Graph, Node};
 pub struct SolveOptions {
     /// The algorithm; [`Algorithm::Auto`] by default.
     pub algorithm: Algorithm,
-    /// Goes on searching for a smaller set until this much time has passed. Only for `Auto`.
+    /// Costs, values, a deadline, and a cover or a budget.
+    pub goal: Goal,
+    /// Goes on searching for a better set until this much time has passed. For `Exact`, this is
+    /// the search that comes before the proof. Only for `Auto` and `Exact`.
     pub improve: Option<Duration>,
     /// Cuts `Exact` short, which then returns its best set, unproven.
     pub time_limit: Option<Duration>,
-    /// Also finds a lower bound on the optimum, and the paper's upper bounds.
+    /// Also finds a bound on the optimum, and the paper's upper bounds.
     pub bound: bool,
-    /// An earlier answer to continue from. Only for `Auto` and `Exact`.
+    /// Seeds to continue from, which are repaired if they miss the goal. Only for `Auto` and `Exact`.
     pub start: Option<Vec<Node>>,
     /// The seed of the random choices in the search.
     pub seed: u64,
@@ -27,15 +31,25 @@ pub struct SolveOptions {
 }
 
 impl SolveOptions {
-    /// Fails if an option would have no effect with the algorithm. [`solve`](super::solve) checks
+    /// Fails if an option would have no effect with the algorithm, or the goal does not suit it.
+    /// [`solve`](super::solve) checks
     /// this too; call it to fail before a graph is read.
     pub fn check(&self) -> Result<()> {
-        use Algorithm::{Auto, Exact, Tss};
-        let uses: [(bool, &str, &[Algorithm]); 4] = [
-            (self.improve.is_some(), "--improve", &[Auto]),
+        use Algorithm::{Auto, Exact, Greedy, Mts, Tss};
+        let (goal, general): (_, &[_]) = (&self.goal, &[Auto, Exact]);
+        goal.check()?;
+        let uses: [(bool, &str, &[Algorithm]); 11] = [
+            (self.improve.is_some(), "--improve", general),
             (self.time_limit.is_some(), "--time-limit", &[Exact]),
-            (self.start.is_some(), "--start", &[Auto, Exact]),
+            (self.start.is_some(), "--start", general),
             (self.trace, "--trace", &[Tss]),
+            (!goal.costs.is_unit(), "--costs", &[Auto, Exact, Tss, Mts, Greedy]),
+            (!goal.values.is_unit(), "--values", general),
+            (!goal.include.is_empty(), "--include", general),
+            (!goal.exclude.is_empty(), "--exclude", general),
+            (goal.within.is_some(), "--within", general),
+            (goal.cover.is_some_and(|cover| !cover.is_one()), "--cover", general),
+            (goal.budget.is_some(), "--budget", general),
         ];
         match uses.into_iter().find(|(set, _, algorithms)| *set && !algorithms.contains(&self.algorithm)) {
             None => Ok(()),
@@ -46,8 +60,13 @@ impl SolveOptions {
         }
     }
 
-    pub(super) fn check_for(&self, graph: &Graph) -> Result<()> {
+    /// As [`SolveOptions::check`], and fails if the algorithm or the seeds do not suit `graph`.
+    pub fn check_for(&self, graph: &Graph) -> Result<()> {
         self.check()?;
+        if graph.is_weighted() && matches!(self.algorithm, Algorithm::TipDecomp | Algorithm::Virads) {
+            let cause = format!("the algorithm {} does not take edge weights", self.algorithm);
+            return Err(Error::invalid(cause, "pass --algorithm auto, tss, mts or greedy"));
+        }
         graph.check_nodes(self.start.as_deref().unwrap_or_default())
     }
 }

@@ -5,20 +5,21 @@ use std::time::Duration;
 
 use super::{Algorithm, Solution, SolveOptions, solve};
 use crate::context::{Cancel, Context};
-use crate::kernel::testing::{brute_force, from_edges, random_edges, random_instance};
-use crate::kernel::{Instance, reduce};
+use crate::problem::testing::{brute_force, from_edges, random_edges, random_problem};
+use crate::problem::{Problem};
+use crate::reduce::{reduce};
 use crate::rng::Rng;
 use crate::{Graph, GraphBuilder, Label, ReadOptions, Rule, Thresholds};
 
-pub(super) fn stored(instance: &Instance) -> (Graph, Thresholds) {
+pub(super) fn stored(problem: &Problem<'_>) -> (Graph, Thresholds) {
     let context = Context::new().with_threads(1);
-    let mut builder = GraphBuilder::new(instance.is_directed(), &context).unwrap();
-    for v in 0..instance.nodes() {
+    let mut builder = GraphBuilder::new(problem.is_directed(), &context).unwrap();
+    for v in 0..problem.nodes() {
         builder.add_node(u64::from(v)).unwrap();
-        instance.targets(v).iter().for_each(|&u| builder.add_edge(u64::from(v), u64::from(u)).unwrap());
+        problem.targets(v).iter().for_each(|&u| builder.add_edge(u64::from(v), u64::from(u)).unwrap());
     }
     let graph = builder.build().unwrap().0;
-    let threshold = |label: Label<'_>, _| instance.threshold(label.to_string().parse().unwrap());
+    let threshold = |label: Label<'_>, _| problem.threshold(label.to_string().parse().unwrap());
     let thresholds = Thresholds::from_fn(&graph, &context, threshold).unwrap();
     (graph, thresholds)
 }
@@ -44,27 +45,27 @@ fn hard() -> (Graph, Thresholds) {
 fn exact_and_the_lower_bound_meet_brute_force_and_tss_stays_within_the_upper_bounds() {
     let (mut rng, context) = (Rng::new(10), Context::new().with_threads(1));
     for _ in 0..400 {
-        let instance = random_instance(&mut rng, 11);
-        let (problem, optimum) = (stored(&instance), brute_force(&instance).len());
+        let problem = random_problem(&mut rng, 11);
+        let (problem, optimum) = (stored(&problem), brute_force(&problem).len());
         let exact = run(&problem, &SolveOptions { bound: false, ..bounded(Algorithm::Exact) }, &context);
         assert_eq!(
             (exact.seeds.len(), exact.optimal, exact.lower_bound),
             (optimum, true, None),
-            "{instance:?}"
+            "{problem:?}"
         );
 
         let tss = run(&problem, &bounded(Algorithm::Tss), &context);
         assert_eq!((tss.lower_bound, tss.optimal), (Some(optimum as u64), tss.seeds.len() == optimum));
-        let covered = if instance.is_directed() { optimum } else { tss.seeds.len() };
-        assert!(covered as u64 <= tss.upper_bound.unwrap(), "{instance:?}");
-        assert!(tss.upper_bound <= tss.older_upper_bound, "{instance:?}");
+        let covered = if problem.is_directed() { optimum } else { tss.seeds.len() };
+        assert!(covered as u64 <= tss.upper_bound.unwrap(), "{problem:?}");
+        assert!(tss.upper_bound <= tss.older_upper_bound, "{problem:?}");
     }
 }
 
 #[test]
 fn upper_bounds_have_the_values_of_their_formulas() {
-    let upper = |instance: Instance| {
-        let solution = run(&stored(&instance), &bounded(Algorithm::Tss), &Context::new());
+    let upper = |problem: Problem<'static>| {
+        let solution = run(&stored(&problem), &bounded(Algorithm::Tss), &Context::new());
         (solution.upper_bound.unwrap(), solution.older_upper_bound.unwrap())
     };
     // A star: 1, and 9/2 + 1/10.
@@ -82,13 +83,13 @@ fn upper_bounds_have_the_values_of_their_formulas() {
 fn the_nodes_of_lowest_degree_never_need_more_seeds_than_the_whole() {
     let (mut rng, context) = (Rng::new(11), Context::new());
     for _ in 0..200 {
-        let instance = random_instance(&mut rng, 10);
-        let ((graph, thresholds), optimum) = (stored(&instance), brute_force(&instance).len());
-        let whole = Instance::load(&graph, &thresholds, 0, &context).unwrap();
+        let problem = random_problem(&mut rng, 10);
+        let ((graph, thresholds), optimum) = (stored(&problem), brute_force(&problem).len());
+        let whole = Problem<'static>::load(&graph, &thresholds, 0, &context).unwrap();
         assert_eq!(brute_force(&whole).len(), optimum);
-        let first = rng.below(instance.nodes() as usize + 1) as u32;
-        let part = brute_force(&Instance::load(&graph, &thresholds, first, &context).unwrap());
-        assert_eq!(part, brute_force(&whole.piece(&(first..whole.nodes()).collect::<Vec<_>>())));
+        let first = rng.below(problem.nodes() as usize + 1) as u32;
+        let part = brute_force(&Problem<'_>::load(&graph, &thresholds, first, &context).unwrap());
+        assert_eq!(part, brute_force(&whole.part(&(first..whole.nodes()).collect::<Vec<_>>())));
         assert!(part.len() <= optimum);
     }
 }
@@ -98,9 +99,9 @@ fn a_small_budget_gives_a_weaker_bound_and_says_so() {
     // A clique of 20 with t = 10, and 30,000 pairs that need a seed each but are joined to it.
     let mut edges = random_edges(&mut Rng::new(0), 20, 1.0, false);
     edges.extend((10..30_010).flat_map(|i| [(2 * i, 2 * i + 1), (2 * i, i % 20), (2 * i + 1, i % 20)]));
-    let instance = from_edges(60_020, &edges, false, |v, _| if v < 20 { 10 } else { 2 });
-    assert_eq!(reduce(&instance).forced.len(), 30_000);
-    let problem = stored(&instance);
+    let problem = from_edges(60_020, &edges, false, |v, _| if v < 20 { 10 } else { 2 });
+    assert_eq!(reduce(&problem).forced.len(), 30_000);
+    let problem = stored(&problem);
     let ample = run(&problem, &bounded(Algorithm::Tss), &Context::new());
     assert_eq!((ample.lower_bound, ample.notes.len()), (Some(30_000), 0));
 

@@ -7,25 +7,25 @@ use super::{greedy, mts, tip_decomp, tss, virads};
 use crate::context::Context;
 use crate::engine::{Priority, Problem, Record};
 use crate::error::Result;
-use crate::kernel::Instance;
-use crate::kernel::testing::{
-    activate, brute_force, from_edges, is_target_set, random_edges, random_instance,
+use crate::problem::{Problem};
+use crate::problem::testing::{
+    activate, brute_force, from_edges, is_target_set, random_edges, random_problem,
 };
 use crate::rng::Rng;
 
-fn run(algorithm: fn(Problem<'_>, &Context) -> Result<Record>, instance: &Instance) -> Record {
+fn run(algorithm: fn(Problem<'_>, &Context) -> Result<Record>, problem: &Problem<'_>) -> Record {
     static CONTEXT: std::sync::LazyLock<Context> = std::sync::LazyLock::new(Context::new);
-    let record = algorithm(Problem::Loaded(instance), &CONTEXT).unwrap();
-    assert!(instance.nodes() > 2000 || is_target_set(instance, &record.seeds.to_vec()));
+    let record = algorithm(Problem::Loaded(problem), &CONTEXT).unwrap();
+    assert!(problem.nodes() > 2000 || is_target_set(problem, &record.seeds.to_vec()));
     record
 }
 
 /// Tiny graphs of all kinds, then larger ones with hubs, in which the queue scans and overflows.
-fn instances() -> impl Iterator<Item = Instance> {
+fn problems() -> impl Iterator<Item = Problem<'static>> {
     let mut rng = Rng::new(5);
     (0..1540).map(move |round| {
         if round < 1500 {
-            return random_instance(&mut rng, if round < 1000 { 9 } else { 60 });
+            return random_problem(&mut rng, if round < 1000 { 9 } else { 60 });
         }
         let (nodes, directed) = (300 + rng.below(900) as u32, round % 3 == 0);
         let mut end = |power: i32| (rng.unit().powi(power) * f64::from(nodes)) as u32;
@@ -41,7 +41,7 @@ fn instances() -> impl Iterator<Item = Instance> {
 
 /// The remaining nodes, sorted by a key that is made from k and δ. Keys are exact.
 struct Naive<'a> {
-    instance: &'a Instance,
+    problem: &'a Problem<'a>,
     k: Vec<u32>,
     delta: Vec<u32>,
     key: fn(u32, u32) -> u128,
@@ -61,12 +61,12 @@ fn figure_2(k: u32, delta: u32) -> u128 {
 }
 
 impl<'a> Naive<'a> {
-    fn new(instance: &'a Instance, key: fn(u32, u32) -> u128) -> Naive<'a> {
-        let nodes = 0..instance.nodes();
-        let k: Vec<u32> = nodes.clone().map(|v| instance.threshold(v)).collect();
-        let delta: Vec<u32> = nodes.clone().map(|v| instance.degree(v)).collect();
+    fn new(problem: &'a Problem<'a>, key: fn(u32, u32) -> u128) -> Naive<'a> {
+        let nodes = 0..problem.nodes();
+        let k: Vec<u32> = nodes.clone().map(|v| problem.threshold(v)).collect();
+        let delta: Vec<u32> = nodes.clone().map(|v| problem.degree(v)).collect();
         let remaining = nodes.map(|v| (key(k[v as usize], delta[v as usize]), v)).collect();
-        Naive { instance, k, delta, key, remaining }
+        Naive { problem, k, delta, key, remaining }
     }
 
     fn entry(&self, v: u32) -> (u128, u32) {
@@ -83,7 +83,7 @@ impl<'a> Naive<'a> {
     }
 
     fn lower_neighbours(&mut self, v: u32, k: u32, delta: u32) {
-        for &u in self.instance.targets(v) {
+        for &u in self.problem.targets(v) {
             let remains = self.remaining.remove(&self.entry(u));
             self.k[u as usize] = self.k[u as usize].saturating_sub(k);
             self.delta[u as usize] -= delta;
@@ -95,8 +95,8 @@ impl<'a> Naive<'a> {
 }
 
 /// Returns how often each case occurred.
-fn replay_figure_2(instance: &Instance) -> [usize; 3] {
-    let (record, mut naive, mut cases) = (run(tss::run, instance), Naive::new(instance, figure_2), [0; 3]);
+fn replay_figure_2(problem: &Problem<'_>) -> [usize; 3] {
+    let (record, mut naive, mut cases) = (run(tss::run, problem), Naive::new(problem, figure_2), [0; 3]);
     for &v in record.log() {
         let key = naive.take(v);
         assert_eq!((record.seeds.contains(v), record.deferred.contains(v)), (key == STUCK, key < STUCK));
@@ -109,7 +109,7 @@ fn replay_figure_2(instance: &Instance) -> [usize; 3] {
 
 #[test]
 fn every_step_of_tss_is_one_that_figure_2_allows() {
-    let cases: Vec<_> = instances().map(|instance| replay_figure_2(&instance)).collect();
+    let cases: Vec<_> = problems().map(|problem| replay_figure_2(&problem)).collect();
     assert!((0..3).all(|case| cases.iter().map(|counts| counts[case]).sum::<usize>() > 1000));
 }
 
@@ -136,9 +136,9 @@ fn priorities_that_floating_point_would_round_together_are_told_apart() {
 
 #[test]
 fn every_step_of_greedy_is_one_that_figure_5_allows() {
-    for instance in instances() {
-        let record = run(greedy::run, &instance);
-        let mut naive = Naive::new(&instance, |k, delta| if k == 0 { READY } else { delta.into() });
+    for problem in problems() {
+        let record = run(greedy::run, &problem);
+        let mut naive = Naive::new(&problem, |k, delta| if k == 0 { READY } else { delta.into() });
         for &v in record.log() {
             assert_eq!(naive.take(v) != READY, record.seeds.contains(v));
             naive.lower_neighbours(v, 1, 1);
@@ -150,8 +150,8 @@ fn every_step_of_greedy_is_one_that_figure_5_allows() {
 #[test]
 fn every_step_of_mts_is_one_that_its_definition_allows() {
     let mut returns = 0;
-    for instance in instances() {
-        let (record, mut naive) = (run(mts::run, &instance), Naive::new(&instance, figure_2));
+    for problem in problems() {
+        let (record, mut naive) = (run(mts::run, &problem), Naive::new(&problem, figure_2));
         let mut limbo = BTreeSet::new();
         for &v in record.log() {
             if limbo.remove(&v) {
@@ -173,18 +173,18 @@ fn every_step_of_mts_is_one_that_its_definition_allows() {
 
 #[test]
 fn every_step_of_tip_decomp_is_one_that_its_definition_allows() {
-    for instance in instances() {
-        let record = run(tip_decomp::run, &instance);
-        let nodes = 0..instance.nodes();
+    for problem in problems() {
+        let record = run(tip_decomp::run, &problem);
+        let nodes = 0..problem.nodes();
         // `None` is frozen or removed.
         let mut slack: Vec<_> =
-            nodes.clone().map(|v| instance.degree(v).checked_sub(instance.threshold(v))).collect();
+            nodes.clone().map(|v| problem.degree(v).checked_sub(problem.threshold(v))).collect();
         let mut frozen: BTreeSet<_> = nodes.collect();
         for &v in record.log().iter().filter(|&&v| !record.seeds.contains(v)) {
             assert_eq!(slack[v as usize].unwrap(), *slack.iter().flatten().min().unwrap());
             slack[v as usize] = None;
             frozen.remove(&v);
-            for &u in instance.targets(v) {
+            for &u in problem.targets(v) {
                 slack[u as usize] = slack[u as usize].and_then(|slack| slack.checked_sub(1));
             }
         }
@@ -194,21 +194,21 @@ fn every_step_of_tip_decomp_is_one_that_its_definition_allows() {
 
 #[test]
 fn virads_gives_the_set_of_its_naive_version() {
-    for instance in instances().take(1300) {
+    for problem in problems().take(1300) {
         let lacking = |active: &[bool], v: u32| {
-            let helpers = instance.sources(v).iter().filter(|&&u| active[u as usize]).count() as u32;
-            let threshold = instance.threshold(v).min(instance.degree(v) + 1);
+            let helpers = problem.sources(v).iter().filter(|&&u| active[u as usize]).count() as u32;
+            let threshold = problem.threshold(v).min(problem.degree(v) + 1);
             if active[v as usize] { 0 } else { threshold.saturating_sub(helpers) }
         };
-        let (nodes, mut seeds) = (0..instance.nodes(), Vec::new());
-        let mut active = activate(&instance, &seeds);
+        let (nodes, mut seeds) = (0..problem.nodes(), Vec::new());
+        let mut active = activate(&problem, &seeds);
         let mut keys: Vec<_> =
-            nodes.clone().map(|v| instance.targets(v).len() as u32 + lacking(&active, v)).collect();
+            nodes.clone().map(|v| problem.targets(v).len() as u32 + lacking(&active, v)).collect();
         let top = |keys: &[u32], active: &[bool]| {
             nodes.clone().filter(|&v| !active[v as usize]).max_by_key(|&v| (keys[v as usize], Reverse(v)))
         };
         while let Some(v) = top(&keys, &active) {
-            let trial = activate(&instance, &[&seeds[..], &[v]].concat());
+            let trial = activate(&problem, &[&seeds[..], &[v]].concat());
             keys[v as usize] = nodes.clone().map(|u| lacking(&active, u) - lacking(&trial, u)).sum();
             if top(&keys, &active) == Some(v) {
                 seeds.push(v);
@@ -216,7 +216,7 @@ fn virads_gives_the_set_of_its_naive_version() {
             }
         }
         seeds.sort_unstable();
-        assert_eq!(run(virads::run, &instance).seeds.to_vec(), seeds);
+        assert_eq!(run(virads::run, &problem).seeds.to_vec(), seeds);
     }
 }
 
@@ -230,8 +230,8 @@ fn tss_is_optimal_on_trees_cycles_and_cliques() {
             1 => (0..nodes).map(|v| (v, (v + 1) % nodes)).collect(),
             _ => random_edges(&mut rng, nodes, 1.0, false),
         };
-        let instance = from_edges(nodes, &edges, false, |_, d| rng.below(d as usize + 2) as u32);
-        assert_eq!(run(tss::run, &instance).size(), brute_force(&instance).len(), "{instance:?}");
+        let problem = from_edges(nodes, &edges, false, |_, d| rng.below(d as usize + 2) as u32);
+        assert_eq!(run(tss::run, &problem).size(), brute_force(&problem).len(), "{problem:?}");
     }
 }
 
@@ -241,9 +241,9 @@ fn under_degree_thresholds_every_algorithm_gives_a_vertex_cover() {
     for _ in 0..100 {
         let p = rng.unit().powi(2);
         let edges = random_edges(&mut rng, 40, p, false);
-        let instance = from_edges(40, &edges, false, |_, d| d);
+        let problem = from_edges(40, &edges, false, |_, d| d);
         for algorithm in [tss::run, mts::run, greedy::run, tip_decomp::run, virads::run] {
-            let seeds = run(algorithm, &instance).seeds;
+            let seeds = run(algorithm, &problem).seeds;
             assert!(edges.iter().all(|&(a, b)| seeds.contains(a) || seeds.contains(b)));
         }
     }

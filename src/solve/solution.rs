@@ -1,21 +1,39 @@
 //! What [`solve`](super::solve) returns.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
+use crate::amount::Amount;
+use crate::answer::Answer;
 use crate::engine::Record;
+use crate::problem::{Aim, Problem};
 use crate::store::Node;
 
-/// A verified target set, and what is known about it.
-#[derive(Debug, Default)]
+/// A verified set, and what is known about it.
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Solution {
     /// The seeds, ascending.
     pub seeds: Vec<Node>,
-    /// Whether it is proven that no target set is smaller.
+    /// What they cost.
+    pub cost: Amount,
+    /// The nodes that they activate by the deadline, seeds included.
+    pub active: u32,
+    /// What those nodes are worth.
+    pub value: Amount,
+    /// What all nodes are worth.
+    pub total_value: Amount,
+    /// Whether it is proven that no set meets the goal at a lower cost, or under a budget, that none
+    /// reaches more value.
     pub optimal: bool,
-    /// If bounds were asked for, a proven lower bound on the size of any target set.
+    /// [`Solution::cost_bound`], rounded down. With no costs it bounds the size.
     pub lower_bound: Option<u64>,
+    /// If bounds were asked for and there is no budget, a proven lower bound on the cost of any set
+    /// that meets the goal.
+    pub cost_bound: Option<Amount>,
+    /// If bounds were asked for under a budget, a proven upper bound on the value of any set within it.
+    pub value_bound: Option<Amount>,
     /// If bounds were asked for, the bound of the paper's Theorem 2 on the size of the `Tss` set.
     /// For a directed graph it is the older bound, and holds for the optimum only.
     pub upper_bound: Option<u64>,
@@ -23,7 +41,7 @@ pub struct Solution {
     pub older_upper_bound: Option<u64>,
     /// The methods that ran, in order.
     pub methods: Vec<String>,
-    /// What the user should know, such as that the budget restricted the search.
+    /// What the user should know, such as that the memory limit restricted the search.
     pub notes: Vec<String>,
     /// Whether a cancellation cut the work short.
     pub interrupted: bool,
@@ -37,10 +55,34 @@ pub struct Solution {
     pub bytes_read: u64,
 }
 
+impl Solution {
+    /// Takes over a checked answer.
+    pub(super) fn set(&mut self, problem: &Problem<'_>, answer: &Answer) {
+        let (score, total) = (answer.score, problem.total_value());
+        (self.seeds, self.active) = (answer.seeds.to_vec(), score.active);
+        self.cost = problem.costs.amount(score.cost);
+        (self.value, self.total_value) = (problem.values.amount(score.value), problem.values.amount(total));
+        self.optimal |= match problem.aim {
+            Aim::Budget(_) => score.value == total,
+            _ => score.cost == problem.costs.sum(problem.included()),
+        };
+    }
+}
+
 /// The steps of a run of [`Algorithm::Tss`](super::Algorithm::Tss).
-pub struct Trace(pub(super) Record);
+#[derive(Clone)]
+pub struct Trace(Arc<Record>);
 
 impl Trace {
+    pub(super) fn new(record: Record) -> Trace {
+        Trace(Arc::new(record))
+    }
+
+    /// The memory that this trace holds.
+    pub(super) fn bytes(&self) -> u64 {
+        self.0.held_bytes()
+    }
+
     /// All nodes, in the order of their removal.
     pub fn nodes(&self) -> &[Node] {
         self.0.log()

@@ -6,11 +6,12 @@
 use std::sync::LazyLock;
 
 use crate::context::Context;
-use crate::engine::{Peel, Priority, Problem, Ranks, Ratio, Record};
+use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record};
 use crate::error::Result;
+use crate::problem::Problem;
 
-pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
-    let mut graph = Peel::<TipDecomp>::new(problem, context)?;
+pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
+    let mut graph = Peel::<PackedState<TipDecomp>>::new(problem, context)?;
     while let Some(v) = graph.next_best() {
         if graph.is_stuck(v) { graph.seed(v) } else { graph.defer(v)? }
     }

@@ -3,14 +3,18 @@
 use std::sync::LazyLock;
 
 use crate::context::Context;
-use crate::engine::{Peel, Priority, Problem, Ranks, Ratio, Record};
+use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record, State, WeightedPriority, WeightedState};
 use crate::error::Result;
+use crate::problem::Problem;
 
-pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
-    three_cases(Peel::<Tss>::new(problem, context)?)
+pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
+    match problem.is_plain() {
+        true => three_cases(Peel::<PackedState<Tss>>::new(problem, context)?),
+        false => three_cases(Peel::<WeightedState<Tss>>::new(problem, context)?),
+    }
 }
 
-pub(super) fn three_cases<P: Priority>(mut graph: Peel<'_, P>) -> Result<Record> {
+pub(super) fn three_cases(mut graph: Peel<'_, impl State>) -> Result<Record> {
     loop {
         // Case 1: k(v) = 0, so the nodes that are already active will activate v.
         while let Some(v) = graph.next_ready() {
@@ -39,5 +43,13 @@ impl Priority for Tss {
     fn ranks() -> &'static Ranks {
         static RANKS: LazyLock<Ranks> = LazyLock::new(Ranks::new::<Tss>);
         &RANKS
+    }
+}
+
+/// With costs, this is WTSS (Cordasco, Gargano, Rescigno and Vaccaro, 2015).
+impl WeightedPriority for Tss {
+    #[inline(always)]
+    fn weighted(k: f64, delta: f64, cost: f64) -> f64 {
+        cost * k / (delta * (delta + 1.0))
     }
 }

@@ -8,123 +8,77 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::bits::Bits;
+use crate::answer::Answer;
 use crate::context::{Context, Unit};
-use crate::engine::{Counts, Problem, Record};
+use crate::engine::{Cascade, Observer};
 use crate::error::Result;
-use crate::store::{Demand, Lists};
+use crate::problem::Problem;
+use crate::sys::Buffer;
+
+/// The memory beside the cascade: the heap, and the needs and the list of a [`Trial`].
+const BYTES_A_NODE: u64 = 24;
 
 /// The memory that a run takes beside the lists.
-pub(super) fn bytes(problem: Problem<'_>) -> u64 {
-    let nodes = problem.nodes();
-    2 * Counts::bytes(problem) + Record::bytes(nodes, 1) + Bits::bytes(nodes) + 20 * u64::from(nodes)
+pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
+    Cascade::<i32>::bytes(problem) + BYTES_A_NODE * u64::from(problem.nodes())
 }
 
-pub(super) fn run(problem: Problem<'_>, context: &Context) -> Result<Record> {
+pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
     let nodes = problem.nodes();
-    let least = bytes(problem) + problem.least_list_bytes();
-    let mut lists = problem.lists(context.require(least, || format!("run virads on {nodes} nodes"))?)?;
-    let mut cascade = Cascade {
-        settled: Counts::new(problem)?,
-        trial: Counts::new(problem)?,
-        touched: Vec::with_capacity(nodes as usize),
-        inactive: Bits::full(nodes)?,
-        record: Record::new(nodes, 1)?,
-        served: 0,
-    };
-    (0..nodes).filter(|&v| cascade.settled.get(v).0 == 0).for_each(|v| cascade.record.push(v));
-    cascade.spread(&mut lists, context)?;
-    cascade.keep(0);
-    let first = |v: u32| (u64::from(problem.out_degree(v)) + u64::from(cascade.settled.get(v).0), Reverse(v));
+    let context = &context.less(BYTES_A_NODE * u64::from(nodes));
+    let mut cascade = Cascade::<i32>::new(problem, [], &mut (), context)?;
+    let (settled, touched) = (Buffer::try_from_iter(cascade.needs.iter().copied())?, Vec::with_capacity(nodes as usize));
+    let mut trial = Trial { settled, touched };
+    let first = |v: u32| (u64::from(problem.out_degree(v)) + trial.settled[v as usize] as u64, Reverse(v));
     let mut entries = Vec::with_capacity(nodes as usize);
-    entries.extend(cascade.inactive.iter().map(first));
+    entries.extend(cascade.inactive().iter().map(first));
     let mut heap = BinaryHeap::from(entries);
-    while cascade.served < nodes as usize
+    while cascade.score.active < nodes
         && let Some((_, Reverse(v))) = heap.pop()
     {
-        if !cascade.inactive.contains(v) {
+        if cascade.is_active(v) {
             continue;
         }
-        while heap.peek().is_some_and(|&(_, Reverse(u))| !cascade.inactive.contains(u)) {
+        if v.is_multiple_of(256) {
+            context.tick("solving", cascade.score.active.into(), Some(nodes.into()), Unit::Items)?;
+        }
+        while heap.peek().is_some_and(|&(_, Reverse(u))| cascade.is_active(u)) {
             heap.pop();
         }
-        let before = cascade.served;
-        let lacking = cascade.lower(v, u32::MAX);
-        let entry = (cascade.spread(&mut lists, context)? + u64::from(lacking), Reverse(v));
+        let before = cascade.score;
+        trial.touched.push(v);
+        cascade.needs[v as usize] = 0;
+        cascade.add(v, &mut trial)?;
+        let met = |&u: &u32| (trial.settled[u as usize] - cascade.needs[u as usize].max(0)) as u64;
+        let entry = (trial.touched.iter().map(met).sum(), Reverse(v));
         if heap.peek().is_some_and(|&top| top > entry) {
             cascade.undo(before);
+            trial.touched.drain(..).for_each(|u| cascade.needs[u as usize] = trial.settled[u as usize]);
             heap.push(entry);
         } else {
-            cascade.record.seeds.insert(v);
             cascade.keep(before);
+            trial.touched.drain(..).for_each(|u| trial.settled[u as usize] = cascade.needs[u as usize]);
         }
     }
-    Ok(cascade.record)
+    drop((heap, trial));
+    Answer::of_cascade(cascade)
 }
 
-/// The active nodes, and on top of them a trial that can be undone.
-struct Cascade {
-    settled: Counts,
-    trial: Counts,
-    /// The nodes whose k differs between the two.
+/// What it takes to undo a cascade.
+struct Trial {
+    /// The needs before it.
+    settled: Buffer<i32>,
+    /// The inactive nodes whose need it has lowered.
     touched: Vec<u32>,
-    /// The nodes that are inactive without the trial.
-    inactive: Bits,
-    record: Record,
-    served: usize,
 }
 
-impl Cascade {
-    /// Lowers the k of `v` in the trial by at most `by`, and returns by how much.
-    #[inline]
-    fn lower(&mut self, v: u32, by: u32) -> u32 {
-        let (k, delta) = self.trial.get(v);
-        if k > 0 {
-            if k == self.settled.get(v).0 {
-                self.touched.push(v);
-            }
-            self.trial.set(v, k.saturating_sub(by), delta);
-            if k <= by {
-                self.record.push(v);
-            }
+impl Observer<i32> for Trial {
+    const TENTATIVE: bool = true;
+
+    #[inline(always)]
+    fn lowering(&mut self, u: u32, need: i32) {
+        if need > 0 && need == self.settled[u as usize] {
+            self.touched.push(u);
         }
-        k.min(by)
-    }
-
-    /// Runs the trial to its end, and returns the number of edges that carried influence.
-    fn spread(&mut self, lists: &mut Lists<'_>, context: &Context) -> Result<u64> {
-        let mut edges = 0;
-        while let Some(&v) = self.record.log().get(self.served) {
-            if v.is_multiple_of(1024) {
-                context.tick("solving", self.served as u64, None, Unit::Items)?;
-            }
-            self.served += 1;
-            self.pending().get(4).into_iter().for_each(|&soon| lists.expect(soon));
-            for &u in lists.get(v, self)? {
-                edges += u64::from(self.lower(u, 1));
-            }
-        }
-        Ok(edges)
-    }
-
-    fn keep(&mut self, before: usize) {
-        self.record.log()[before..].iter().for_each(|&v| self.inactive.remove(v));
-        self.touched.drain(..).for_each(|v| self.settled.set(v, self.trial.get(v).0, 0));
-    }
-
-    fn undo(&mut self, before: usize) {
-        self.record.truncate(before);
-        self.served = before;
-        self.touched.drain(..).for_each(|v| self.trial.set(v, self.settled.get(v).0, 0));
-    }
-}
-
-impl Demand for Cascade {
-    fn listening(&self) -> &Bits {
-        &self.inactive
-    }
-
-    fn pending(&self) -> &[u32] {
-        &self.record.log()[self.served..]
     }
 }

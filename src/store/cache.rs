@@ -1,23 +1,22 @@
-//! Lists for a graph that is compressed or larger than the budget.
+//! Lists for a graph that is compressed or larger than the memory limit.
 //!
 //! The algorithms keep their exact order, so the cache must guess what they will ask for. One
 //! forward read fills it with the lists that are forecast to come soonest, less the nodes that no
 //! longer listen. A miss is a positional read. It is filled again once the misses have taken as
 //! long as filling again would waste. As the graph shrinks, all of it comes to fit.
 
-use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::arcs::{ArcReader, CHUNK_ARCS};
+use super::adjacency::{Batch, List};
+use super::arcs::CHUNK_ARCS;
 use super::graph::Graph;
-use super::lists::Demand;
-use super::shelf::{LONGEST, Shelf};
+use super::packed_lists::{LONGEST, PackedLists};
+use super::stream::{Source, Stored, Stream, join, spans};
 use crate::bits::{Bits, members};
-use crate::error::Result;
-use crate::sys::{Buffer, RandomReads};
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::sys::RandomReads;
 
-/// Lists at most this many arcs apart are read together, with the gap.
-const GAP_ARCS: u64 = 4096;
 /// Forecasts are told apart by their exponent and five more bits.
 const LATEST: usize = (1 << 13) - 1;
 /// Misses may take this many times as long as a fill would waste. At 1 the run is a little faster,
@@ -30,10 +29,30 @@ const READS_AHEAD: usize = 12;
 /// A read that serves this many lists is a stream, which a cache would not speed up.
 const STREAM_LISTS: usize = 16;
 
+/// What an algorithm tells the cache about its future. A wrong forecast costs only time.
+pub(crate) trait Demand {
+    /// The nodes that can still be influenced. The set only shrinks, lists may omit all other
+    /// nodes, and only these and the pending nodes have their lists read.
+    fn listening(&self) -> &Bits;
+
+    /// The nodes whose lists are certain to be read next, in order.
+    fn pending(&self) -> &[u32];
+
+    /// The nodes whose lists are likely to be read after those, until `each` returns false.
+    fn likely(&self, _each: &mut dyn FnMut(u32) -> bool) {}
+
+    /// How late the list of `v`, which is `len` long in the file, is likely to be read, and at
+    /// most how many of its nodes are listening.
+    fn forecast(&self, _v: u32, len: u32) -> (f32, u32) {
+        (len as f32, len)
+    }
+}
+
 pub(crate) struct Cache<'a> {
     graph: &'a Graph,
-    window: Window<'a>,
-    shelf: Shelf,
+    context: Context,
+    pub(super) stream: Stream<'a>,
+    held: PackedLists,
     /// While filling, the nodes to cache.
     chosen: Bits,
     /// The lists that the last fill cached and the time that it took; the hits and the time of
@@ -45,30 +64,25 @@ pub(crate) struct Cache<'a> {
     _random: RandomReads<'a>,
 }
 
-/// The arcs of the last read.
-struct Window<'a> {
-    reader: ArcReader<'a>,
-    arcs: Buffer<u32>,
-    held: Range<u64>,
-}
-
 impl<'a> Cache<'a> {
     /// The memory of a cache that holds no list.
-    pub(super) fn fixed_bytes(graph: &Graph) -> u64 {
-        graph.scan_bytes() + Bits::bytes(graph.nodes()) + Shelf::fixed_bytes(&graph.layout)
+    pub(super) fn fixed_bytes(stored: Stored<'_>) -> u64 {
+        stored.stream_bytes() + Bits::bytes(stored.graph.nodes()) + PackedLists::fixed_bytes(stored)
     }
 
     /// The memory of a cache that holds all lists.
-    pub(super) fn ample_bytes(graph: &Graph) -> u64 {
-        Cache::fixed_bytes(graph) + Shelf::ample_room(&graph.layout)
+    pub(super) fn ample_bytes(stored: Stored<'_>) -> u64 {
+        Cache::fixed_bytes(stored) + PackedLists::ample_room(stored)
     }
 
-    pub(super) fn new(graph: &'a Graph, bytes: u64) -> Result<Cache<'a>> {
-        let room = bytes.min(Cache::ample_bytes(graph)).saturating_sub(Cache::fixed_bytes(graph));
+    pub(super) fn new(stored: Stored<'a>, bytes: u64, context: &Context) -> Result<Cache<'a>> {
+        let graph = stored.graph;
+        let room = bytes.min(Cache::ample_bytes(stored)).saturating_sub(Cache::fixed_bytes(stored));
         Ok(Cache {
             graph,
-            window: Window { reader: ArcReader::new(graph)?, arcs: graph.arc_buffer()?, held: 0..0 },
-            shelf: Shelf::new(&graph.layout, room)?,
+            context: context.clone(),
+            stream: Stream::new(Source::Forward(stored))?,
+            held: PackedLists::new(stored, room)?,
             chosen: Bits::empty(graph.nodes())?,
             cached: 0,
             fill_time: Duration::ZERO,
@@ -79,26 +93,26 @@ impl<'a> Cache<'a> {
     }
 
     #[inline]
-    pub(super) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<&[u32]> {
-        if !self.shelf.contains(v) {
+    pub(super) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<List<'_>> {
+        if !self.held.contains(v) {
             return self.miss(v, demand);
         }
         self.hits += 1;
-        Ok(self.shelf.get(v))
+        Ok(self.held.get(v))
     }
 
     #[inline]
     pub(super) fn expect(&self, v: u32) {
-        self.shelf.prefetch(v);
+        self.held.prefetch(v);
     }
 
     #[inline(never)]
-    fn miss(&mut self, v: u32, demand: &dyn Demand) -> Result<&[u32]> {
+    fn miss(&mut self, v: u32, demand: &dyn Demand) -> Result<List<'_>> {
         let list = self.graph.layout.range(v);
         if list.is_empty() {
-            return Ok(&[]);
+            return Ok(List::default());
         }
-        if !self.window.holds(&list) {
+        if !self.stream.holds(&list) {
             // Filling again reads the lists that were not yet used a second time.
             let unused = 1.0 - self.hits.min(self.cached) as f64 / self.cached.max(1) as f64;
             if self.miss_time >= self.fill_time.mul_f64(PATIENCE * unused.max(0.05)) {
@@ -106,10 +120,10 @@ impl<'a> Cache<'a> {
             }
             let started = Instant::now();
             let uncached =
-                demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.shelf.contains(u));
+                demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.held.contains(u));
             let mut lists = uncached.map(|u| self.graph.layout.range(u)).peekable();
             let (span, count) = join(list.clone(), &mut lists);
-            self.window.read(span)?;
+            self.stream.read(span)?;
             if started.elapsed() >= SLOW {
                 self.read_ahead(count - 1, demand);
             }
@@ -117,12 +131,12 @@ impl<'a> Cache<'a> {
                 self.miss_time += started.elapsed();
             }
         }
-        Ok(self.window.get(list))
+        Ok(self.stream.get(list))
     }
 
     /// Gives the disk the next reads, after the first `served` pending lists that are not cached.
     fn read_ahead(&self, served: usize, demand: &dyn Demand) {
-        let uncached = demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.shelf.contains(u));
+        let uncached = demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.held.contains(u));
         let mut left = READS_AHEAD;
         for (span, _) in spans(uncached.skip(served).map(|u| self.graph.layout.range(u))).take(READS_AHEAD) {
             self.graph.read_ahead(span);
@@ -130,7 +144,7 @@ impl<'a> Cache<'a> {
         }
         let mut looked = 0;
         demand.likely(&mut |u| {
-            if left > 0 && !self.shelf.contains(u) {
+            if left > 0 && !self.held.contains(u) {
                 self.graph.read_ahead(self.graph.layout.range(u));
                 left -= 1;
             }
@@ -139,7 +153,7 @@ impl<'a> Cache<'a> {
         });
     }
 
-    /// Marks in `chosen` the lists that are forecast to come first and together fill the shelf.
+    /// Marks in `chosen` the lists that are forecast to come first and together fill the cache.
     fn choose(&mut self, demand: &dyn Demand) {
         let layout = &self.graph.layout;
         self.chosen.words_mut().copy_from_slice(demand.listening().words());
@@ -149,11 +163,11 @@ impl<'a> Cache<'a> {
             let (late, size) = demand.forecast(v, (list.end - list.start) as u32);
             let late =
                 if demand.listening().contains(v) { (late.to_bits() >> 18) as usize & LATEST } else { 0 };
-            (1..=LONGEST).contains(&size).then_some((late, self.shelf.bits_for(size)))
+            (1..=LONGEST).contains(&size).then_some((late, self.held.bits_for(size)))
         };
         let mut sizes = vec![0; LATEST + 1];
         self.chosen.iter().filter_map(forecast).for_each(|(late, size)| sizes[late] += size);
-        let mut room = self.shelf.room_bits();
+        let mut room = self.held.room_bits();
         let last = sizes
             .iter()
             .take_while(|&&size| room.checked_sub(size).map(|left| room = left).is_some())
@@ -177,20 +191,24 @@ impl<'a> Cache<'a> {
         let all_spans = || spans(self.chosen.iter().map(|v| graph.layout.range(v))).map(|(span, _)| span);
         let (mut reads, mut ahead) = (all_spans(), all_spans());
         ahead.by_ref().take(READS_AHEAD).for_each(|span| graph.read_ahead(span));
-        self.shelf.start(&self.chosen);
-        let mut kept = [0; 256];
+        self.held.start(&self.chosen);
+        let mut batch = Batch::EMPTY;
         for v in self.chosen.iter() {
             let list = graph.layout.range(v);
-            while !self.window.holds(&list) {
+            while !self.stream.holds(&list) {
+                if self.context.is_cancelled() {
+                    return Err(Error::Cancelled);
+                }
                 ahead.next().into_iter().for_each(|span| graph.read_ahead(span));
-                self.window.read(reads.next().unwrap_or(list.clone()))?;
+                self.stream.read(reads.next().unwrap_or(list.clone()))?;
             }
-            self.shelf.start_list(v);
-            for piece in self.window.get(list).chunks(kept.len()) {
-                let count = listening.filter(piece, &mut kept);
-                self.shelf.extend(&kept[..count]);
-            }
-            self.shelf.end_list();
+            self.held.start_list(v);
+            let keep = |(held, _): &mut (&mut PackedLists, &Bits), kept: List<'_>| {
+                held.extend(kept);
+                true
+            };
+            self.stream.get(list).for_each_batch_in(&mut (&mut self.held, listening), |both| both.1, keep, &mut batch);
+            self.held.end_list();
         }
         self.cached = self.chosen.len() as u64;
         (self.fill_time, self.hits, self.miss_time) = (started.elapsed(), 0, Duration::ZERO);
@@ -198,40 +216,3 @@ impl<'a> Cache<'a> {
     }
 }
 
-impl Window<'_> {
-    fn holds(&self, list: &Range<u64>) -> bool {
-        self.held.start <= list.start && list.end <= self.held.end
-    }
-
-    fn read(&mut self, span: Range<u64>) -> Result<()> {
-        self.held = 0..0;
-        self.reader.read(span.start, &mut self.arcs[..(span.end - span.start) as usize])?;
-        self.held = span;
-        Ok(())
-    }
-
-    fn get(&self, list: Range<u64>) -> &[u32] {
-        &self.arcs[(list.start - self.held.start) as usize..(list.end - self.held.start) as usize]
-    }
-}
-
-/// Extends `span` by the next `lists` while they follow closely; counts the lists that it has.
-fn join(
-    mut span: Range<u64>,
-    lists: &mut std::iter::Peekable<impl Iterator<Item = Range<u64>>>,
-) -> (Range<u64>, usize) {
-    let mut count = 1;
-    while let Some(list) = lists.next_if(|list| {
-        (span.end..=span.end + GAP_ARCS).contains(&list.start) && list.end - span.start <= CHUNK_ARCS as u64
-    }) {
-        span.end = list.end;
-        count += 1;
-    }
-    (span, count)
-}
-
-/// The reads that cover `lists`, each with the number of lists that it has.
-fn spans(lists: impl Iterator<Item = Range<u64>>) -> impl Iterator<Item = (Range<u64>, usize)> {
-    let mut lists = lists.peekable();
-    std::iter::from_fn(move || lists.next().map(|first| join(first, &mut lists)))
-}

@@ -95,6 +95,16 @@ impl Layout {
         self.classes.iter().map(|placed| (placed.first..placed.first + placed.class.nodes, placed.class))
     }
 
+    /// Each class that has any of `nodes`, with those that it has.
+    pub(crate) fn classes_of(&self, nodes: Range<u32>) -> impl Iterator<Item = (Range<u32>, Class)> {
+        let from = self.classes.partition_point(|placed| placed.first + placed.class.nodes <= nodes.start);
+        let members = move |placed: &Placed| {
+            placed.first.max(nodes.start)..nodes.end.min(placed.first + placed.class.nodes)
+        };
+        let classes = self.classes[from..].iter().map(move |placed| (members(placed), placed.class));
+        classes.take_while(|(members, _)| !members.is_empty())
+    }
+
     /// The number of nodes that influence `v`.
     #[inline]
     pub(crate) fn degree(&self, v: u32) -> u32 {

@@ -1,96 +1,180 @@
 //! The one way in which algorithms read neighbours, whether these are in memory or on disk.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use memmap2::Mmap;
 
-use super::cache::Cache;
-use super::graph::Graph;
+use super::adjacency::{Adjacency, List};
+use super::cache::{Cache, Demand};
 use super::header::Part;
 use super::layout::Layout;
-use crate::bits::Bits;
+use super::stream::{Source, Stored, Stream};
+use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::sys::{self, prefetch};
 
-/// What an algorithm tells the list cache about its future. A wrong forecast costs only time.
-pub(crate) trait Demand {
-    /// The nodes that can still be influenced. The set only shrinks, lists may omit all other
-    /// nodes, and only these and the pending nodes have their lists read.
-    fn listening(&self) -> &Bits;
-
-    /// The nodes whose lists are certain to be read next, in order.
-    fn pending(&self) -> &[u32];
-
-    /// The nodes whose lists are likely to be read after those, until `each` returns false.
-    fn likely(&self, _each: &mut dyn FnMut(u32) -> bool) {}
-
-    /// How late the list of `v`, which is `len` long in the file, is likely to be read, and at
-    /// most how many of its nodes are listening.
-    fn forecast(&self, _v: u32, len: u32) -> (f32, u32) {
-        (len as f32, len)
-    }
-}
-
-/// Each node's list of the nodes that it influences.
+/// One thread's way to a list for each node.
 pub(crate) enum Lists<'a> {
     /// All arcs of a plain file, mapped.
-    Mapped(&'a Layout, Mmap),
-    /// Node `v` has `targets[offsets[v]..offsets[v + 1]]`.
-    Arrays { offsets: &'a [usize], targets: &'a [u32] },
-    /// As many lists as the budget holds, the rest being read on demand.
-    Paged(Box<Cache<'a>>),
+    Mapped(Mapped<'a>),
+    Arrays(&'a Adjacency),
+    /// Read from a file on demand.
+    Streamed(Box<Stream<'a>>),
+    /// As many lists as the memory holds, the rest being streamed.
+    Cached(Box<Cache<'a>>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Mapped<'a> {
+    stored: Stored<'a>,
+    layout: &'a Layout,
+    arcs: Arc<Mmap>,
+    weights: Option<Arc<Mmap>>,
+    /// The weights of the list that was read last.
+    decoded: Vec<u64>,
+}
+
+impl<'a> Stored<'a> {
+    /// The least memory with which the lists can be read.
+    pub(crate) fn least_bytes(self) -> u64 {
+        Cache::fixed_bytes(self).min(self.ample_bytes())
+    }
+
+    /// The memory with which all lists are in memory.
+    pub(crate) fn ample_bytes(self) -> u64 {
+        self.mapped_bytes().unwrap_or_else(|| Cache::ample_bytes(self))
+    }
+
+    /// The memory for mapping all lists, unless they are compressed.
+    pub(crate) fn mapped_bytes(self) -> Option<u64> {
+        let len = |part| self.graph.header.section(part).len;
+        let weights = len(Part::Weights) + 8 * self.graph.layout.longest_list() as u64;
+        (!self.graph.is_compressed()).then(|| len(Part::Arcs) + if self.is_weighted() { weights } else { 0 })
+    }
+
+    /// The lists in `bytes` of memory, which is at least [`Stored::least_bytes`].
+    pub(crate) fn open(self, bytes: u64, context: &Context) -> Result<Lists<'a>> {
+        match self.mapped_bytes() {
+            Some(mapped) if mapped <= bytes => self.map(),
+            _ => Ok(Lists::Cached(Box::new(Cache::new(self, bytes, context)?))),
+        }
+    }
+
+    /// The lists of a plain file, mapped.
+    pub(crate) fn map(self) -> Result<Lists<'a>> {
+        let graph = self.graph;
+        graph.check_length()?;
+        let map = |part| {
+            let section = graph.header.section(part);
+            graph.count_read(section.len as usize);
+            let map = sys::map(&graph.file, section.offset, section.len as usize);
+            map.map(Arc::new).map_err(Error::io(&graph.path, "map the graph"))
+        };
+        let (arcs, weights) = (map(Part::Arcs)?, self.is_weighted().then(|| map(Part::Weights)).transpose()?);
+        Ok(Lists::Mapped(Mapped { stored: self, layout: &graph.layout, arcs, weights, decoded: Vec::new() }))
+    }
+
+    /// The lists in [`Stored::stream_bytes`] of memory, for reading in the order of the file.
+    pub(crate) fn stream(self) -> Result<Lists<'a>> {
+        Lists::stream(Source::Forward(self))
+    }
 }
 
 impl<'a> Lists<'a> {
-    /// The least memory with which the lists of `graph` can be read.
-    pub(crate) fn least_bytes(graph: &Graph) -> u64 {
-        Cache::fixed_bytes(graph).min(Lists::ample_bytes(graph))
+    pub(super) fn stream(source: Source<'a>) -> Result<Lists<'a>> {
+        Ok(Lists::Streamed(Box::new(Stream::new(source)?)))
     }
 
-    /// The memory with which all lists of `graph` are in memory.
-    pub(crate) fn ample_bytes(graph: &Graph) -> u64 {
-        if graph.is_compressed() { Cache::ample_bytes(graph) } else { graph.header.section(Part::Arcs).len }
-    }
-
-    /// Opens the lists of `graph` in `bytes` of memory, which is at least [`Lists::least_bytes`].
-    pub(crate) fn open(graph: &'a Graph, bytes: u64) -> Result<Lists<'a>> {
-        if graph.is_compressed() || bytes < Lists::ample_bytes(graph) {
-            return Ok(Lists::Paged(Box::new(Cache::new(graph, bytes)?)));
+    /// The same lists for another thread. It shares what is in memory, but not a cache.
+    pub(crate) fn fork(&self) -> Result<Lists<'a>> {
+        match self {
+            Lists::Mapped(mapped) => Ok(Lists::Mapped(mapped.clone())),
+            Lists::Arrays(adjacency) => Ok(Lists::Arrays(adjacency)),
+            Lists::Streamed(stream) => Lists::stream(stream.source.clone()),
+            Lists::Cached(cache) => Lists::stream(cache.stream.source.clone()),
         }
-        let arcs = graph.header.section(Part::Arcs);
-        graph.check_length()?;
-        graph.count_read(arcs.len as usize);
-        let map = sys::map(&graph.file, arcs.offset, arcs.len as usize);
-        Ok(Lists::Mapped(&graph.layout, map.map_err(Error::io(&graph.path, "map the graph"))?))
     }
 
-    /// The list of `v`, ascending. It may lack nodes that are no longer listening.
-    #[inline(always)]
-    pub(crate) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<&[u32]> {
-        Ok(self.get_and_near(v, demand)?.0)
+    pub(crate) fn is_in_memory(&self) -> bool {
+        matches!(self, Lists::Mapped(_) | Lists::Arrays(_))
     }
 
-    /// The list of `v`, and a way to prefetch other lists while it is in use.
+    /// The list of `v`. The lists of the `upcoming` nodes may be read with it, as far as they ascend.
     #[inline(always)]
-    pub(crate) fn get_and_near(&mut self, v: u32, demand: &dyn Demand) -> Result<(&[u32], Near<'_>)> {
+    pub(crate) fn fetch(&mut self, v: u32, upcoming: impl IntoIterator<Item = u32>) -> Result<List<'_>> {
+        match self {
+            Lists::Mapped(mapped) => Ok(mapped.get(v).0),
+            Lists::Arrays(adjacency) => Ok(adjacency.list(v)),
+            Lists::Streamed(stream) => stream.fetch(v, upcoming),
+            Lists::Cached(cache) => cache.stream.fetch(v, upcoming),
+        }
+    }
+
+    /// The list of `v`, which may lack nodes that are no longer listening, and a way to prefetch
+    /// other lists while it is in use.
+    #[inline(always)]
+    pub(crate) fn get(&mut self, v: u32, demand: &dyn Demand) -> Result<(List<'_>, Near<'_>)> {
         Ok(match self {
-            Lists::Mapped(layout, map) => {
-                let (range, arcs) = (layout.range(v), bytemuck::cast_slice(map));
-                (&arcs[range.start as usize..range.end as usize], Near(Some((layout, arcs))))
-            }
-            Lists::Arrays { offsets, targets } => {
-                (&targets[offsets[v as usize]..offsets[v as usize + 1]], Near(None))
-            }
-            Lists::Paged(cache) => (cache.get(v, demand)?, Near(None)),
+            Lists::Mapped(mapped) => mapped.get(v),
+            Lists::Arrays(adjacency) => (adjacency.list(v), Near(None)),
+            Lists::Streamed(stream) => (stream.fetch(v, demand.pending().iter().copied())?, Near(None)),
+            Lists::Cached(cache) => (cache.get(v, demand)?, Near(None)),
         })
+    }
+
+    /// The nodes of the list of `v` if they are at hand, and otherwise none.
+    #[inline(always)]
+    pub(crate) fn peek(&self, v: u32) -> &[u32] {
+        match self {
+            Lists::Mapped(mapped) => mapped.nodes(mapped.layout.range(v)),
+            Lists::Arrays(adjacency) => adjacency.list(v).nodes,
+            Lists::Streamed(stream) => stream.peek(v),
+            Lists::Cached(_) => &[],
+        }
     }
 
     /// Hints that the list of `v` will be read a few nodes from now.
     #[inline(always)]
     pub(crate) fn expect(&self, v: u32) {
         match self {
-            Lists::Mapped(layout, map) => Near(Some((layout, bytemuck::cast_slice(map)))).expect(v),
-            Lists::Arrays { offsets, targets } => prefetch(targets, offsets[v as usize]),
-            Lists::Paged(cache) => cache.expect(v),
+            Lists::Mapped(mapped) => mapped.near().expect(v),
+            Lists::Arrays(adjacency) => prefetch(&adjacency.nodes, adjacency.offsets[v as usize]),
+            Lists::Streamed(_) => {}
+            Lists::Cached(cache) => cache.expect(v),
         }
+    }
+
+    /// Asks the disk to start reading the lists of these nodes, if they are on it.
+    pub(crate) fn read_ahead(&self, nodes: Range<u32>) {
+        if let Lists::Streamed(stream) = self
+            && !nodes.is_empty()
+        {
+            stream.read_ahead(stream.range(nodes.start).start..stream.range(nodes.end - 1).end);
+        }
+    }
+}
+
+impl Mapped<'_> {
+    #[inline(always)]
+    fn nodes(&self, arcs: Range<u64>) -> &[u32] {
+        &bytemuck::cast_slice(&self.arcs)[arcs.start as usize..arcs.end as usize]
+    }
+
+    #[inline(always)]
+    fn near(&self) -> Near<'_> {
+        Near(Some((self.layout, bytemuck::cast_slice(&self.arcs))))
+    }
+
+    #[inline(always)]
+    fn get(&mut self, v: u32) -> (List<'_>, Near<'_>) {
+        let arcs = self.layout.range(v);
+        if let Some(weights) = &self.weights {
+            self.decoded.resize((arcs.end - arcs.start) as usize, 0);
+            self.stored.graph.weight_index.decode(weights, 0, arcs.start, &mut self.decoded);
+            self.stored.to_steps(&mut self.decoded);
+        }
+        (List { nodes: self.nodes(arcs), weights: &self.decoded }, self.near())
     }
 }
 

@@ -3,6 +3,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("graph files are little-endian and are read in place");
 
+mod adjacency;
 mod arcs;
 mod blocks;
 mod cache;
@@ -14,14 +15,20 @@ mod labels;
 mod layout;
 mod lists;
 mod lookup;
+mod packed_lists;
+mod reversed;
 mod save;
-mod shelf;
 mod weights;
+mod stream;
+mod transpose;
 mod writer;
 
 pub use components::Components;
 pub use graph::{Graph, Node};
 pub(crate) use layout::{Class, Layout, MAX_NODES};
-pub(crate) use lists::{Demand, Lists, Near};
 pub(crate) use weights::total_bound;
+pub(crate) use adjacency::{Adjacency, Batch, List};
+pub(crate) use cache::Demand;
+pub(crate) use lists::{Lists, Near};
+pub(crate) use stream::Stored;
 pub(crate) use writer::Writer;

@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::path::Path;
 use std::ptr::NonNull;
 
-use bytemuck::Pod;
+use bytemuck::Zeroable;
 use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
@@ -29,7 +29,7 @@ unsafe impl<T: Send> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives only shared access to its items.
 unsafe impl<T: Sync> Sync for Buffer<T> {}
 
-impl<T: Pod> Buffer<T> {
+impl<T: Zeroable + Copy> Buffer<T> {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < SMALL {
@@ -40,7 +40,21 @@ impl<T: Pod> Buffer<T> {
         // Only a hint: without huge pages the array is slower, not wrong.
         #[cfg(target_os = "linux")]
         let _ = mapping.advise(memmap2::Advice::HugePage);
-        Ok(Buffer { items: bytemuck::cast_slice_mut(&mut mapping).into(), mapping: Some(mapping) })
+        // The mapping is zeroed, which is a valid `T`, and starts on a page, which is aligned for it.
+        let items = NonNull::slice_from_raw_parts(NonNull::from(&mut mapping[..]).cast(), len);
+        Ok(Buffer { items, mapping: Some(mapping) })
+    }
+
+    pub(crate) fn try_from_iter(items: impl ExactSizeIterator<Item = T>) -> Result<Self> {
+        let mut buffer = Buffer::zeroed(items.len())?;
+        buffer.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
+        Ok(buffer)
+    }
+
+    pub(crate) fn filled(len: usize, item: T) -> Result<Self> {
+        let mut buffer = Buffer::zeroed(len)?;
+        buffer.fill(item);
+        Ok(buffer)
     }
 }
 

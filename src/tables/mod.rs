@@ -3,6 +3,7 @@
 //! Finding labels takes a pass over all of the graph's, so rows wait in batches as large as the
 //! memory limit allows.
 
+mod amounts;
 mod seeds;
 mod thresholds;
 

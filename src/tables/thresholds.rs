@@ -1,14 +1,16 @@
-//! Threshold files: a label and a whole number in each row.
+//! Threshold files: a label and a number in each row.
 
 use std::path::Path;
 
-use super::{Quantity, for_each_amount, quoted};
+use super::amounts::{check_complete, read_column, two_amounts};
+use super::{Quantity, for_each_amount};
+use crate::amount::Amount;
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::problem::{Draft, Given, Rule, Thresholds};
 use crate::store::Graph;
 use crate::sys::Buffer;
-use crate::thresholds::{Packed, Rule, Thresholds};
 
 impl Thresholds {
     /// The thresholds that `spec` names: a [`Rule`] such as `majority`, or `file:PATH` for
@@ -25,7 +27,7 @@ impl Thresholds {
         }
     }
 
-    /// Reads rows of a label and a whole number from 0. `-` is standard input.
+    /// Reads rows of a label and a number from 0, which is whole unless the graph is weighted. `-` is standard input.
     ///
     /// A label that is not in the graph is an error, as are two different values for one label.
     /// So is a node that has no row, unless `default` gives its threshold.
@@ -35,64 +37,64 @@ impl Thresholds {
         default: Option<&Rule>,
         context: &Context,
     ) -> Result<Thresholds> {
-        let nodes = graph.nodes();
-        let held = graph.resident_bytes() + Packed::bytes(graph.layout()) + Bits::bytes(nodes);
-        let spare = graph.require_before_run(held, context, "hold the thresholds")?;
-        let (mut packed, mut given) = (Packed::zeroed(graph.layout())?, Bits::empty(nodes)?);
-        // `packed` stops at the degree plus one. What a value has above that is kept, if there is
-        // any such value, only to tell whether a second row agrees with it.
-        let (mut excess, excess_bytes) = (None::<Buffer<u32>>, 4 * u64::from(nodes));
-        let rest = context.less(held + excess_bytes.min(spare));
-        let file = for_each_amount(graph, path.as_ref(), Quantity::Threshold, &rest, |row| {
-            if row.amount.places() > 0 {
-                let cause = format!("the threshold {} is not a whole number", row.amount);
-                let remedy = "give the number of active neighbours that the node needs";
-                return Err(Error::input(row.file, Some(row.line), cause, remedy));
-            }
-            let (node, value) = (row.node, u32::try_from(row.amount.floor(0)).unwrap_or(u32::MAX));
-            let kept = value.min(graph.degree(node) + 1);
-            if given.contains(node) {
-                let earlier = packed.get(node) + excess.as_ref().map_or(0, |excess| excess[node as usize]);
-                if earlier != value {
-                    let cause = format!(
-                        "node {} has two thresholds, {earlier} and {}",
-                        quoted(row.label),
-                        row.amount
-                    );
-                    return Err(Error::input(row.file, Some(row.line), cause, "keep one of its rows"));
-                }
-            }
-            given.insert(node);
-            packed.set(node, kept);
-            if value > kept && excess.is_none() {
-                graph.require_before_run(held + excess_bytes, context, "check the thresholds")?;
-                excess = Some(Buffer::zeroed(nodes as usize)?);
-            }
-            if let Some(excess) = &mut excess {
-                excess[node as usize] = value - kept;
-            }
-            Ok(())
-        })?;
-        let mut missing = (0..nodes).filter(|&node| !given.contains(node));
-        match default {
-            Some(rule) => graph.for_each_key(missing, context, |node, label| {
-                packed.set(node, rule.threshold(label, graph.degree(node)));
-                Ok(())
-            })?,
-            None => {
-                if let Some(node) = missing.next() {
-                    let (label, count) = (quoted(&graph.label(node)?), missing.count() + 1);
-                    let cause =
-                        format!("there is no threshold for {count} of the {nodes} nodes, such as {label}");
-                    return Err(Error::input(
-                        &file,
-                        None,
-                        cause,
-                        "add the missing rows, or pass --default-threshold RULE",
-                    ));
-                }
-            }
+        if !graph.is_weighted() {
+            default.map_or(Ok(()), Rule::check_whole)?;
         }
-        Ok(Thresholds::from_packed(graph, packed))
+        let mut draft = Draft::new(graph, context)?;
+        let read = if graph.is_weighted() { read_decimals } else { read_counts };
+        let (given, file) = read(graph, path.as_ref(), &mut draft, &context.less(Draft::bytes(graph)))?;
+        match default {
+            Some(rule) => {
+                let missing = (0..graph.nodes()).filter(|&node| !given.contains(node));
+                graph.for_each_key(missing, context, |node, label| {
+                    draft.set(node, Given::Rule(rule, label));
+                    Ok(())
+                })?;
+            }
+            None => check_complete(graph, &given, &file, Quantity::Threshold, "--default-threshold RULE")?,
+        }
+        Ok(draft.finish())
     }
+}
+
+/// Sets the thresholds that the file gives, and returns their nodes and the file's name.
+fn read_decimals(graph: &Graph, path: &Path, draft: &mut Draft, context: &Context) -> Result<(Bits, String)> {
+    let (column, given, file) = read_column(graph, path, Quantity::Threshold, context)?;
+    given.iter().for_each(|v| _ = draft.set(v, Given::Units(column.get(v).ceil(draft.places()))));
+    Ok((given, file))
+}
+
+/// As [`read_decimals`] for whole numbers, in an eighth of the memory.
+fn read_counts(graph: &Graph, path: &Path, draft: &mut Draft, context: &Context) -> Result<(Bits, String)> {
+    let nodes = graph.nodes();
+    let held = graph.resident_bytes() + Bits::bytes(nodes);
+    let spare = graph.require_before_run(held, context, "hold the thresholds")?;
+    let mut given = Bits::empty(nodes)?;
+    // A threshold stops at the degree plus one. What a value has above that is kept, if there is
+    // any such value, only to tell whether a second row agrees with it.
+    let (mut excess, excess_bytes) = (None::<Buffer<u32>>, 4 * u64::from(nodes));
+    let rest = context.less(held + excess_bytes.min(spare));
+    let file = for_each_amount(graph, path, Quantity::Threshold, &rest, |row| {
+        if row.amount.places() > 0 {
+            let cause = format!("the threshold {} is not a whole number", row.amount);
+            let remedy = "give the number of active neighbours that the node needs, or read the graph with --weights";
+            return Err(Error::input(row.file, Some(row.line), cause, remedy));
+        }
+        let (node, value) = (row.node, row.amount.floor(0).min(u32::MAX.into()) as u64);
+        if given.contains(node) {
+            let earlier = draft.get(node) + excess.as_ref().map_or(0, |excess| u64::from(excess[node as usize]));
+            return if earlier == value { Ok(()) } else { Err(two_amounts(&row, Quantity::Threshold, Amount::from(earlier))) };
+        }
+        given.insert(node);
+        let kept = draft.set(node, Given::Units(value.into()));
+        if value > kept && excess.is_none() {
+            graph.require_before_run(held + excess_bytes, context, "check the thresholds")?;
+            excess = Some(Buffer::zeroed(nodes as usize)?);
+        }
+        if let Some(excess) = &mut excess {
+            excess[node as usize] = (value - kept) as u32;
+        }
+        Ok(())
+    })?;
+    Ok((given, file))
 }

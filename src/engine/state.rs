@@ -1,0 +1,49 @@
+//! What a [`Peel`](super::Peel) keeps for each node.
+
+use super::priority::Priority;
+use crate::bits::Bits;
+use crate::context::Context;
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::store::Near;
+
+/// How many nodes ahead lists are prefetched.
+pub(super) const PREFETCH_DISTANCE: usize = 8;
+
+/// The remaining threshold k and the remaining degree δ of each node, and a queue by priority.
+pub(crate) trait State: Sized {
+    type Priority: Priority;
+
+    fn bytes(problem: &Problem<'_>) -> u64;
+
+    /// k = t and δ = d.
+    fn new(problem: &Problem<'_>, context: &Context) -> Result<Self>;
+
+    /// Whether δ < k.
+    fn is_stuck(&self, v: u32) -> bool;
+
+    /// δ, if that is a number of nodes.
+    fn count(&self, v: u32) -> Option<u32>;
+
+    /// Lowers k by `K` times and δ by `DELTA` times the weight, and returns whether k has reached 0.
+    /// `queued` tells whether the node belongs in the queue.
+    fn lower<const K: u32, const DELTA: u32>(
+        &mut self,
+        u: u32,
+        weight: u64,
+        queued: impl Fn() -> bool,
+        near: Near<'_>,
+    ) -> bool;
+
+    /// Takes an open node of the highest priority. `remaining` counts the open nodes, none of
+    /// which has k = 0; there is at least one. `expect` hears of nodes that may come soon.
+    fn pop(&mut self, open: &Bits, remaining: usize, expect: impl Fn(u32)) -> u32;
+
+    /// The open nodes that are likely to be taken next, until `each` returns false.
+    fn likely(&self, open: &Bits, each: &mut dyn FnMut(u32) -> bool);
+
+    /// How late `v` is likely to be taken.
+    fn lateness(&self, v: u32) -> f32;
+
+    fn prefetch(&self, v: u32);
+}

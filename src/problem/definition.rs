@@ -1,0 +1,423 @@
+//! What every solver, bound and check runs on.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::amounts::Amounts;
+use super::goal::Goal;
+use super::neighbours::Neighbours;
+use super::packed::HUB_DEGREE;
+use super::thresholds::Thresholds;
+use super::totals::add_totals;
+use crate::bits::Bits;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::input::shown;
+use crate::store::{Adjacency, Graph, List, Lists, Stored};
+
+/// The work of visiting a node, in arcs.
+const NODE_SIZE: u64 = 4;
+
+/// A graph on the nodes `0..nodes()` with all that is asked of its seeds. Clones share their memory.
+#[derive(Clone)]
+pub(crate) struct Problem<'a> {
+    pub(super) network: Network<'a>,
+    pub(crate) costs: Amounts,
+    pub(crate) values: Amounts,
+    pub(super) included: Option<Arc<Bits>>,
+    pub(super) excluded: Option<Arc<Bits>>,
+    /// The last round that counts.
+    pub(crate) within: Option<u32>,
+    pub(crate) aim: Aim,
+}
+
+#[derive(Clone)]
+pub(super) enum Network<'a> {
+    /// In a file, and in memory as far as the limit goes.
+    Stored(Stored<'a>, &'a Thresholds),
+    /// In arrays that the caller has already counted against the limit.
+    Loaded(Arc<Arrays>),
+}
+
+pub(super) struct Arrays {
+    pub(super) targets: Adjacency,
+    /// Only for a directed graph.
+    pub(super) sources: Option<Adjacency>,
+    pub(super) thresholds: Vec<u64>,
+}
+
+/// What makes a set an answer, and one answer better than another. Amounts are in units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// The least cost that activates every node.
+    Everyone,
+    /// The least cost that activates this much value.
+    Cover(u128),
+    /// The most value at this cost or less.
+    Budget(u128),
+}
+
+/// What a set costs and reaches, in units.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Score {
+    pub(crate) cost: u128,
+    pub(crate) value: u128,
+    pub(crate) size: u32,
+    pub(crate) active: u32,
+}
+
+impl Score {
+    /// This score with the change from `before` to `after`, unless a part of it would be negative.
+    pub(crate) fn shifted(self, before: Score, after: Score) -> Option<Score> {
+        let count = |own: u32, before: u32, after: u32| (i64::from(own) + i64::from(after) - i64::from(before)).try_into().ok();
+        Some(Score {
+            cost: (self.cost + after.cost).checked_sub(before.cost)?,
+            value: (self.value + after.value).checked_sub(before.value)?,
+            size: count(self.size, before.size, after.size)?,
+            active: count(self.active, before.active, after.active)?,
+        })
+    }
+}
+
+impl<'a> Problem<'a> {
+    /// The problem that a caller states, and the memory that is left beside it.
+    pub(crate) fn new(
+        graph: &'a Graph,
+        thresholds: &'a Thresholds,
+        goal: &Goal,
+        context: &Context,
+    ) -> Result<(Problem<'a>, Context)> {
+        goal.check()?;
+        if !goal.costs.belongs_to(graph) || !goal.values.belongs_to(graph) {
+            return Err(Error::invalid("the costs or values belong to another graph", "make them from this graph"));
+        }
+        let nodes = graph.nodes();
+        let set = |members: &[u32]| {
+            graph.check_nodes(members)?;
+            (!members.is_empty()).then(|| Bits::of(nodes, members).map(Arc::new)).transpose()
+        };
+        let mut problem = Problem {
+            included: set(&goal.include)?,
+            excluded: set(&goal.exclude)?,
+            costs: goal.costs.clone(),
+            values: goal.values.clone(),
+            // No process lasts more rounds than it has nodes.
+            within: goal.within.filter(|&rounds| rounds < nodes),
+            ..Problem::plain(Network::Stored(thresholds.stored(graph)?, thresholds))
+        };
+        if let Some(&node) = goal.include.iter().find(|&&v| problem.is_excluded(v)) {
+            let label = shown(graph.label(node)?.to_string().as_bytes());
+            let cause = format!("node {label} is both included and excluded");
+            return Err(Error::invalid(cause, "take it out of --include or --exclude"));
+        }
+        let (total, least) = (problem.total_value(), problem.costs.sum(problem.included()));
+        problem.aim = match (goal.budget, goal.cover.map_or(total, |cover| cover.of(total))) {
+            (Some(budget), _) if least > problem.costs.units_in(budget) => {
+                let least = problem.costs.amount(least);
+                let cause = format!("the included seeds cost {least}, which is more than the budget of {budget}");
+                return Err(Error::invalid(cause, "raise --budget, or shorten --include"));
+            }
+            (Some(budget), _) => Aim::Budget(problem.costs.units_in(budget)),
+            (None, wanted) if wanted < total => Aim::Cover(wanted),
+            _ if problem.values.is_unit() || (0..nodes).all(|v| problem.values.of(v) > 0) => Aim::Everyone,
+            _ => Aim::Cover(total),
+        };
+        let sets = problem.included.iter().chain(&problem.excluded).count() as u64 * Bits::bytes(nodes);
+        let context = context.less(graph.resident_bytes() + thresholds.bytes() + goal.bytes() + sets);
+        Ok((problem, context))
+    }
+
+    /// The fewest seeds that activate all of `network`.
+    pub(super) fn plain(network: Network<'a>) -> Problem<'a> {
+        let (costs, values) = Default::default();
+        Problem { network, costs, values, included: None, excluded: None, within: None, aim: Aim::Everyone }
+    }
+
+    pub(crate) fn with_aim(&self, aim: Aim) -> Problem<'a> {
+        Problem { aim, ..self.clone() }
+    }
+
+    /// The graph file, unless the problem is in arrays.
+    pub(crate) fn stored(&self) -> Option<Stored<'a>> {
+        if let Network::Stored(stored, _) = self.network { Some(stored) } else { None }
+    }
+
+    #[inline]
+    pub(crate) fn nodes(&self) -> u32 {
+        match &self.network {
+            Network::Stored(stored, _) => stored.graph.nodes(),
+            Network::Loaded(arrays) => arrays.thresholds.len() as u32,
+        }
+    }
+
+    /// The total length of the lists of the nodes before `v`.
+    #[inline]
+    fn arcs_before(&self, v: u32) -> u64 {
+        match &self.network {
+            Network::Stored(stored, _) if v < self.nodes() => stored.graph.layout().range(v).start,
+            Network::Stored(stored, _) => stored.graph.layout().arcs(),
+            Network::Loaded(arrays) => arrays.targets.offsets[v as usize] as u64,
+        }
+    }
+
+    /// The total length of all lists: twice the edges of an undirected graph.
+    pub(crate) fn arcs(&self) -> u64 {
+        self.arcs_before(self.nodes())
+    }
+
+    /// The measure that work is planned by: about the steps of one pass over the problem.
+    pub(crate) fn size(&self) -> u64 {
+        self.arcs() * (1 + u64::from(self.is_directed())) + NODE_SIZE * u64::from(self.nodes())
+    }
+
+    /// Cuts the nodes into about `count` runs of equal size.
+    pub(crate) fn runs(&self, count: u64) -> Vec<Range<u32>> {
+        let before = |v: u32| self.arcs_before(v) + NODE_SIZE * u64::from(v);
+        let length = before(self.nodes()).div_ceil(count.max(1));
+        let (mut runs, mut start) = (Vec::new(), 0);
+        while start < self.nodes() {
+            let (mut low, mut high, end) = (start + 1, self.nodes(), before(start) + length);
+            while low < high {
+                let middle = low.midpoint(high);
+                (low, high) = if before(middle) < end { (middle + 1, high) } else { (low, middle) };
+            }
+            runs.push(start..low);
+            start = low;
+        }
+        runs
+    }
+
+    pub(crate) fn is_directed(&self) -> bool {
+        match &self.network {
+            Network::Stored(stored, _) => stored.graph.is_directed(),
+            Network::Loaded(arrays) => arrays.sources.is_some(),
+        }
+    }
+
+    /// Whether any edge may weigh other than 1.
+    pub(crate) fn is_weighted(&self) -> bool {
+        match &self.network {
+            Network::Stored(stored, _) => stored.is_weighted(),
+            Network::Loaded(arrays) => arrays.targets.is_weighted(),
+        }
+    }
+
+    /// Whether sums of weights need the wide [`Support`](super::Support).
+    pub(crate) fn is_wide(&self) -> bool {
+        self.is_weighted() || self.nodes() > 1 << 30
+    }
+
+    /// Whether all nodes must turn active, with no deadline.
+    pub(crate) fn is_classic(&self) -> bool {
+        self.aim == Aim::Everyone && self.within.is_none()
+    }
+
+    /// Whether any node is included or excluded.
+    pub(crate) fn is_constrained(&self) -> bool {
+        self.included.is_some() || self.excluded.is_some()
+    }
+
+    /// Whether this is the problem of the paper: the fewest seeds that activate all of an unweighted graph.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.is_classic() && !self.is_constrained() && self.costs.is_unit() && !self.is_weighted()
+    }
+
+    /// d(v): the number of nodes that influence `v`.
+    #[inline]
+    pub(crate) fn degree(&self, v: u32) -> u32 {
+        match &self.network {
+            Network::Stored(stored, _) => stored.graph.layout().degree(v),
+            Network::Loaded(_) => self.sources(v).len() as u32,
+        }
+    }
+
+    /// The number of nodes that `v` influences.
+    #[inline]
+    pub(crate) fn out_degree(&self, v: u32) -> u32 {
+        (self.arcs_before(v + 1) - self.arcs_before(v)) as u32
+    }
+
+    /// At least the sources and the targets of any node together.
+    pub(crate) fn most_neighbours(&self) -> u64 {
+        let (sources, targets) = match self.stored() {
+            Some(Stored { graph, .. }) => (graph.max_degree(), graph.layout().longest_list() as u32),
+            None => (0..self.nodes()).fold((0, 0), |most, v| (self.degree(v).max(most.0), self.out_degree(v).max(most.1))),
+        };
+        u64::from(sources) + if self.is_directed() { targets.into() } else { 0 }
+    }
+
+    /// A number of first nodes that includes all hubs.
+    pub(crate) fn hubs(&self) -> u32 {
+        match &self.network {
+            Network::Stored(stored, _) => stored.graph.layout().nodes_from_degree(HUB_DEGREE),
+            _ => (0..self.nodes()).rfind(|&v| self.degree(v) >= HUB_DEGREE).map_or(0, |v| v + 1),
+        }
+    }
+
+    /// t(v), which may be 0, or one more than all the weight that `v` can get.
+    #[inline]
+    pub(crate) fn threshold(&self, v: u32) -> u64 {
+        match &self.network {
+            Network::Stored(_, thresholds) => thresholds.of(v),
+            Network::Loaded(arrays) => arrays.thresholds[v as usize],
+        }
+    }
+
+    /// Calls `each(v, d, t)` for these nodes, ascending.
+    #[inline]
+    pub(crate) fn for_each_in(&self, nodes: Range<u32>, mut each: impl FnMut(u32, u32, u64)) {
+        match &self.network {
+            Network::Stored(_, thresholds) => thresholds.for_each(nodes, each),
+            Network::Loaded(_) => nodes.for_each(|v| each(v, self.degree(v), self.threshold(v))),
+        }
+    }
+
+    /// Calls `each(v, d, t)` for all nodes, ascending.
+    #[inline]
+    pub(crate) fn for_each(&self, each: impl FnMut(u32, u32, u64)) {
+        self.for_each_in(0..self.nodes(), each);
+    }
+
+    /// Adds the total weight of each node's incoming edges to its entry.
+    pub(crate) fn add_totals(&self, totals: &mut [u64], context: &Context) -> Result<()> {
+        match &self.network {
+            _ if !self.is_weighted() => self.for_each(|v, degree, _| totals[v as usize] += u64::from(degree)),
+            Network::Stored(stored, _) => add_totals(*stored, totals, context)?,
+            Network::Loaded(_) => {
+                (0..).zip(totals).for_each(|(v, total)| *total += self.incoming(v).weights.iter().sum::<u64>());
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn is_included(&self, v: u32) -> bool {
+        self.included.as_ref().is_some_and(|set| set.contains(v))
+    }
+
+    #[inline]
+    pub(crate) fn is_excluded(&self, v: u32) -> bool {
+        self.excluded.as_ref().is_some_and(|set| set.contains(v))
+    }
+
+    /// The nodes that must be seeds.
+    pub(crate) fn included(&self) -> impl Iterator<Item = u32> {
+        self.included.iter().flat_map(|set| set.iter())
+    }
+
+    /// The nodes that may be seeds.
+    pub(crate) fn allowed(&self) -> impl Iterator<Item = u32> {
+        (0..self.nodes()).filter(|&v| !self.is_excluded(v))
+    }
+
+    pub(crate) fn total_value(&self) -> u128 {
+        if self.values.is_unit() { self.nodes().into() } else { self.values.sum(0..self.nodes()) }
+    }
+
+    /// Whether a set with this score is an answer.
+    pub(crate) fn accepts(&self, score: Score) -> bool {
+        self.rank(score).0 == 0
+    }
+
+    /// The lower, the better a set with this score. It starts with 0 if the set is an answer.
+    #[inline]
+    pub(crate) fn rank(&self, score: Score) -> (u128, u128, u128) {
+        match self.aim {
+            Aim::Everyone => (self.nodes().abs_diff(score.active).into(), score.cost, 0),
+            Aim::Cover(wanted) => (wanted.saturating_sub(score.value), score.cost, !score.value),
+            Aim::Budget(budget) => (score.cost.saturating_sub(budget), !score.value, score.cost),
+        }
+    }
+
+    #[inline]
+    fn arrays(&self) -> &Arrays {
+        match &self.network {
+            Network::Loaded(arrays) => arrays,
+            Network::Stored(..) => panic!("the lists of a stored problem are read through `lists`"),
+        }
+    }
+
+    /// The nodes that `v` influences, with weights, in a problem that is in arrays.
+    #[inline]
+    pub(crate) fn outgoing(&self, v: u32) -> List<'_> {
+        self.arrays().targets.list(v)
+    }
+
+    /// The nodes that influence `v`, with weights, in a problem that is in arrays.
+    #[inline]
+    pub(crate) fn incoming(&self, v: u32) -> List<'_> {
+        let arrays = self.arrays();
+        arrays.sources.as_ref().unwrap_or(&arrays.targets).list(v)
+    }
+
+    #[inline]
+    pub(crate) fn targets(&self, v: u32) -> &[u32] {
+        self.outgoing(v).nodes
+    }
+
+    #[inline]
+    pub(crate) fn sources(&self, v: u32) -> &[u32] {
+        self.incoming(v).nodes
+    }
+
+    /// The least memory in which the lists can be read.
+    pub(crate) fn least_list_bytes(&self) -> u64 {
+        self.stored().map_or(0, Stored::least_bytes)
+    }
+
+    /// The memory in which all lists are at hand.
+    pub(crate) fn ample_list_bytes(&self) -> u64 {
+        self.stored().map_or(0, Stored::ample_bytes)
+    }
+
+    /// The memory of one more thread's [`Lists::fork`] or [`Neighbours::fork`].
+    pub(crate) fn fork_bytes(&self) -> u64 {
+        self.stored().map_or(0, |stored| stored.stream_bytes() * (1 + u64::from(self.is_directed())))
+    }
+
+    /// The lists of targets, in the least memory and `spare` bytes more.
+    pub(crate) fn lists(&self, spare: u64, context: &Context) -> Result<Lists<'_>> {
+        match &self.network {
+            Network::Stored(stored, _) => stored.open(stored.least_bytes() + spare, context),
+            Network::Loaded(arrays) => Ok(Lists::Arrays(&arrays.targets)),
+        }
+    }
+
+    /// The memory with which [`Problem::neighbours`] has all lists at hand, if any does.
+    pub(crate) fn mapped_bytes(&self) -> Option<u64> {
+        self.stored().map_or(Some(0), |stored| stored.mapped_bytes().filter(|_| !self.is_directed()))
+    }
+
+    /// The lists in both directions of a problem that is in arrays.
+    pub(crate) fn in_arrays(&self) -> Neighbours<'_> {
+        let Arrays { targets, sources, .. } = self.arrays();
+        Neighbours { targets: Lists::Arrays(targets), sources: sources.as_ref().map(Lists::Arrays) }
+    }
+
+    /// The lists in both directions: mapped if that takes at most `room`, and otherwise streamed.
+    pub(crate) fn neighbours(&self, room: u64, context: &Context) -> Result<Neighbours<'_>> {
+        Ok(match &self.network {
+            Network::Loaded(_) => self.in_arrays(),
+            Network::Stored(stored, _) if self.mapped_bytes().is_some_and(|bytes| bytes <= room) => {
+                Neighbours { targets: stored.map()?, sources: None }
+            }
+            Network::Stored(stored, _) => {
+                let sources = self.is_directed().then(|| stored.transpose(context)).transpose()?;
+                Neighbours { targets: stored.stream()?, sources }
+            }
+        })
+    }
+}
+
+impl fmt::Debug for Problem<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{:?} within {:?}, directed: {}", self.aim, self.within, self.is_directed())?;
+        (0..self.nodes()).try_for_each(|v| {
+            let (threshold, cost, value) = (self.threshold(v), self.costs.of(v), self.values.of(v));
+            let role = [self.is_included(v), self.is_excluded(v)];
+            let list = self.stored().is_none().then(|| self.outgoing(v));
+            writeln!(f, "{v}: t {threshold}, cost {cost}, value {value}, in/excluded {role:?}, {list:?}")
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! The one problem type: a graph, thresholds, costs, values and an aim. A subproblem is one too.
+
+mod amounts;
+mod definition;
+mod goal;
+mod neighbours;
+mod packed;
+mod rule;
+mod subproblem;
+mod support;
+#[cfg(test)]
+pub(crate) mod testing;
+mod thresholds;
+mod totals;
+
+pub use amounts::Amounts;
+pub(crate) use amounts::Column;
+pub(crate) use definition::{Aim, Problem, Score};
+pub use goal::Goal;
+pub(crate) use neighbours::{Around, Neighbours};
+pub(crate) use packed::{HUB_DEGREE, Packed};
+pub use rule::{Fraction, Rule};
+pub(crate) use support::Support;
+pub use thresholds::Thresholds;
+pub(crate) use thresholds::{Draft, Given};

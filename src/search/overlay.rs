@@ -1,0 +1,105 @@
+//! One thread's changes to a frozen order: a hash table of the nodes that it has looked at.
+
+use super::order::Place;
+use crate::problem::Support;
+
+const VACANT: u32 = u32::MAX;
+const FEWEST_SLOTS: usize = 1 << 11;
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry<S> {
+    pub(super) node: u32,
+    pub(super) time: u32,
+    pub(super) slack: S,
+    /// Whether it waits to be moved to an earlier time.
+    pub(super) queued: bool,
+}
+
+pub(super) struct Overlay<S> {
+    /// At most a quarter of the first `mask + 1` are taken.
+    slots: Vec<Entry<S>>,
+    mask: usize,
+    /// The slots that are taken, oldest first.
+    taken: Vec<u32>,
+}
+
+impl<S: Support> Overlay<S> {
+    const EMPTY: Entry<S> = Entry { node: VACANT, time: 0, slack: S::ZERO, queued: false };
+
+    /// The most memory for each entry.
+    pub(super) const BYTES_AN_ENTRY: u64 = 9 * size_of::<Entry<S>>() as u64 + 4;
+
+    pub(super) fn new() -> Overlay<S> {
+        Overlay { slots: vec![Self::EMPTY; FEWEST_SLOTS], mask: FEWEST_SLOTS - 1, taken: Vec::new() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.taken.len()
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = Entry<S>> {
+        self.taken.iter().map(|&slot| self.slots[slot as usize])
+    }
+
+    /// Forgets all but the oldest `len` entries.
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.taken.drain(len..).for_each(|slot| self.slots[slot as usize].node = VACANT);
+    }
+
+    /// Forgets all entries. The table shrinks towards their number, so that it stays in cache.
+    pub(super) fn clear(&mut self) {
+        let is_sparse = 32 * self.len() < self.mask && self.mask >= FEWEST_SLOTS;
+        self.truncate(0);
+        self.mask >>= u32::from(is_sparse);
+    }
+
+    /// Makes room for `more` calls of [`Overlay::entry`].
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, more: usize) {
+        if 4 * (self.len() + more) > self.mask {
+            self.grow(more);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize) {
+        let entries: Vec<_> = self.entries().collect();
+        self.truncate(0);
+        self.mask = (4 * (entries.len() + more) + 2).next_power_of_two() - 1;
+        self.slots.resize(self.slots.len().max(self.mask + 1), Self::EMPTY);
+        for entry in entries {
+            let slot = self.find(entry.node);
+            self.slots[slot] = entry;
+            self.taken.push(slot as u32);
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, v: u32) -> usize {
+        let mut slot = (u64::from(v).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & self.mask;
+        while (self.slots[slot].node != v) & (self.slots[slot].node != VACANT) {
+            slot = (slot + 1) & self.mask;
+        }
+        slot
+    }
+
+    /// The entry of `v`, which starts as its place in the order.
+    #[inline(always)]
+    pub(super) fn entry(&mut self, places: &[Place<S>], v: u32) -> &mut Entry<S> {
+        let slot = self.find(v);
+        let entry = &mut self.slots[slot];
+        if entry.node == VACANT {
+            let Place { time, slack, .. } = places[v as usize];
+            *entry = Entry { node: v, time, slack, queued: false };
+            self.taken.push(slot as u32);
+        }
+        entry
+    }
+
+    /// The time of `v`, which gets no entry.
+    #[inline(always)]
+    pub(super) fn time(&self, places: &[Place<S>], v: u32) -> u32 {
+        let entry = &self.slots[self.find(v)];
+        if entry.node == v { entry.time } else { places[v as usize].time }
+    }
+}

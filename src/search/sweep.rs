@@ -1,0 +1,207 @@
+//! A sweep of heat-bath moves in the order of the file.
+//!
+//! The threads draw the moves of a batch of nodes from a frozen order. One thread then applies them
+//! in turn, and drops any that an earlier one has made worse, so no result depends on the threads.
+
+use std::ops::Range;
+
+use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
+use super::order::{Order, Place, check};
+use super::schedule::Penalty;
+use super::tune;
+use crate::engine::NEVER;
+use crate::error::Result;
+use crate::problem::{Around, Neighbours, Problem, Support};
+use crate::rng::mix;
+use crate::sys::prefetch;
+use crate::work::WorkLimit;
+
+/// The most runs in a batch, and the fewest batches in a sweep.
+const BATCH_RUNS: usize = 64;
+const FEWEST_BATCHES: usize = 16;
+
+/// A node with more neighbours moves less often, so that it takes no more time than one with so many.
+const HUB: u32 = 256;
+
+/// The steps of work for each neighbour of a moving node.
+const WORK: usize = 3;
+
+/// A node's new time.
+struct Move<S> {
+    node: u32,
+    time: u32,
+    /// The move is dropped if it would leave the node with less slack.
+    floor: S,
+    /// Where its [`Proposals::passed`] end.
+    end: usize,
+}
+
+/// A neighbour whose place relative to the moving node may change.
+#[derive(Clone, Copy)]
+struct Passed<S> {
+    node: u32,
+    to: S,
+    from: S,
+    /// The move is dropped if it would lower this node's slack to less.
+    floor: S,
+}
+
+/// The moves of one run.
+struct Proposals<S> {
+    moves: Vec<Move<S>>,
+    passed: Vec<Passed<S>>,
+    work: usize,
+}
+
+/// One thread's scratch space.
+struct Worker<'w, 'a, S> {
+    lists: &'w mut Neighbours<'a>,
+    movers: Vec<u32>,
+    neighbours: Vec<Neighbour<S>>,
+    sorted: Vec<u64>,
+}
+
+/// What all moves of a batch are drawn from.
+struct Batch<'a, S> {
+    problem: &'a Problem<'a>,
+    places: &'a [Place<S>],
+    first: u32,
+    stream: u64,
+    /// A node that lacks nothing moves in one sweep out of so many.
+    idle_sweeps: u32,
+}
+
+/// The memory for each thread and for the moves of a batch, given the most neighbours of a node.
+pub(super) fn bytes<S>(problem: &Problem<'_>, longest: u64) -> (u64, u64) {
+    let batch = (problem.size() / FEWEST_BATCHES as u64).min(1 << 19) + longest;
+    ((size_of::<Neighbour<S>>() as u64 + 8) * longest, size_of::<Passed<S>>() as u64 * batch)
+}
+
+impl<S: Support> Order<'_, S> {
+    /// `stream` chooses the random numbers.
+    pub(super) fn sweep(&mut self, stream: u64, limit: &mut WorkLimit) -> Result<()> {
+        let length = (self.runs.len() / tune("NB", FEWEST_BATCHES as f32) as usize).clamp(1, BATCH_RUNS);
+        let mut proposals: Vec<_> = (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
+        let count = self.pass_workers();
+        let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
+        let mut workers: Vec<_> = self.workers[..count].iter_mut().map(worker).collect();
+        let idle_sweeps = tune("IDLE", 8.0) as u32;
+        for (index, runs) in self.runs.chunks(length).enumerate() {
+            check(self.context, self.deadline)?;
+            if let Some(next) = self.runs.chunks(length).nth(index + 2) {
+                workers[0].lists.read_ahead(next[0].start..next[next.len() - 1].end);
+            }
+            let batch = Batch { problem: self.problem, places: &self.places, first: runs[0].start, stream, idle_sweeps };
+            self.context.share_out(&mut workers, runs.iter().zip(&mut proposals), |worker, (run, proposals)| {
+                batch.propose(run.clone(), worker, proposals)
+            })?;
+            for proposals in &proposals[..runs.len()] {
+                proposals.apply(&mut self.places);
+                // A sweep is finished even if that takes a little more work.
+                let _ = limit.spend(proposals.work);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<S: Support> Batch<'_, S> {
+    fn propose(&self, run: Range<u32>, worker: &mut Worker<S>, proposals: &mut Proposals<S>) -> Result<()> {
+        let Worker { lists, movers, neighbours, sorted } = worker;
+        movers.clear();
+        movers.extend(run.clone().filter(|&v| self.moves(v)));
+        proposals.moves.clear();
+        proposals.passed.clear();
+        proposals.work = run.len();
+        let is_large = size_of_val(self.places) > 1 << 20;
+        for (index, &v) in movers.iter().enumerate() {
+            if let Some(&next) = movers.get(index + 1).filter(|_| is_large) {
+                lists.targets.peek(next).iter().for_each(|&u| prefetch(self.places, u as usize));
+                movers.get(index + 3).into_iter().for_each(|&soon| lists.targets.expect(soon));
+            }
+            let around = lists.fetch(v, movers[index + 1..].iter().copied())?;
+            proposals.work += WORK * (around.len() + 4);
+            let (mover, neighbours) = self.gather(v, around, neighbours);
+            let time = match self.problem.within {
+                Some(last) => draw_round(&mover, neighbours, last),
+                None => draw_gap(&mover, neighbours, sorted),
+            };
+            if let Some(time) = time.filter(|&time| time != mover.time) {
+                self.record(v, time, &mover, neighbours, proposals);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `v` moves in this sweep.
+    #[inline(always)]
+    fn moves(&self, v: u32) -> bool {
+        let (place, random) = (self.places[v as usize], mix(!self.stream ^ u64::from(v)));
+        let one_in = |bits: u64, count: u32| (u64::from(bits as u32) * u64::from(count)) >> 32;
+        (place.is_seed() || one_in(random, self.idle_sweeps) == 0)
+            && place.time != NEVER
+            && one_in(random >> 32, self.problem.out_degree(v)) < HUB.into()
+            && !self.problem.is_included(v)
+    }
+
+    #[inline(always)]
+    fn gather<'n>(&self, v: u32, around: Around<'_>, room: &'n mut Vec<Neighbour<S>>) -> (Mover<S>, &'n [Neighbour<S>]) {
+        let own = self.places[v as usize];
+        if room.len() < around.len() {
+            room.resize(around.len(), Neighbour { node: 0, time: 0, rise: 0.0, to: S::ZERO, from: S::ZERO });
+        }
+        let (mut threshold, mut slots) = (-own.slack, room.iter_mut());
+        around.for_each(|node, to: S, from| {
+            let Place { slack, time, penalty } = self.places[node as usize];
+            let rise = Penalty::unpack(penalty).rise(slack - to.when(own.time < time), to);
+            threshold += from.when(time < own.time);
+            slots.next().into_iter().for_each(|slot| *slot = Neighbour { node, time, rise, to, from });
+        });
+        let random = mix(self.stream ^ u64::from(v));
+        (Mover { time: own.time, threshold, penalty: Penalty::unpack(own.penalty), random }, &room[..around.len()])
+    }
+
+    /// Notes the neighbours that the move passes, and those that may move before it is applied.
+    #[inline(always)]
+    fn record(&self, v: u32, time: u32, mover: &Mover<S>, neighbours: &[Neighbour<S>], proposals: &mut Proposals<S>) {
+        let floor = |slack: S, penalty: Penalty| slack.min(S::ZERO).when(!penalty.forbids_seeding());
+        let (early, length, mut slack) = (time.min(mover.time), time.abs_diff(mover.time), -mover.threshold);
+        for other in neighbours {
+            slack += other.from.when(other.time < time);
+            if (other.time.wrapping_sub(early) <= length) | (other.node.wrapping_sub(self.first) < v - self.first) {
+                let place = self.places[other.node as usize];
+                let left = place.slack - other.to.when(mover.time < other.time && other.time <= time);
+                let floor = floor(left, Penalty::unpack(place.penalty));
+                proposals.passed.push(Passed { node: other.node, to: other.to, from: other.from, floor });
+            }
+        }
+        proposals.moves.push(Move { node: v, time, floor: floor(slack, mover.penalty), end: proposals.passed.len() });
+    }
+}
+
+impl<S: Support> Proposals<S> {
+    fn apply(&self, places: &mut [Place<S>]) {
+        let mut start = 0;
+        for &Move { node, time, floor, end } in &self.moves {
+            let passed = &self.passed[std::mem::replace(&mut start, end)..end];
+            let ahead = self.passed.iter().take(end + 16).skip(end + 16 - passed.len());
+            ahead.for_each(|soon| prefetch(places, soon.node as usize));
+            let Place { time: old, mut slack, .. } = places[node as usize];
+            let change = |to: S, other: u32| to.when(time < other) - to.when(old < other);
+            let mut holds = true;
+            for other in passed {
+                let place = places[other.node as usize];
+                let change = change(other.to, place.time);
+                holds &= (change >= S::ZERO) | (place.slack + change >= other.floor) | (place.time == NEVER);
+                slack += other.from.when(place.time < time) - other.from.when(place.time < old);
+            }
+            if holds && slack >= floor {
+                for other in passed {
+                    let place = &mut places[other.node as usize];
+                    place.slack += change(other.to, place.time);
+                }
+                (places[node as usize].time, places[node as usize].slack) = (time, slack);
+            }
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! What `auto` does with its first set: reduce the problem, settle its small components, build a
+//! better start, and run cycles of the search.
+
+use std::time::{Duration, Instant};
+
+use super::{Job, Solution};
+use crate::answer::Answer;
+use crate::bits::Bits;
+use crate::bound;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::exact::{Outcome, SEARCH_NODES, minimize};
+use crate::problem::{Aim, Problem, Score};
+use crate::reduce::{self, Components, Reduced, Rules};
+use crate::rng::Rng;
+use crate::search::look_ahead::{self, Recipe};
+use crate::search::{self, Cycle, tune};
+use crate::work::WorkLimit;
+
+/// How long to search.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// The steps of the search that is bounded by work.
+    work: u64,
+    /// Whether to go on after that, until the deadline if there is one.
+    goes_on: bool,
+    deadline: Option<Instant>,
+    seed: u64,
+}
+
+impl Effort {
+    /// For a first set with this score. `margin` is the time that the caller needs afterwards.
+    pub(super) fn new(job: &Job<'_>, score: Score, margin: Duration) -> Effort {
+        let (options, size) = (job.options, job.problem.size() as f32);
+        let time = options.improve.or(options.time_limit).map(|time| time.saturating_sub(margin));
+        let small = (tune("SP", 4000.0) * size).min(tune("SMALL", 3e8) / (1.0 + size / 8e6)).max(tune("LEAST", 2e7).min(size * size * 20.0));
+        let large = (tune("LP", 16.0) * size).min(tune("PS", 2e4) * score.size as f32);
+        let deadline = time.and_then(|time| job.started.checked_add(time));
+        Effort { work: small.max(large) as u64, goes_on: options.improve.is_some(), deadline, seed: options.seed }
+    }
+}
+
+pub(super) struct Improver<'a> {
+    effort: Effort,
+    rng: Rng,
+    solution: &'a mut Solution,
+    /// The problem that the caller stated, and the best score that has been reported for it.
+    whole: &'a Problem<'a>,
+    reported: Score,
+}
+
+impl<'a> Improver<'a> {
+    /// Replaces `best` with each better answer. It is an answer whenever this returns.
+    pub(super) fn run(
+        problem: &'a Problem<'a>,
+        best: &mut Answer,
+        effort: Effort,
+        solution: &'a mut Solution,
+        context: &Context,
+    ) -> Result<()> {
+        let work = if effort.goes_on { u64::MAX } else { effort.work };
+        let limit = &mut WorkLimit::new(work, context).until(effort.deadline).reporting("searching");
+        let mut improver = Improver { effort, rng: Rng::new(effort.seed), solution, whole: problem, reported: best.score };
+        announce(problem, best.score, limit);
+        if limit.is_reached() {
+            improver.solution.notes.extend((!context.is_cancelled()).then(|| "the time given left none for the search".into()));
+            return Ok(());
+        } else if work < 2 * problem.size() {
+            improver.solution.notes.push("a search would take long for so few seeds; --improve runs it".into());
+            return Ok(());
+        }
+        let loaded = load(problem, context)?;
+        let context = &context.less(loaded.as_ref().map_or(0, |_| problem.loaded_bytes(problem.nodes().into(), problem.arcs())));
+        improver.solve(loaded.as_ref().unwrap_or(problem), best, limit, context)
+    }
+
+    fn note(&mut self, method: &str) {
+        if !self.solution.methods.iter().any(|known| known == method) {
+            self.solution.methods.push(method.into());
+        }
+    }
+
+    fn solve(&mut self, problem: &Problem<'_>, best: &mut Answer, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+        if problem.aim != Aim::Everyone {
+            self.start_partial(problem, best, limit, context)?;
+        } else if let Some(reduced) = self.reduce(problem, best, limit, context)? {
+            return self.solve_reduced(problem, reduced, best, limit, context);
+        } else {
+            self.construct(problem, best, Recipe::default(), limit, context)?;
+        }
+        self.cycles(problem, best, Score::default(), limit, context, |_, _| Ok(false))
+    }
+
+    /// The reduced problem, if there is room for it and it is worth a copy.
+    fn reduce(&mut self, problem: &Problem<'_>, best: &Answer, limit: &mut WorkLimit, context: &Context) -> Result<Option<Reduced>> {
+        let context = &context.less(best.bytes());
+        let (nodes, Some(mapped)) = (u64::from(problem.nodes()), problem.mapped_bytes()) else { return Ok(None) };
+        if !problem.is_classic() || mapped + reduce::BYTES_A_NODE * nodes > context.spendable() {
+            return Ok(None);
+        }
+        let rules = Rules::apply(problem, problem.neighbours(mapped, context)?, context)?;
+        let (nodes, arcs) = rules.remainder();
+        let bytes = mapped + search::least_bytes(problem).max(reduce::BYTES_A_NODE * u64::from(problem.nodes()));
+        let fits = bytes + 2 * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable();
+        let is_worth = 8 * arcs < 7 * problem.arcs() || limit.left() > 100 * problem.size();
+        if !(fits && is_worth) {
+            return Ok(None);
+        }
+        self.note("reduce");
+        let _ = limit.spend(problem.size() as usize);
+        rules.finish().map(Some)
+    }
+
+    fn solve_reduced(
+        &mut self,
+        whole: &Problem<'_>,
+        mut reduced: Reduced,
+        best: &mut Answer,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
+        let part = &reduced.problem;
+        let held = whole.loaded_bytes(part.nodes().into(), part.arcs()) + 4 * u64::from(whole.nodes());
+        let context = &context.less(held + best.bytes());
+        let mut answer = project(&reduced, best, context)?;
+        self.construct(&reduced.problem, &mut answer, Recipe::default(), limit, context)?;
+        let mut is_settled = false;
+        let outcome = self.settle(&mut reduced, &mut answer, self.effort.work / 8, limit, context).and_then(|()| {
+            let forced = Answer::score_of_target_set(whole, &Bits::of(whole.nodes(), &reduced.forced)?);
+            let problem = &reduced.problem;
+            is_settled = problem.nodes() == 0;
+            let mut bound = 0;
+            self.cycles(problem, &mut answer, forced, limit, context, |answer, limit| {
+                is_settled = problem.nodes() as usize <= SEARCH_NODES && prove(problem, answer, &mut bound, limit)?;
+                Ok(is_settled)
+            })
+        });
+        let lifted = Answer::of_target_set(whole, Bits::of(whole.nodes(), &reduced.lift(answer.seeds.iter()))?);
+        if lifted.score.cost < best.score.cost {
+            *best = lifted;
+        }
+        self.solution.optimal = is_settled && whole.aim == self.whole.aim;
+        outcome
+    }
+
+    /// Gives each small component an exact search, in `work` steps for all. Those that it proves
+    /// leave the problem, and their seeds count as forced.
+    fn settle(&mut self, reduced: &mut Reduced, answer: &mut Answer, work: u64, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+        let problem = &reduced.problem;
+        if !problem.is_plain() || work < 4 * problem.size() {
+            return Ok(());
+        }
+        let (mut open, mut forced) = (Vec::new(), Vec::new());
+        let components = Components::of(problem);
+        limit.share(work, |limit| {
+            for nodes in components.iter() {
+                let seeds = (0..).zip(nodes).filter(|&(_, &v)| answer.seeds.contains(v)).map(|(i, _)| i).collect();
+                let mut known = Outcome { seeds, lower_bound: bound::count(problem, nodes) };
+                let cost = nodes.iter().map(|&v| 64 + 4 * problem.targets(v).len()).sum();
+                if !known.is_proven() && nodes.len() <= SEARCH_NODES && limit.spend(cost).is_ok() {
+                    limit.share(1 << 18, |limit| minimize(&problem.part(nodes), &mut known, limit));
+                }
+                match known.is_proven() {
+                    true => forced.extend(known.seeds.iter().map(|&i| nodes[i as usize])),
+                    false => open.extend(nodes),
+                }
+            }
+        });
+        if open.len() < problem.nodes() as usize {
+            self.note("exact components");
+            open.sort_unstable();
+            let rest = Reduced { problem: problem.part(&open), original: open, forced };
+            *answer = project(&rest, answer, &context.uncancelled())?;
+            *reduced = reduced.clone().then(rest);
+        }
+        Ok(())
+    }
+
+    /// Offers the set of the look-ahead construction, with as many passes as the work allows.
+    fn construct(&mut self, problem: &Problem<'_>, best: &mut Answer, recipe: Recipe<'_>, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+        let passes = ((self.effort.work.min(limit.left()) as f32 * tune("LA", 0.1)) as u64 / problem.size().max(1)).max(10);
+        let recipe = Recipe { passes, size: best.score.size, ..recipe };
+        let answer = look_ahead::build(problem, recipe, &context.less(best.bytes()))?;
+        let _ = limit.spend((passes.min(answer.score.size.into()) * problem.size() / 3) as usize);
+        self.note("look-ahead");
+        if tune("V", 0.0) > 0.0 { eprintln!("constructed {:?} from {:?} size {} {}M", answer.score, best.score, problem.size(), limit.done() >> 20); }
+        if problem.rank(answer.score) < problem.rank(best.score) {
+            *best = answer;
+        }
+        Ok(())
+    }
+
+    /// Starts for a cover or a budget. Often the avalanche decides, and few seeds more reach everyone,
+    /// so one start is part of a good target set.
+    fn start_partial(&mut self, problem: &Problem<'_>, best: &mut Answer, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+        self.construct(problem, best, Recipe { by_value: true, ..Recipe::default() }, limit, context)?;
+        let everyone = problem.with_aim(Aim::Everyone);
+        let context = &context.less(best.bytes());
+        if search::least_bytes(&everyone) > context.spendable() {
+            return Ok(());
+        }
+        let mut full = look_ahead::build(&everyone, Recipe { size: best.score.size, ..Recipe::default() }, context)?;
+        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.score.cost };
+        if !everyone.accepts(full.score) || full.score.cost as f32 > tune("FULL", 2.0) * spent as f32 {
+            return Ok(());
+        }
+        limit.portion(tune("FULLS", 0.5).into(), |limit| self.solve(&everyone, &mut full, limit, context))?;
+        let first = full.seeds.to_vec();
+        full.times = None;
+        let preferred = Some(&full.seeds);
+        self.construct(problem, best, Recipe { preferred, ..Recipe::default() }, limit, context)?;
+        self.construct(problem, best, Recipe { first: &first, by_value: true, ..Recipe::default() }, limit, context)
+    }
+
+    /// Runs cycles of growing length. `forced` is the score of the seeds that `problem` leaves out,
+    /// and `proves` tells whether an answer is optimal.
+    fn cycles(
+        &mut self,
+        problem: &Problem<'_>,
+        best: &mut Answer,
+        forced: Score,
+        limit: &mut WorkLimit,
+        context: &Context,
+        mut proves: impl FnMut(&mut Answer, &mut WorkLimit) -> Result<bool>,
+    ) -> Result<()> {
+        let (whole, reported) = (self.whole, &mut self.reported);
+        let mut report = |score: Score, limit: &mut WorkLimit| {
+            let (cost, size) = (score.cost + forced.cost, score.size + forced.size);
+            let score = Score { cost, size, value: score.value.max(forced.value), active: score.active.max(forced.active) };
+            if whole.rank(score) < whole.rank(*reported) {
+                *reported = score;
+                announce(whole, score, limit);
+            }
+        };
+        report(best.score, limit);
+        let (size, mut length, mut count) = (problem.size(), self.effort.work, 0);
+        let longest = (tune("LONG", 5e4) * size as f32) as u64;
+        while problem.nodes() > 0 && !limit.is_reached() && !is_unbeatable(problem, best.score) {
+            let left = limit.left();
+            length = if count == 0 { length } else { (length as f32 * tune("GROWTH", 4.0)) as u64 }.min(longest);
+            let share = if left / 2 < length || (count > 0 && left / 5 < length && length < longest) { 1.0 } else { length as f64 / left as f64 };
+            let passes = length.min(left) as f32 / size as f32;
+            let from = if count == 0 { tune("FROM0", 0.0) } else { [tune("FROM1", 0.0), tune("FROM2", 0.4)][(count + 1) % 2] };
+            let annealing = if passes < tune("MINP", 4.0) { 0.0 } else { tune("ANN", 0.6).into() };
+            let cycle = Cycle { from, annealing, stream: self.rng.next_u64(), deadline: self.effort.deadline };
+            let mut run = |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
+            if count == 0 || self.effort.deadline.is_none() { limit.share(length, &mut run) } else { limit.portion(share, &mut run) }?;
+            if tune("V", 0.0) > 0.0 { eprintln!("cycle {count} from {from} {:?} {}M", best.score, limit.done() >> 20); }
+            count += 1;
+            if self.effort.goes_on && limit.share(length / 4, |limit| proves(best, limit))? {
+                report(best.score, limit);
+                break;
+            }
+        }
+        if count > 0 {
+            ["anneal", "prune", if problem.aim == Aim::Everyone { "swap" } else { "refill" }].into_iter().for_each(|method| self.note(method));
+        }
+        if context.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+fn announce(problem: &Problem<'_>, score: Score, limit: &mut WorkLimit) {
+    limit.announce(|progress| {
+        progress.best = Some(score.size.into());
+        (progress.cost, progress.value) = (Some(problem.costs.amount(score.cost)), Some(problem.values.amount(score.value)));
+    });
+}
+
+/// Whether only the included nodes cost anything, and the set reaches all that it need or can.
+fn is_unbeatable(problem: &Problem<'_>, score: Score) -> bool {
+    let may_reach_more = matches!(problem.aim, Aim::Budget(_)) && score.value < problem.total_value();
+    !may_reach_more && score.cost == problem.costs.sum(problem.included())
+}
+
+/// The problem in arrays, if its file cannot be mapped in both directions and there is room.
+fn load(problem: &Problem<'_>, context: &Context) -> Result<Option<Problem<'static>>> {
+    let bytes = problem.loaded_bytes(problem.nodes().into(), problem.arcs());
+    let is_wanted = problem.mapped_bytes().is_none() && bytes + bytes / 2 + search::least_bytes(problem) <= context.spendable();
+    is_wanted.then(|| problem.load(0, problem.arcs(), context)).transpose()
+}
+
+/// An answer to the `reduced` problem that is like the `answer` to the whole.
+pub(super) fn project(reduced: &Reduced, answer: &Answer, context: &Context) -> Result<Answer> {
+    let number = |v: u32| reduced.original.binary_search(&v).ok().map(|i| i as u32);
+    let first: Vec<u32> = answer.seeds_in_order().into_iter().filter_map(number).collect();
+    look_ahead::build(&reduced.problem, Recipe { first: &first, size: answer.score.size, ..Recipe::default() }, context)
+}
+
+/// Goes on with the exact search from this lower `bound`, and returns whether `answer` is optimal.
+fn prove(problem: &Problem<'_>, answer: &mut Answer, bound: &mut usize, limit: &mut WorkLimit) -> Result<bool> {
+    if !problem.is_plain() {
+        return Ok(false);
+    }
+    let mut known = Outcome { seeds: answer.seeds.to_vec(), lower_bound: *bound };
+    minimize(problem, &mut known, limit);
+    if known.seeds.len() < answer.score.size as usize {
+        *answer = Answer::of_target_set(problem, Bits::of(problem.nodes(), &known.seeds)?);
+    }
+    *bound = known.lower_bound;
+    Ok(known.is_proven())
+}

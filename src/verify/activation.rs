@@ -1,0 +1,246 @@
+//! The activation process of the paper's Definition 1, round by round.
+
+use std::fmt;
+
+use crate::amount::Amount;
+use crate::bits::Bits;
+use crate::context::{Context, Unit};
+use crate::error::Result;
+use crate::problem::{Goal, Packed, Problem, Score, Thresholds};
+use crate::store::{Batch, Demand, Graph, List, Node, Stored};
+use crate::sys::Buffer;
+
+/// Nodes and arcs between two reports of progress.
+const TICK: usize = 1 << 19;
+
+/// Whom a set of seeds activates and when, what it costs, and whether it meets a [`Goal`].
+pub struct Activation {
+    nodes: u32,
+    inactive: Bits,
+    /// The first `reached` entries are the nodes that end up active, by round.
+    order: Buffer<u32>,
+    reached: usize,
+    /// Where each round ends in `order`, from round 0, which is the seeds.
+    ends: Vec<u32>,
+    /// The entries of `order` whose neighbours have been told.
+    served: usize,
+    /// Up to the deadline.
+    pub(crate) score: Score,
+    /// The cost, the value and the total value.
+    amounts: [Amount; 3],
+    missing: Vec<Node>,
+    barred: Vec<Node>,
+    meets_goal: bool,
+}
+
+/// Runs the activation process from `seeds`, in which repeats count once.
+///
+/// In each round, every node whose active neighbours reach its threshold turns active. A node
+/// whose threshold is 0 does so in round 1. This calls no code of the solvers.
+pub fn verify(
+    graph: &Graph,
+    thresholds: &Thresholds,
+    seeds: &[Node],
+    context: &Context,
+) -> Result<Activation> {
+    verify_goal(graph, thresholds, &Goal::default(), seeds, context)
+}
+
+/// As [`verify`], and tells what the seeds cost and reach under `goal`.
+pub fn verify_goal(
+    graph: &Graph,
+    thresholds: &Thresholds,
+    goal: &Goal,
+    seeds: &[Node],
+    context: &Context,
+) -> Result<Activation> {
+    graph.check_nodes(seeds)?;
+    let (problem, context) = Problem::new(graph, thresholds, goal, context)?;
+    let stored = thresholds.stored(graph)?;
+    simulate(&problem, stored, seeds.iter().copied(), &context.less(size_of_val(seeds) as u64))
+}
+
+/// The memory that [`simulate`] takes beside the lists.
+pub(crate) fn simulation_bytes(stored: Stored<'_>) -> u64 {
+    let nodes = stored.graph.nodes();
+    Packed::bytes(stored.graph.layout(), stored.is_weighted()) + 8 * u64::from(nodes) + 2 * Bits::bytes(nodes)
+}
+
+/// `stored` is the graph of `problem`.
+pub(crate) fn simulate(
+    problem: &Problem<'_>,
+    stored: Stored<'_>,
+    seeds: impl Iterator<Item = u32>,
+    context: &Context,
+) -> Result<Activation> {
+    let nodes = problem.nodes();
+    let least = simulation_bytes(stored) + problem.least_list_bytes();
+    let mut lists = problem.lists(context.require(least, || format!("verify a set on {nodes} nodes"))?, context)?;
+    let mut state = Activation {
+        nodes,
+        inactive: Bits::full(nodes)?,
+        order: Buffer::zeroed(nodes as usize)?,
+        reached: 0,
+        ends: Vec::with_capacity(nodes as usize + 1),
+        served: 0,
+        score: Score::default(),
+        amounts: Default::default(),
+        missing: Vec::new(),
+        barred: Vec::new(),
+        meets_goal: false,
+    };
+    seeds.for_each(|v| state.turn_active(v));
+    state.ends.push(state.reached as u32);
+    state.missing = problem.included().filter(|&v| state.inactive.contains(v)).collect();
+    state.barred = state.round(0).iter().copied().filter(|&v| problem.is_excluded(v)).collect();
+    let mut lacking = Packed::zeroed(stored.graph.layout(), stored.is_weighted())?;
+    problem.for_each(|v, _, threshold| match threshold {
+        0 => state.turn_active(v),
+        _ => lacking.set(v, threshold),
+    });
+    let (mut sorter, mut batch, mut work) = (Bits::empty(nodes)?, Batch::EMPTY, TICK);
+    let mut round_end = state.size() as usize;
+    loop {
+        sorter.sort_if_dense(&mut state.order[state.served..round_end]);
+        while state.served < round_end && state.reached < nodes as usize {
+            if work >= TICK {
+                context.tick("verifying", state.served as u64, Some(nodes.into()), Unit::Items)?;
+                work = 0;
+            }
+            state.served += 1;
+            state.pending().get(8).into_iter().for_each(|&soon| lists.expect(soon));
+            let list = lists.get(state.order[state.served - 1], &state)?.0;
+            work += list.len() + 1;
+            let tell = |state: &mut Activation, inactive: List<'_>| {
+                inactive.nodes.iter().for_each(|&u| lacking.prefetch(u));
+                for (u, weight) in inactive.iter() {
+                    match lacking.get(u).saturating_sub(weight) {
+                        0 => state.turn_active(u),
+                        more => lacking.set(u, more),
+                    }
+                }
+                true
+            };
+            list.for_each_batch_in(&mut state, |state| &state.inactive, tell, &mut batch);
+        }
+        if state.reached == round_end {
+            state.judge(problem);
+            return Ok(state);
+        }
+        (state.served, round_end) = (round_end, state.reached);
+        state.ends.push(round_end as u32);
+    }
+}
+
+impl Activation {
+    /// The number of distinct seeds.
+    pub fn size(&self) -> u32 {
+        self.ends[0]
+    }
+
+    /// The number of active nodes, seeds included: by the deadline, or else in the end.
+    pub fn active(&self) -> u32 {
+        self.score.active
+    }
+
+    /// What the seeds cost.
+    pub fn cost(&self) -> Amount {
+        self.amounts[0]
+    }
+
+    /// What the [active](Activation::active) nodes are worth.
+    pub fn value(&self) -> Amount {
+        self.amounts[1]
+    }
+
+    /// What all nodes are worth.
+    pub fn total_value(&self) -> Amount {
+        self.amounts[2]
+    }
+
+    /// Whether the seeds reach the value that is asked for, or keep to the budget, with every
+    /// included node and no excluded one.
+    pub fn meets_goal(&self) -> bool {
+        self.meets_goal
+    }
+
+    /// The nodes of [`Goal::include`] that are not among the seeds.
+    pub fn missing_seeds(&self) -> &[Node] {
+        &self.missing
+    }
+
+    /// The seeds that are in [`Goal::exclude`].
+    pub fn excluded_seeds(&self) -> &[Node] {
+        &self.barred
+    }
+
+    /// The nodes that turn active only after the deadline.
+    pub fn late(&self) -> &[Node] {
+        &self.order()[self.active() as usize..]
+    }
+
+    /// The last round in which a node turned active; 0 if the seeds activate no one.
+    pub fn rounds(&self) -> u32 {
+        self.ends.len() as u32 - 1
+    }
+
+    /// Whether every node ends up active, deadline or not.
+    pub fn is_target_set(&self) -> bool {
+        self.reached == self.nodes as usize
+    }
+
+    /// The nodes that never turn active, ascending.
+    pub fn inactive(&self) -> impl Iterator<Item = Node> {
+        self.inactive.iter()
+    }
+
+    /// The nodes that turn active in this round, in no set order. Round 0 is the seeds.
+    pub fn round(&self, round: u32) -> &[Node] {
+        let end = |round: u32| self.ends.get(round as usize).map_or(self.reached, |&end| end as usize);
+        &self.order[round.checked_sub(1).map_or(0, end)..end(round)]
+    }
+
+    /// All nodes that end up active, round after round.
+    pub fn order(&self) -> &[Node] {
+        &self.order[..self.reached]
+    }
+
+    fn judge(&mut self, problem: &Problem<'_>) {
+        let active = self.ends[problem.within.unwrap_or(u32::MAX).min(self.rounds()) as usize];
+        let cost = problem.costs.sum(self.round(0).iter().copied());
+        let value = problem.values.sum(self.order[..active as usize].iter().copied());
+        self.score = Score { cost, value, size: self.size(), active };
+        let values = &problem.values;
+        self.amounts = [problem.costs.amount(cost), values.amount(value), values.amount(problem.total_value())];
+        self.meets_goal = problem.accepts(self.score) && self.missing.is_empty() && self.barred.is_empty();
+    }
+
+    #[inline]
+    fn turn_active(&mut self, v: u32) {
+        if self.inactive.contains(v) {
+            self.inactive.remove(v);
+            self.order[self.reached] = v;
+            self.reached += 1;
+        }
+    }
+}
+
+impl Demand for Activation {
+    fn listening(&self) -> &Bits {
+        &self.inactive
+    }
+
+    fn pending(&self) -> &[u32] {
+        &self.order[self.served..self.reached]
+    }
+}
+
+impl fmt::Debug for Activation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Activation")
+            .field("size", &self.size())
+            .field("active", &self.active())
+            .field("rounds", &self.rounds())
+            .finish_non_exhaustive()
+    }
+}

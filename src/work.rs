@@ -1,0 +1,132 @@
+//! When a search must stop: after an amount of work, at a deadline, or on cancellation.
+
+use std::time::Instant;
+
+use crate::context::{Context, Progress, Unit};
+
+/// Work between two looks at the clock and the cancellation flag: about a millisecond.
+const POLL: u64 = 1 << 18;
+
+/// The search has reached its [`WorkLimit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Spent;
+
+/// An allowance of work, in steps of a few nanoseconds each. With no deadline and no
+/// cancellation, a search that it limits gives the same result on every machine.
+pub(crate) struct WorkLimit<'a> {
+    context: &'a Context,
+    /// What is reported at each look at the clock, and the time from which it counts.
+    report: Option<(Progress, Instant)>,
+    span: Span,
+    done: u64,
+    next_poll: u64,
+    stopped: bool,
+}
+
+/// The steps and the time that the current task may use.
+#[derive(Clone, Copy)]
+struct Span {
+    first: u64,
+    last: u64,
+    started: Instant,
+    deadline: Option<Instant>,
+}
+
+impl<'a> WorkLimit<'a> {
+    /// At most `work` steps; `u64::MAX` for no limit but cancellation.
+    pub(crate) fn new(work: u64, context: &'a Context) -> WorkLimit<'a> {
+        let span = Span { first: 0, last: work, started: Instant::now(), deadline: None };
+        WorkLimit { context, report: None, span, done: 0, next_poll: 0, stopped: false }
+    }
+
+    /// Also stops at `deadline`.
+    pub(crate) fn until(self, deadline: Option<Instant>) -> WorkLimit<'a> {
+        WorkLimit { span: Span { deadline, ..self.span }, ..self }
+    }
+
+    /// Reports progress towards the deadline, if one is set by now, under this name.
+    pub(crate) fn reporting(self, stage: &'static str) -> WorkLimit<'a> {
+        let Span { started, deadline, .. } = self.span;
+        let total = deadline.map(|end| end.duration_since(started).as_millis() as u64);
+        WorkLimit { report: Some((Progress::new(stage, 0, total, Unit::Milliseconds), started)), ..self }
+    }
+
+    /// Changes what is reported, and reports it.
+    pub(crate) fn announce(&mut self, change: impl FnOnce(&mut Progress)) {
+        if let Some((progress, _)) = &mut self.report {
+            change(progress);
+        }
+        self.poll();
+    }
+
+    /// The steps taken so far.
+    pub(crate) fn done(&self) -> u64 {
+        self.done
+    }
+
+    /// The steps that are left. The time that is left counts at the speed so far.
+    pub(crate) fn left(&self) -> u64 {
+        let Span { first, last, started, deadline } = self.span;
+        let (now, steps) = (Instant::now(), last.saturating_sub(self.done));
+        let speed = (self.done - first) as f64 / (now - started).as_secs_f64();
+        match deadline {
+            Some(end) if speed > 0.0 => steps.min((end.duration_since(now).as_secs_f64() * speed) as u64),
+            _ => steps,
+        }
+    }
+
+    /// The share of the steps or of the time that is used, whichever is larger.
+    pub(crate) fn used(&self) -> f64 {
+        let Span { first, last, started, deadline } = self.span;
+        let time = deadline.map_or(0.0, |end| started.elapsed().div_duration_f64(end.duration_since(started)));
+        ((self.done - first) as f64 / last.saturating_sub(first).max(1) as f64).max(time).min(1.0)
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Spent> {
+        self.done += work as u64;
+        if self.done >= self.next_poll {
+            self.poll();
+        }
+        if self.is_reached() { Err(Spent) } else { Ok(()) }
+    }
+
+    pub(crate) fn is_reached(&self) -> bool {
+        self.stopped || self.done > self.span.last
+    }
+
+    /// Runs `task` on at most `work` of the steps that are left.
+    pub(crate) fn share<T>(&mut self, work: u64, task: impl FnOnce(&mut WorkLimit<'a>) -> T) -> T {
+        let (outer, last) = (self.span, self.span.last.min(self.done.saturating_add(work)));
+        let started = if outer.deadline.is_some() { Instant::now() } else { outer.started };
+        self.span = Span { first: self.done, last, started, ..outer };
+        let result = task(self);
+        self.span = outer;
+        result
+    }
+
+    /// Runs `task` on this fraction of the steps and of the time that are left.
+    pub(crate) fn portion<T>(&mut self, fraction: f64, task: impl FnOnce(&mut WorkLimit<'a>) -> T) -> T {
+        let (deadline, now) = (self.span.deadline, Instant::now());
+        self.span.deadline = deadline.map(|end| end.min(now + end.duration_since(now).mul_f64(fraction)));
+        let result = self.share((self.span.last.saturating_sub(self.done) as f64 * fraction) as u64, task);
+        self.span.deadline = deadline;
+        self.stopped = self.must_stop(Instant::now());
+        result
+    }
+
+    fn must_stop(&self, now: Instant) -> bool {
+        self.context.is_cancelled() || self.span.deadline.is_some_and(|deadline| now >= deadline)
+    }
+
+    #[cold]
+    fn poll(&mut self) {
+        self.next_poll = self.done + POLL;
+        let now = Instant::now();
+        if let Some((progress, started)) = &mut self.report {
+            progress.done = now.duration_since(*started).as_millis() as u64;
+            self.context.report(progress);
+        }
+        self.stopped = self.must_stop(now);
+    }
+}
