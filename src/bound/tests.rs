@@ -40,12 +40,12 @@ fn counting_never_exceeds_the_optimum_and_is_exact_on_cliques() {
     for _ in 0..5000 {
         let problem = random_problem(&mut rng, 8);
         let mut tally = Tally::default();
-        (0..problem.nodes()).for_each(|v| tally.add((problem.threshold(v) as u32), problem.degree(v)));
+        (0..problem.nodes()).for_each(|v| tally.add(problem.threshold(v) as u32, problem.degree(v)));
         let pairs = problem.arcs() / if problem.is_directed() { 1 } else { 2 };
-        let (bound, optimum) = (tally.bound(pairs as u64) as usize, brute_force(&problem).len());
+        let (bound, optimum) = (tally.bound(pairs) as usize, brute_force(&problem).len());
         assert!(bound <= optimum, "{problem:?}");
         let nodes = problem.nodes() as usize;
-        assert!(bound == optimum || problem.arcs() < nodes * (nodes - 1), "{problem:?}");
+        assert!(bound == optimum || (problem.arcs() as usize) < nodes * (nodes - 1), "{problem:?}");
     }
 }
 
@@ -54,7 +54,7 @@ fn the_program_never_exceeds_the_optimum_and_mostly_meets_it() {
     let (mut rng, context) = (Rng::new(7), Context::new());
     let (mut tried, mut met) = (0, 0);
     while tried < 600 {
-        let problem = reduce(&random_problem(&mut rng, 24)).problem;
+        let problem = reduce(&random_problem(&mut rng, 24), &context).unwrap().problem;
         if problem.nodes() > 0 {
             let (bound, optimum) = (relaxed(&problem, 8, &context), optimum(&problem, &context));
             assert!(bound <= optimum, "{problem:?}");
@@ -78,7 +78,7 @@ fn the_program_holds_on_regions_of_every_size() {
 fn any_limit_and_memory_give_a_true_bound_and_enough_limit_a_proof() {
     let (mut rng, context) = (Rng::new(9), Context::new());
     for _ in 0..1500 {
-        let problem = reduce(&random_problem(&mut rng, 20)).problem;
+        let problem = reduce(&random_problem(&mut rng, 20), &context).unwrap().problem;
         let optimum = optimum(&problem, &context);
         let cramped = Goal { memory: (1 << 20) + rng.below(4000) as u64, ..GOAL };
         for (goal, work) in [(&GOAL, rng.below(3000) as u64), (&cramped, 1 << 20), (&GOAL, u64::MAX)] {

@@ -119,11 +119,6 @@ impl<'a, S: Support> Cascade<'a, S> {
         &self.log.inactive
     }
 
-    /// The active nodes, in the order in which they turned active.
-    pub(crate) fn order(&self) -> &[u32] {
-        &self.log.order[..self.log.len]
-    }
-
     /// Seeds `v`, unless it is active, and runs its cascade.
     #[inline]
     pub(crate) fn add(&mut self, v: u32, observer: &mut impl Observer<S>) -> Result<()> {

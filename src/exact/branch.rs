@@ -15,7 +15,7 @@ use crate::problem::Problem;
 /// do without the most neighbours are left out first.
 pub(crate) fn search_order(problem: &Problem<'_>) -> Vec<u32> {
     let mut order: Vec<u32> = (0..problem.nodes()).collect();
-    let slack = |v: u32| problem.degree(v).saturating_sub((problem.threshold(v) as u32));
+    let slack = |v: u32| problem.degree(v).saturating_sub(problem.threshold(v) as u32);
     order.sort_by_key(|&v| Reverse((slack(v), problem.targets(v).len())));
     order
 }

@@ -44,7 +44,8 @@ pub(super) struct Arrays {
     pub(super) targets: Adjacency,
     /// Only for a directed graph.
     pub(super) sources: Option<Adjacency>,
-    pub(super) thresholds: Vec<u64>,
+    /// Less the weight from nodes that are taken as active, which can make them negative.
+    pub(super) thresholds: Vec<i64>,
 }
 
 /// What makes a set an answer, and one answer better than another. Amounts are in units.
@@ -255,13 +256,19 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// t(v), which may be 0, or one more than all the weight that `v` can get.
+    /// t(v), which may be 0, or more than all the weight that `v` can get.
     #[inline]
     pub(crate) fn threshold(&self, v: u32) -> u64 {
         match &self.network {
             Network::Stored(_, thresholds) => thresholds.of(v),
-            Network::Loaded(arrays) => arrays.thresholds[v as usize],
+            Network::Loaded(arrays) => arrays.thresholds[v as usize].max(0) as u64,
         }
+    }
+
+    /// In a subproblem, the weight that `v` gets beyond its threshold from the nodes that are taken as active.
+    #[inline]
+    pub(crate) fn surplus(&self, v: u32) -> u64 {
+        (-self.arrays().thresholds[v as usize]).max(0) as u64
     }
 
     /// Calls `each(v, d, t)` for these nodes, ascending.

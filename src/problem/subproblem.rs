@@ -12,13 +12,8 @@ use crate::store::{Adjacency, List};
 
 impl Problem<'_> {
     /// The fewest seeds that activate all nodes. `targets` is symmetric unless `directed`.
-    pub(crate) fn from_lists(targets: Adjacency, mut thresholds: Vec<u64>, directed: bool) -> Problem<'static> {
+    pub(crate) fn from_lists(targets: Adjacency, thresholds: Vec<i64>, directed: bool) -> Problem<'static> {
         let sources = directed.then(|| targets.reversed());
-        for (v, threshold) in (0..).zip(&mut thresholds) {
-            let list = sources.as_ref().unwrap_or(&targets).list(v);
-            let total = if list.weights.is_empty() { list.len() as u64 } else { list.weights.iter().sum() };
-            *threshold = (total + 1).min(*threshold);
-        }
         Problem::plain(Network::Loaded(Arc::new(Arrays { targets, sources, thresholds })))
     }
 
@@ -47,8 +42,8 @@ impl Problem<'_> {
             members.get(index + 4).into_iter().for_each(|&soon| neighbours.targets.expect(soon));
             let around = neighbours.fetch(v, members[index + 1..].iter().copied())?;
             targets.push(around.targets, members.len() as u32, |u| number(v, u));
-            let help = around.sources.iter().map(|(u, weight)| weight * u64::from(helps(v, u))).sum();
-            thresholds.push(self.threshold(v).saturating_sub(help));
+            let help = around.sources.iter().map(|(u, weight)| weight * u64::from(helps(v, u))).sum::<u64>();
+            thresholds.push(self.threshold(v) as i64 - help as i64);
         }
         self.with_goal(Problem::from_lists(targets, thresholds, self.is_directed()), members.iter().copied())
     }
@@ -77,7 +72,7 @@ impl Problem<'_> {
         let mut lists = self.stored().map_or_else(|| self.lists(0, context), |stored| stored.stream())?;
         let mut targets = Adjacency::with_capacity((nodes - first) as usize, arcs as usize, self.is_weighted());
         let mut thresholds = Vec::with_capacity((nodes - first) as usize);
-        self.for_each_in(first..nodes, |_, _, threshold| thresholds.push(threshold));
+        self.for_each_in(first..nodes, |_, _, threshold| thresholds.push(threshold as i64));
         for v in 0..nodes {
             if v.is_multiple_of(1 << 14) {
                 context.tick("loading", v.into(), Some(nodes.into()), Unit::Items)?;
@@ -91,7 +86,7 @@ impl Problem<'_> {
                 continue;
             }
             for (u, weight) in list.iter() {
-                thresholds[(u - first) as usize] = thresholds[(u - first) as usize].saturating_sub(weight);
+                thresholds[(u - first) as usize] -= weight as i64;
             }
         }
         self.with_goal(Problem::from_lists(targets, thresholds, self.is_directed()), first..nodes)

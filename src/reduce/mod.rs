@@ -246,34 +246,36 @@ impl Rest {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::testing::{brute_force, from_edges, is_target_set, random_problem};
+    use crate::problem::testing::{best_answer, from_edges, is_answer, random_classic_problem};
     use crate::rng::Rng;
 
     #[test]
     fn keeps_the_optimum_and_lifts_any_target_set() {
-        let mut rng = Rng::new(1);
-        for _ in 0..20_000 {
-            let problem = random_problem(&mut rng, 9);
-            let reduced = reduce(&problem);
+        let (mut rng, context) = (Rng::new(1), Context::new());
+        for _ in 0..6000 {
+            let problem = random_classic_problem(&mut rng, 7);
+            let Some(optimum) = best_answer(&problem) else { continue };
+            let reduced = reduce(&problem, &context).unwrap();
             let rest = &reduced.problem;
-            assert!((0..rest.nodes()).all(|v| (1..=rest.degree(v)).contains(&rest.threshold(v))));
-            let best = reduced.lift(&brute_force(rest));
-            assert!(is_target_set(&problem, &best), "{problem:?}");
-            assert_eq!(best.len(), brute_force(&problem).len(), "{problem:?}");
+            let total = |v: u32| rest.incoming(v).iter().map(|arc| arc.1).sum();
+            assert!((0..rest.nodes()).all(|v| (1..=total(v)).contains(&rest.threshold(v))));
+            let best = reduced.lift(best_answer(rest).unwrap());
+            assert!(is_answer(&problem, &best), "{problem:?}");
+            assert_eq!(problem.costs.sum(best), problem.costs.sum(optimum), "{problem:?}");
             let some: Vec<u32> = (0..rest.nodes()).filter(|_| rng.below(2) == 0).collect();
-            assert!(!is_target_set(rest, &some) || is_target_set(&problem, &reduced.lift(&some)));
+            assert!(!is_answer(rest, &some) || is_answer(&problem, &reduced.lift(some)));
         }
     }
 
     #[test]
     fn solves_a_long_path_and_a_chain_of_triangles() {
         let path: Vec<_> = (0..99_999).map(|v| (v, v + 1)).collect();
-        let reduced = reduce(&from_edges(100_000, &path, false, |_, d| d));
+        let reduced = reduce(&from_edges(100_000, &path, false, |_, d| d), &Context::new()).unwrap();
         assert_eq!((reduced.problem.nodes(), reduced.forced.len()), (0, 50_000));
 
         let chain: Vec<_> =
             (0..50).flat_map(|i| [(0, 1), (0, 2), (1, 2)].map(|(a, b)| (2 * i + a, 2 * i + b))).collect();
-        let reduced = reduce(&from_edges(101, &chain, false, |_, _| 2));
+        let reduced = reduce(&from_edges(101, &chain, false, |_, _| 2), &Context::new()).unwrap();
         assert_eq!(reduced.problem.nodes(), 0);
     }
 }

@@ -206,6 +206,7 @@ fn forward<S: Support>(window: &Problem<'_>, seeds: &[u32], context: &Context) -
     let mut cascade = Cascade::new(window, [], &mut ranks, context)?;
     seeds.iter().try_for_each(|&v| cascade.add(v, &mut ranks))?;
     debug_assert_eq!(ranks.served, window.nodes(), "the seeds of a window activate it");
+    (0..).zip(&mut ranks.local).for_each(|(v, (_, slack))| *slack += S::new(window.surplus(v)));
     Ok(ranks.local)
 }
 

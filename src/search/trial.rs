@@ -55,7 +55,7 @@ impl<'w, 'a, S: Support> Workspace<'w, 'a, S> {
 }
 
 pub(super) struct Trial<'t, 'w, 'a, S> {
-    pub(super) problem: &'t Problem<'a>,
+    pub(super) problem: &'t Problem<'t>,
     places: &'t [Place<S>],
     pub(super) space: &'t mut Workspace<'w, 'a, S>,
     /// The score of the order, and of the order with the changes so far.
@@ -70,7 +70,7 @@ pub(super) struct Trial<'t, 'w, 'a, S> {
 
 impl<'t, 'w, 'a, S: Support> Trial<'t, 'w, 'a, S> {
     pub(super) fn new(
-        problem: &'t Problem<'a>,
+        problem: &'t Problem<'t>,
         places: &'t [Place<S>],
         space: &'t mut Workspace<'w, 'a, S>,
         score: Score,

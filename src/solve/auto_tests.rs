@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::proof_tests::{noted, run, stored};
-use super::{Algorithm, SolveOptions, solve};
+use super::{Algorithm, SolveOptions};
 use crate::context::{Cancel, Context};
 use crate::problem::testing::{brute_force, from_edges, random_edges};
 use crate::rng::Rng;
@@ -72,7 +72,7 @@ fn thresholds_up_to_one_take_a_seed_for_each_component_that_needs_one() {
 }
 
 #[test]
-fn a_start_is_never_made_larger_and_must_be_a_target_set() {
+fn a_start_is_never_made_larger_and_is_repaired_if_it_must_be() {
     let (problem, context) = (majority(300), Context::new());
     let best = run(&problem, &SolveOptions::default(), &context).seeds;
     let from = |start, improve| SolveOptions { start: Some(start), improve, ..SolveOptions::default() };
@@ -82,8 +82,8 @@ fn a_start_is_never_made_larger_and_must_be_a_target_set() {
     let longer = run(&problem, &from(best.clone(), Some(Duration::from_millis(200))), &context);
     assert!(longer.seeds.len() <= best.len());
 
-    let error = solve(&problem.0, &problem.1, &from(vec![0], None), &context).unwrap_err();
-    assert!(error.to_string().contains("--start are no target set"), "{error}");
+    let repaired = run(&problem, &from(best[1..].to_vec(), Some(Duration::ZERO)), &context);
+    assert!(noted(&repaired, "repaired") && repaired.seeds.len() < constructed(&problem));
 }
 
 #[test]
@@ -115,10 +115,33 @@ fn cancelling_returns_the_best_set_that_was_reported() {
 }
 
 #[test]
-fn a_small_budget_leaves_out_the_search_and_says_so() {
-    let problem = majority(40_000);
-    let options = SolveOptions { improve: FOR_EVER, ..SolveOptions::default() };
-    let solution = run(&problem, &options, &Context::new().with_memory(12 << 20));
-    assert_eq!(solution.methods, ["greedy", "tss"]);
-    assert!(noted(&solution, "--memory") && solution.seeds.len() == constructed(&problem));
+fn a_cancellation_at_any_stage_returns_a_set_once_there_is_one() {
+    for stage in ["reducing", "searching"] {
+        let cancel = Cancel::new();
+        let context = Context::new().with_cancel(cancel.clone()).with_progress(move |progress| {
+            if progress.stage == stage {
+                cancel.cancel();
+            }
+        });
+        let (problem, options) = (majority(300), SolveOptions::default());
+        let solution = run(&problem, &options, &context);
+        assert!(solution.interrupted && solution.seeds.len() <= constructed(&problem), "{stage}");
+    }
+}
+
+#[test]
+fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
+    for directed in [false, true] {
+        let mut rng = Rng::new(4);
+        let edges: Vec<_> = (0..700_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
+        let problem = stored(&from_edges(20_000, &edges, directed, |_, degree| degree.div_ceil(2)));
+        let within = |mib: u64, threads| {
+            run(&problem, &SolveOptions::default(), &Context::new().with_memory(mib << 20).with_threads(threads))
+        };
+        let tight = within(16, 1);
+        assert!(tight.methods.contains(&"anneal".into()) && tight.seeds.len() < constructed(&problem));
+        assert_eq!(tight.seeds, within(16, 3).seeds);
+        let least = within(10, 1);
+        assert!(noted(&least, "--memory") && least.seeds.len() <= constructed(&problem));
+    }
 }

@@ -19,7 +19,7 @@ pub(super) fn stored(problem: &Problem<'_>) -> (Graph, Thresholds) {
         problem.targets(v).iter().for_each(|&u| builder.add_edge(u64::from(v), u64::from(u)).unwrap());
     }
     let graph = builder.build().unwrap().0;
-    let threshold = |label: Label<'_>, _| problem.threshold(label.to_string().parse().unwrap());
+    let threshold = |label: Label<'_>, _| problem.threshold(label.to_string().parse().unwrap()) as u32;
     let thresholds = Thresholds::from_fn(&graph, &context, threshold).unwrap();
     (graph, thresholds)
 }
@@ -46,15 +46,15 @@ fn exact_and_the_lower_bound_meet_brute_force_and_tss_stays_within_the_upper_bou
     let (mut rng, context) = (Rng::new(10), Context::new().with_threads(1));
     for _ in 0..400 {
         let problem = random_problem(&mut rng, 11);
-        let (problem, optimum) = (stored(&problem), brute_force(&problem).len());
-        let exact = run(&problem, &SolveOptions { bound: false, ..bounded(Algorithm::Exact) }, &context);
+        let (file, optimum) = (stored(&problem), brute_force(&problem).len());
+        let exact = run(&file, &SolveOptions { bound: false, ..bounded(Algorithm::Exact) }, &context);
         assert_eq!(
             (exact.seeds.len(), exact.optimal, exact.lower_bound),
             (optimum, true, None),
             "{problem:?}"
         );
 
-        let tss = run(&problem, &bounded(Algorithm::Tss), &context);
+        let tss = run(&file, &bounded(Algorithm::Tss), &context);
         assert_eq!((tss.lower_bound, tss.optimal), (Some(optimum as u64), tss.seeds.len() == optimum));
         let covered = if problem.is_directed() { optimum } else { tss.seeds.len() };
         assert!(covered as u64 <= tss.upper_bound.unwrap(), "{problem:?}");
@@ -85,7 +85,8 @@ fn the_nodes_of_lowest_degree_never_need_more_seeds_than_the_whole() {
     for _ in 0..200 {
         let problem = random_problem(&mut rng, 10);
         let ((graph, thresholds), optimum) = (stored(&problem), brute_force(&problem).len());
-        let whole = Problem<'static>::load(&graph, &thresholds, 0, &context).unwrap();
+        let file = Problem::new(&graph, &thresholds, &crate::Goal::default(), &context).unwrap().0;
+        let whole = file.load(0, 0, &context).unwrap();
         assert_eq!(brute_force(&whole).len(), optimum);
         let first = rng.below(problem.nodes() as usize + 1) as u32;
         let part = brute_force(&Problem<'_>::load(&graph, &thresholds, first, &context).unwrap());
@@ -100,7 +101,7 @@ fn a_small_budget_gives_a_weaker_bound_and_says_so() {
     let mut edges = random_edges(&mut Rng::new(0), 20, 1.0, false);
     edges.extend((10..30_010).flat_map(|i| [(2 * i, 2 * i + 1), (2 * i, i % 20), (2 * i + 1, i % 20)]));
     let problem = from_edges(60_020, &edges, false, |v, _| if v < 20 { 10 } else { 2 });
-    assert_eq!(reduce(&problem).forced.len(), 30_000);
+    assert_eq!(reduce(&problem, &Context::new()).unwrap().forced.len(), 30_000);
     let problem = stored(&problem);
     let ample = run(&problem, &bounded(Algorithm::Tss), &Context::new());
     assert_eq!((ample.lower_bound, ample.notes.len()), (Some(30_000), 0));
@@ -140,11 +141,9 @@ fn cancellation_ends_a_proof_or_a_bound_with_what_there_is() {
 }
 
 #[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn proves_karate_and_dolphins() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/graphs");
-    if !folder.is_dir() {
-        return println!("skipped: {} is absent", folder.display());
-    }
     for (name, optimum) in [("karate.txt", 3), ("out.dolphins", 6)] {
         let context = Context::new();
         let graph = Graph::read(&[folder.join(name)], &ReadOptions::default(), &context).unwrap().0;
@@ -152,4 +151,19 @@ fn proves_karate_and_dolphins() {
         let solution = run(&(graph, thresholds), &bounded(Algorithm::Exact), &context);
         assert_eq!((solution.seeds.len(), solution.optimal), (optimum, true));
     }
+}
+
+#[test]
+fn a_bound_keeps_the_smaller_set_that_it_finds() {
+    let edges = random_edges(&mut Rng::new(12), 24, 0.3, false);
+    let context = Context::new();
+    let (graph, thresholds) = stored(&from_edges(24, &edges, false, |_, d| d.div_ceil(2)));
+    let (problem, context) = Problem::new(&graph, &thresholds, &crate::Goal::default(), &context).unwrap();
+    let (options, started) = (bounded(Algorithm::Auto), std::time::Instant::now());
+    let job = super::Job { problem: &problem, stored: problem.stored().unwrap(), options: &options, context: &context, started };
+    let (mut answer, mut solution) = (super::feasible::all_allowed(&problem, &context).unwrap(), Solution::default());
+    super::accept(&job, &mut answer, &mut solution).unwrap();
+    super::bounds::run(&job, answer, &mut solution).unwrap();
+    assert!(solution.optimal && solution.seeds.len() < 24);
+    assert_eq!(solution.lower_bound, Some(solution.seeds.len() as u64));
 }

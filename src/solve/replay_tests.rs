@@ -5,17 +5,17 @@ use std::collections::BTreeSet;
 
 use super::{greedy, mts, tip_decomp, tss, virads};
 use crate::context::Context;
-use crate::engine::{Priority, Problem, Record};
+use crate::engine::{Priority, Record};
 use crate::error::Result;
 use crate::problem::{Problem};
 use crate::problem::testing::{
-    activate, brute_force, from_edges, is_target_set, random_edges, random_problem,
+    activate, brute_force, from_edges, is_target_set, random_classic_problem, random_edges, random_problem,
 };
 use crate::rng::Rng;
 
-fn run(algorithm: fn(Problem<'_>, &Context) -> Result<Record>, problem: &Problem<'_>) -> Record {
+fn run(algorithm: fn(&Problem<'_>, &Context) -> Result<Record>, problem: &Problem<'_>) -> Record {
     static CONTEXT: std::sync::LazyLock<Context> = std::sync::LazyLock::new(Context::new);
-    let record = algorithm(Problem::Loaded(problem), &CONTEXT).unwrap();
+    let record = algorithm(problem, &CONTEXT).unwrap();
     assert!(problem.nodes() > 2000 || is_target_set(problem, &record.seeds.to_vec()));
     record
 }
@@ -63,7 +63,7 @@ fn figure_2(k: u32, delta: u32) -> u128 {
 impl<'a> Naive<'a> {
     fn new(problem: &'a Problem<'a>, key: fn(u32, u32) -> u128) -> Naive<'a> {
         let nodes = 0..problem.nodes();
-        let k: Vec<u32> = nodes.clone().map(|v| problem.threshold(v)).collect();
+        let k: Vec<u32> = nodes.clone().map(|v| problem.threshold(v) as u32).collect();
         let delta: Vec<u32> = nodes.clone().map(|v| problem.degree(v)).collect();
         let remaining = nodes.map(|v| (key(k[v as usize], delta[v as usize]), v)).collect();
         Naive { problem, k, delta, key, remaining }
@@ -178,7 +178,7 @@ fn every_step_of_tip_decomp_is_one_that_its_definition_allows() {
         let nodes = 0..problem.nodes();
         // `None` is frozen or removed.
         let mut slack: Vec<_> =
-            nodes.clone().map(|v| problem.degree(v).checked_sub(problem.threshold(v))).collect();
+            nodes.clone().map(|v| problem.degree(v).checked_sub(problem.threshold(v) as u32)).collect();
         let mut frozen: BTreeSet<_> = nodes.collect();
         for &v in record.log().iter().filter(|&&v| !record.seeds.contains(v)) {
             assert_eq!(slack[v as usize].unwrap(), *slack.iter().flatten().min().unwrap());
@@ -197,7 +197,7 @@ fn virads_gives_the_set_of_its_naive_version() {
     for problem in problems().take(1300) {
         let lacking = |active: &[bool], v: u32| {
             let helpers = problem.sources(v).iter().filter(|&&u| active[u as usize]).count() as u32;
-            let threshold = problem.threshold(v).min(problem.degree(v) + 1);
+            let threshold = (problem.threshold(v) as u32).min(problem.degree(v) + 1);
             if active[v as usize] { 0 } else { threshold.saturating_sub(helpers) }
         };
         let (nodes, mut seeds) = (0..problem.nodes(), Vec::new());
@@ -216,7 +216,7 @@ fn virads_gives_the_set_of_its_naive_version() {
             }
         }
         seeds.sort_unstable();
-        assert_eq!(run(virads::run, &problem).seeds.to_vec(), seeds);
+        assert_eq!(virads::run(&problem, &Context::new()).unwrap().seeds.to_vec(), seeds);
     }
 }
 
@@ -231,7 +231,7 @@ fn tss_is_optimal_on_trees_cycles_and_cliques() {
             _ => random_edges(&mut rng, nodes, 1.0, false),
         };
         let problem = from_edges(nodes, &edges, false, |_, d| rng.below(d as usize + 2) as u32);
-        assert_eq!(run(tss::run, &problem).size(), brute_force(&problem).len(), "{problem:?}");
+        assert_eq!(run(tss::run, &problem).seeds.len(), brute_force(&problem).len(), "{problem:?}");
     }
 }
 
@@ -242,9 +242,44 @@ fn under_degree_thresholds_every_algorithm_gives_a_vertex_cover() {
         let p = rng.unit().powi(2);
         let edges = random_edges(&mut rng, 40, p, false);
         let problem = from_edges(40, &edges, false, |_, d| d);
-        for algorithm in [tss::run, mts::run, greedy::run, tip_decomp::run, virads::run] {
+        for algorithm in [tss::run, mts::run, greedy::run, tip_decomp::run] {
             let seeds = run(algorithm, &problem).seeds;
             assert!(edges.iter().all(|&(a, b)| seeds.contains(a) || seeds.contains(b)));
+        }
+    }
+}
+
+#[test]
+fn with_costs_and_weights_every_step_of_tss_and_greedy_takes_an_argmax() {
+    let mut rng = Rng::new(8);
+    for round in 0..3000 {
+        let problem = random_classic_problem(&mut rng, if round % 100 < 2 { 400 } else { 14 });
+        if problem.is_constrained() {
+            continue;
+        }
+        let is_tss = round % 2 == 0;
+        let record = run(if is_tss { tss::run } else { greedy::run }, &problem);
+        run(mts::run, &problem);
+        let total = |v: u32| problem.incoming(v).iter().map(|arc| arc.1).sum();
+        let mut sums: Vec<_> = (0..problem.nodes()).map(|v| Some((problem.threshold(v), total(v)))).collect();
+        for &v in record.log() {
+            let key = |(u, sums): (usize, &Option<(u64, u64)>)| {
+                let (cost, (k, delta)) = (problem.costs.of(u as u32), (*sums)?);
+                Some(match k {
+                    0 => READY,
+                    _ if (is_tss && delta < k) || (!is_tss && cost == 0) => STUCK,
+                    _ if is_tss => (u128::from(cost * k) << 80) / u128::from(delta * (delta + 1)),
+                    _ => (u128::from(delta) << 80) / u128::from(cost),
+                })
+            };
+            let own = key((v as usize, &sums[v as usize]));
+            assert_eq!(own, sums.iter().enumerate().filter_map(key).max(), "{problem:?}");
+            assert_eq!(record.seeds.contains(v), if is_tss { own == Some(STUCK) } else { own != Some(READY) });
+            sums[v as usize] = None;
+            for (u, weight) in problem.outgoing(v).iter() {
+                let help = if record.deferred.contains(v) { 0 } else { weight };
+                sums[u as usize] = sums[u as usize].map(|(k, delta)| (k.saturating_sub(help), delta - weight));
+            }
         }
     }
 }

@@ -205,23 +205,4 @@ impl Graph {
         }
         Ok(())
     }
-
-    /// Cuts the nodes into `parts` runs whose lists are about equally long, and returns run `part`.
-    pub(crate) fn share(&self, part: usize, parts: usize) -> Range<u32> {
-        let cut = |part: usize| {
-            let work =
-                (u128::from(self.layout.arcs() + u64::from(self.nodes())) * part as u128) / parts as u128;
-            let (mut low, mut high) = (0, self.nodes());
-            while low < high {
-                let v = low.midpoint(high);
-                if u128::from(self.layout.range(v).start + u64::from(v)) < work {
-                    low = v + 1
-                } else {
-                    high = v
-                }
-            }
-            low
-        };
-        cut(part)..cut(part + 1)
-    }
 }

@@ -1,11 +1,11 @@
 //! Standard error: summaries, warnings and, on a terminal, one progress bar.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use targetset::{Context, Progress, Unit};
+use targetset::{Amount, Context, Progress, Unit};
 
 use super::text::{escape, grouped, seconds};
 
@@ -27,8 +27,8 @@ pub struct Console {
 struct State {
     quiet: bool,
     bar: Option<(&'static str, ProgressBar)>,
-    /// The last best size that got a line, and when.
-    best: Option<(u64, Instant)>,
+    /// The last best set that got a line, and when.
+    best: Option<(String, Instant)>,
 }
 
 impl Console {
@@ -57,17 +57,16 @@ impl Console {
 
     /// `context`, with its progress shown here.
     pub fn watch(&self, context: Context) -> Context {
-        let console = self.clone();
+        let (console, first_value) = (self.clone(), OnceLock::new());
         context.with_progress(move |progress: &Progress| {
-            if let Some(best) = progress.best {
-                console.announce(best);
-            }
-            console.advance(progress.stage, progress.done, progress.total, progress.unit, progress.best);
+            let best = describe_best(progress, &first_value);
+            best.iter().for_each(|best| console.announce(best));
+            console.advance(progress.stage, progress.done, progress.total, progress.unit, best);
         })
     }
 
     /// Moves the bar, or starts one for a new stage.
-    pub fn advance(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit, best: Option<u64>) {
+    pub fn advance(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit, best: Option<String>) {
         if !self.is_terminal || self.elapsed() < PATIENCE {
             return;
         }
@@ -81,7 +80,7 @@ impl Console {
             bar.set_length(total);
         }
         if let Some(best) = best {
-            bar.set_message(format!("best {}", grouped(best)));
+            bar.set_message(format!("best {best}"));
         }
         bar.set_position(done);
     }
@@ -94,16 +93,16 @@ impl Console {
         std::mem::replace(&mut state.quiet, quiet)
     }
 
-    /// Gives a log, which has no bar, a line now and then as the best size falls.
-    fn announce(&self, best: u64) {
+    /// Gives a log, which has no bar, a line now and then as the best set improves.
+    fn announce(&self, best: &str) {
         if self.is_terminal || self.elapsed() < PATIENCE {
             return;
         }
         let mut state = self.state();
-        if state.best.is_none_or(|(told, when)| best < told && when.elapsed() >= BEST_INTERVAL) {
-            state.best = Some((best, Instant::now()));
+        if state.best.as_ref().is_none_or(|(told, when)| best != told && when.elapsed() >= BEST_INTERVAL) {
+            state.best = Some((best.to_owned(), Instant::now()));
             drop(state);
-            self.say("best", &format!("{} after {}", grouped(best), seconds(self.elapsed())));
+            self.say("best", &format!("{best} after {}", seconds(self.elapsed())));
         }
     }
 
@@ -118,6 +117,15 @@ impl State {
         // There is nowhere to report that standard error is closed.
         let _ = io::stderr().write_all((escape(line) + "\n").as_bytes());
     }
+}
+
+/// The best set's size, with its cost where that differs, and its value once that has changed.
+fn describe_best(progress: &Progress, first_value: &OnceLock<Amount>) -> Option<String> {
+    let size = progress.best?;
+    let cost = progress.cost.filter(|&cost| cost != size.into()).map(|cost| format!(", cost {cost}"));
+    let value = progress.value.filter(|value| value != first_value.get_or_init(|| *value));
+    let value = value.map(|value| format!(", value {value}"));
+    Some(format!("{}{}{}", grouped(size), cost.unwrap_or_default(), value.unwrap_or_default()))
 }
 
 fn new_bar(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> ProgressBar {

@@ -1,4 +1,4 @@
-//! Ctrl-C during a search asks for the best set so far, instead of ending the program.
+//! Ctrl-C while solving asks for the best set so far, instead of ending the program.
 
 use std::thread;
 use std::time::{Duration, Instant};
@@ -33,4 +33,10 @@ pub fn cancel_on_ctrl_c() -> Outcome<Cancel> {
             refuse(format!("cannot watch for Ctrl-C: {error}"), "raise the limits on threads and open files")
         }
     }
+}
+
+/// Ends the program as Ctrl-C would have, for when it came before there was a set.
+pub fn end_as_interrupted() -> ! {
+    let _ = emulate_default_handler(SIGINT);
+    std::process::exit(128 + SIGINT)
 }

@@ -7,6 +7,7 @@ mod chart;
 mod compare;
 mod export;
 mod generate;
+mod goal;
 mod info;
 mod interrupt;
 mod labels;
@@ -29,7 +30,7 @@ Examples:
   tss verify edges.csv seeds.txt
   tss compare astro.tss --threshold const:1..10 --plot sizes.svg
 
-Exit status: 0 for success, 1 when verify finds that the set is no target set, 2 for any error.";
+Exit status: 0 for success, 1 when verify finds that the seeds miss the goal, 2 for any error.";
 
 /// Find small target sets: seeds that activate a whole network
 ///

@@ -12,7 +12,7 @@ use crate::common::exit::{Outcome, refuse};
 use crate::common::json::Object;
 use crate::common::options::{Reading, Reporting, Resources, is_dash};
 use crate::common::process::watch_graph;
-use crate::common::text::shape;
+use crate::common::text::{counted, shape};
 use crate::output::Outputs;
 
 /// The flags of every subcommand that takes a graph.
@@ -39,8 +39,21 @@ pub struct Source {
     /// The resources that the user allows, with progress shown.
     pub context: Context,
     conversion: Option<Conversion>,
-    /// The warnings about tables of nodes so far, each once.
-    warnings: Arc<Mutex<Vec<String>>>,
+    warnings: Warnings,
+}
+
+/// Warnings that are each shown once, and kept for the JSON result.
+#[derive(Clone)]
+struct Warnings(Console, Arc<Mutex<Vec<String>>>);
+
+impl Warnings {
+    fn add(&self, warning: &str) {
+        let mut told = self.1.lock().unwrap_or_else(PoisonError::into_inner);
+        if !told.iter().any(|earlier| earlier == warning) {
+            self.0.warn(warning);
+            told.push(warning.to_owned());
+        }
+    }
 }
 
 impl GraphFlags {
@@ -59,15 +72,9 @@ impl GraphFlags {
     /// Opens the graph, once all outputs are claimed.
     pub fn open(&self, graph: &GraphPath, console: &Console, outputs: &Outputs) -> Outcome<Source> {
         let path = &graph.path;
-        let warnings = Arc::new(Mutex::new(Vec::new()));
-        let (told, voice) = (Arc::clone(&warnings), console.clone());
-        let mut context = console.watch(self.resources.context()?).with_warnings(move |warning| {
-            let mut told = told.lock().unwrap_or_else(PoisonError::into_inner);
-            if !told.iter().any(|earlier| earlier == warning) {
-                voice.warn(warning);
-                told.push(warning.to_owned());
-            }
-        });
+        let warnings = Warnings(console.clone(), Arc::default());
+        let told = warnings.clone();
+        let mut context = console.watch(self.resources.context()?).with_warnings(move |warning| told.add(warning));
         if let (None, Some(folder)) = (&self.resources.tmp_dir, outputs.folder()) {
             context = context.with_tmp_dir(folder);
         }
@@ -133,6 +140,17 @@ impl Source {
         );
     }
 
+    /// A cover or a feedback set must hold each node that has a self-loop, and `rule` asks for one.
+    pub fn warn_of_self_loops(&self, rule: &str) {
+        if let Some(loops @ 1..) = self.conversion.as_ref().map(|conversion| conversion.self_loops_dropped) {
+            self.warnings.add(&format!(
+                "the graph had {}, which {rule} does not see; a vertex cover or a feedback set would need \
+                 their nodes, so list those in --include",
+                counted(loops, "self-loop")
+            ));
+        }
+    }
+
     /// The context for work that runs while the program holds this many `Node`s.
     pub fn context_holding(&self, nodes: usize) -> Context {
         let held = (nodes * size_of::<targetset::Node>()) as u64;
@@ -146,7 +164,7 @@ impl Source {
         object.put("edges", self.graph.edges())?;
         object.put("directed", self.graph.is_directed())?;
         object.put("weighted", self.graph.is_weighted())?;
-        let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let warnings = self.warnings.1.lock().unwrap_or_else(PoisonError::into_inner).clone();
         match self.conversion.clone() {
             Some(mut conversion) => {
                 conversion.warnings.extend(warnings);

@@ -5,12 +5,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use targetset::{Algorithm, Context, Graph, Rule, Thresholds};
+use targetset::{Algorithm, Rule, Thresholds};
 
 use crate::common::exit::{Outcome, refuse};
+use crate::source::Source;
 
 const RULES: &str = "\
-How many active neighbours activate a node of degree d (its in-degree, if directed)
+How many active neighbours activate a node of degree d (its in-degree, if directed). With edge \
+weights, d is their total, and nothing is rounded
 
 majority: ceil(d/2)
 
@@ -19,6 +21,8 @@ const:T: min(T, d)
 fraction:P: ceil(P * d), in exact arithmetic
 
 degree: d, so that the seeds are a vertex cover
+
+slack:K: max(0, d - K); under slack:1 the seeds are a feedback vertex set
 
 random:SEED: uniform in 1..d
 
@@ -29,7 +33,7 @@ const MAX_SECONDS: f64 = 365.0 * 86_400.0;
 
 #[derive(clap::Args)]
 pub struct ThresholdArgs {
-    /// majority, const:T, fraction:P, degree, random:SEED or file:PATH
+    /// majority, const:T, fraction:P, degree, slack:K, random:SEED or file:PATH
     #[arg(long, short, value_name = "RULE", default_value = "majority", long_help = RULES)]
     pub threshold: Threshold,
     /// The rule for the nodes that a threshold file leaves out
@@ -43,8 +47,8 @@ impl ThresholdArgs {
         Ok(threshold_files([&self.threshold], self.default_threshold.as_ref())?.pop())
     }
 
-    pub fn load(&self, graph: &Graph, context: &Context) -> targetset::Result<Thresholds> {
-        self.threshold.load(graph, self.default_threshold.as_ref(), context)
+    pub fn load(&self, source: &Source) -> targetset::Result<Thresholds> {
+        self.threshold.load(source, self.default_threshold.as_ref())
     }
 }
 
@@ -66,13 +70,11 @@ impl Threshold {
         self.file().is_some() || matches!(self.0.parse(), Ok(Rule::Random(_)))
     }
 
-    pub fn load(
-        &self,
-        graph: &Graph,
-        default: Option<&Rule>,
-        context: &Context,
-    ) -> targetset::Result<Thresholds> {
-        Thresholds::parse(graph, &self.0, default.filter(|_| self.file().is_some()), context)
+    pub fn load(&self, source: &Source, default: Option<&Rule>) -> targetset::Result<Thresholds> {
+        if matches!(self.0.parse(), Ok(Rule::Degree | Rule::Slack(_))) {
+            source.warn_of_self_loops(&self.0);
+        }
+        Thresholds::parse(&source.graph, &self.0, default.filter(|_| self.file().is_some()), &source.context)
     }
 }
 

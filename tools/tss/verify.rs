@@ -5,17 +5,18 @@ use std::iter;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use targetset::{Activation, Node};
+use targetset::{Activation, Amount, Goal, Node};
 
 use crate::chart::{Chart, Series, round_step};
 use crate::common::exit::Outcome;
-use crate::common::text::{escape, grouped};
+use crate::common::text::{counted, escape, grouped};
+use crate::goal::{GoalArgs, is_general, number, reach, spell};
 use crate::labels::{cell, write_json_labels};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, Source};
 use crate::values::ThresholdArgs;
 
-const NOT_A_TARGET_SET: u8 = 1;
+const MISSES_THE_GOAL: u8 = 1;
 
 /// How many inactive nodes are named.
 const EXAMPLES: usize = 5;
@@ -23,9 +24,10 @@ const EXAMPLES: usize = 5;
 /// The most rounds that a chart draws; it takes evenly spaced ones from a longer process.
 const MAX_POINTS: usize = 1000;
 
-/// Check that a seed list activates every node
+/// Check what a seed list costs and reaches
 ///
-/// The exit status is 0 if it does, and 1 if it does not.
+/// The exit status is 0 if it meets the goal, which by default is to activate every node, and 1 if
+/// it does not.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -47,11 +49,14 @@ pub struct Args {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    goal: GoalArgs,
+    #[command(flatten)]
     flags: GraphFlags,
 }
 
 pub fn run(args: &Args) -> Outcome<ExitCode> {
-    let inputs: Vec<_> = iter::once(&*args.seeds).chain(args.thresholds.file()?).collect();
+    let mut goal = args.goal.outline()?;
+    let inputs: Vec<_> = iter::once(&*args.seeds).chain(args.thresholds.file()?).chain(args.goal.nodes.files()).collect();
     let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let rounds = outputs.optional("--rounds", args.rounds.as_deref())?;
@@ -62,9 +67,10 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
     source.announce(&console);
     let (graph, threshold) = (&source.graph, args.thresholds.threshold.as_str());
     let activation = {
-        let thresholds = args.thresholds.load(graph, &source.context)?;
+        let thresholds = args.thresholds.load(&source)?;
+        args.goal.nodes.load(&mut goal, &source)?;
         let seeds = graph.read_seeds(&args.seeds, &source.context)?;
-        targetset::verify(graph, &thresholds, &seeds, &source.context)?
+        targetset::verify_goal(graph, &thresholds, &goal, &seeds, &source.context)?
     };
     let inactive: Vec<Node> = activation.inactive().take(EXAMPLES).collect();
 
@@ -83,16 +89,23 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
             object.put("active", activation.active())?;
             object.put("rounds", activation.rounds())?;
             object.put("is_target_set", activation.is_target_set())?;
+            object.put("cost", number(activation.cost()))?;
+            object.put("value", number(activation.value()))?;
+            object.put("total_value", number(activation.total_value()))?;
+            object.put("meets_goal", activation.meets_goal())?;
             write_json_labels(object.member("inactive_examples")?, graph, &inactive, &source.context)?;
             object.close()
         })?;
     }
-    let verdict = verdict(&source, threshold, &activation, &inactive)?;
+    let verdict = match is_general(&goal) {
+        true => goal_verdict(&source, threshold, &goal, &activation)?,
+        false => verdict(&source, threshold, &activation, &inactive)?,
+    };
     match result {
         Some(result) => result.fill(|out| writeln!(out, "{}", escape(&verdict)))?,
         None => console.say("result", &verdict),
     }
-    Ok(if activation.is_target_set() { ExitCode::SUCCESS } else { ExitCode::from(NOT_A_TARGET_SET) })
+    Ok(if activation.meets_goal() { ExitCode::SUCCESS } else { ExitCode::from(MISSES_THE_GOAL) })
 }
 
 fn verdict(source: &Source, threshold: &str, activation: &Activation, inactive: &[Node]) -> Outcome<String> {
@@ -106,15 +119,48 @@ fn verdict(source: &Source, threshold: &str, activation: &Activation, inactive: 
     if activation.is_target_set() {
         return Ok(format!("a target set under {threshold}: {course}"));
     }
-    let names = inactive.iter().map(|&node| {
-        let label = source.graph.label(node)?;
-        Ok(label.as_text().map_or_else(|| label.to_string(), |text| format!("\"{text:.60}\"")))
-    });
-    let names = names.collect::<Outcome<Vec<String>>>()?.join(", ");
+    let names = names(source, inactive)?;
     let left = nodes - active;
     let verb = if left == 1 { "stays" } else { "stay" };
     let lead = if left as usize > inactive.len() { ", among them" } else { ":" };
     Ok(format!("not a target set under {threshold}: {course}; {left} {verb} inactive{lead} {names}"))
+}
+
+fn goal_verdict(source: &Source, threshold: &str, goal: &Goal, activation: &Activation) -> Outcome<String> {
+    let counts = [activation.active(), source.graph.nodes()];
+    let mut text = format!(
+        "{} the goal under {threshold}: {}, at a cost of {}, with {} active",
+        if activation.meets_goal() { "meets" } else { "misses" },
+        counted(activation.size(), "seed"),
+        spell(activation.cost()),
+        reach(goal, counts, [activation.value(), activation.total_value()]),
+    );
+    if let Some(budget) = goal.budget.filter(|&budget| activation.cost() > budget) {
+        text += &format!("; the budget is {}", spell(budget));
+    }
+    let is_short = !activation.meets_goal() && goal.budget.is_none();
+    let unreached = activation.late().iter().copied().chain(activation.inactive());
+    let unreached = unreached.filter(|&node| is_short && goal.values.get(node) > Amount::ZERO);
+    for (what, nodes) in [
+        ("included but no seeds", activation.missing_seeds()),
+        ("excluded but seeds", activation.excluded_seeds()),
+        ("not reached", &unreached.take(EXAMPLES + 1).collect::<Vec<_>>()),
+    ] {
+        if !nodes.is_empty() {
+            let more = if nodes.len() > EXAMPLES { " and more" } else { "" };
+            text += &format!("; {what}: {}{more}", names(source, nodes)?);
+        }
+    }
+    Ok(text)
+}
+
+/// The labels of the first few `nodes`.
+fn names(source: &Source, nodes: &[Node]) -> Outcome<String> {
+    let names = nodes.iter().take(EXAMPLES).map(|&node| {
+        let label = source.graph.label(node)?;
+        Ok(label.as_text().map_or_else(|| label.to_string(), |text| format!("\"{text:.60}\"")))
+    });
+    Ok(names.collect::<Outcome<Vec<String>>>()?.join(", "))
 }
 
 fn by_round(activation: &Activation) -> impl Iterator<Item = (u64, &[Node])> {
@@ -126,7 +172,7 @@ fn write_rounds(file: Output, source: &Source, activation: &Activation) -> Outco
     for (_, round) in by_round(activation) {
         let start = nodes.len();
         nodes.extend(round);
-        // The order within a round depends on the budget, and the file must not.
+        // The order within a round depends on the memory limit, and the file must not.
         nodes[start..].sort_unstable();
     }
     nodes.extend(activation.inactive());

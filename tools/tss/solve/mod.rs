@@ -5,12 +5,13 @@ mod report;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use targetset::{Algorithm, Context, Graph, Node, SolveOptions};
+use targetset::{Algorithm, Context, Error, Graph, Node, SolveOptions};
 
 use self::report::Report;
 use crate::common::exit::Outcome;
 use crate::common::options::is_dash;
-use crate::interrupt::cancel_on_ctrl_c;
+use crate::goal::GoalArgs;
+use crate::interrupt::{cancel_on_ctrl_c, end_as_interrupted};
 use crate::labels::{Fields, write_number};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, refuse_missing};
@@ -18,7 +19,8 @@ use crate::values::{AlgorithmName, ThresholdArgs, parse_seconds};
 
 /// Find a small target set
 ///
-/// The seeds are written one label a line, after a check that shares no code with the solver.
+/// The seeds are written one label a line, after a check that calls no solver. Once there is a set,
+/// Ctrl-C writes the best so far.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,6 +28,7 @@ Examples:
   tss solve astro.tss --threshold const:5 --algorithm tss --json
   tss solve astro.tss --improve 60 --bound -o seeds.txt
   tss solve astro.tss --improve 600 --start seeds.txt -o seeds.txt
+  tss solve town.csv --costs file:people.csv --budget 500 --within 3
   tss solve huge.tss --memory 1GiB -o seeds.txt")]
 pub struct Args {
     #[command(flatten)]
@@ -35,13 +38,13 @@ pub struct Args {
     /// The algorithm; tss is the paper's [default: auto, or tss with --trace]
     #[arg(long, short, value_name = "NAME", value_parser = AlgorithmName)]
     algorithm: Option<Algorithm>,
-    /// Then search this long for a smaller set; Ctrl-C keeps the best so far
+    /// Then search this long for a better set
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     improve: Option<Duration>,
-    /// Also prove a lower bound on the optimum, and give the paper's upper bounds
+    /// Also prove a bound on the optimum, and give the paper's upper bounds
     #[arg(long)]
     bound: bool,
-    /// Continue from this seed list
+    /// Continue from this seed list, repaired if it misses the goal
     #[arg(long, value_name = "SEEDS")]
     start: Option<PathBuf>,
     /// Stop exact after this long, with its best set unproven
@@ -57,11 +60,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     #[command(flatten)]
+    goal: GoalArgs,
+    #[command(flatten)]
     flags: GraphFlags,
 }
 
 impl Args {
-    /// All but the start, which needs the graph. Refuses what would be ignored.
+    /// All that needs no graph. Refuses what would be ignored.
     fn options(&self) -> Outcome<SolveOptions> {
         let mut options = SolveOptions::default();
         options.trace = self.trace.is_some();
@@ -72,6 +77,7 @@ impl Args {
         options.time_limit = self.time_limit;
         options.bound = self.bound;
         options.seed = self.seed;
+        options.goal = self.goal.outline()?;
         options.check()?;
         Ok(options)
     }
@@ -83,25 +89,30 @@ pub fn run(args: &Args) -> Outcome {
     start.map(refuse_missing).transpose()?;
     // The seed list may replace the start, so that counts as an input only if it is standard input.
     let inputs: Vec<_> =
-        args.thresholds.file()?.into_iter().chain(start.filter(|path| is_dash(path))).collect();
+        args.thresholds.file()?.into_iter().chain(args.goal.nodes.files()).chain(start.filter(|path| is_dash(path))).collect();
     let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let in_json = json.is_some() && is_dash(&args.output);
     let list = outputs.optional("the seed list (-o)", Some(&*args.output).filter(|_| !in_json))?;
+    start.into_iter().for_each(|path| outputs.protect(path));
     let trace_file = outputs.optional("--trace", args.trace.as_deref())?;
 
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
     let graph = &source.graph;
-    let thresholds = args.thresholds.load(graph, &source.context)?;
+    let thresholds = args.thresholds.load(&source)?;
+    args.goal.nodes.load(&mut options.goal, &source)?;
     options.start = start.map(|path| graph.read_seeds(path, &source.context)).transpose()?;
     let open_time = console.elapsed();
 
-    let mut context = source.context.clone();
-    if options.improve.is_some() || options.algorithm == Algorithm::Exact {
-        context = context.with_cancel(cancel_on_ctrl_c()?);
-    }
-    let solution = targetset::solve(graph, &thresholds, &options, &context)?;
+    let context = source.context.clone().with_cancel(cancel_on_ctrl_c()?);
+    let solution = match targetset::solve(graph, &thresholds, &options, &context) {
+        Err(Error::Cancelled) => {
+            drop((list, trace_file, json, outputs));
+            end_as_interrupted()
+        }
+        outcome => outcome?,
+    };
     drop(thresholds);
     options.start = None;
 

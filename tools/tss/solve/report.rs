@@ -9,6 +9,7 @@ use targetset::{Algorithm, Context, Solution, SolveOptions};
 
 use crate::common::console::Console;
 use crate::common::text::{counted, grouped, seconds};
+use crate::goal::{is_general, number, reach, spell};
 use crate::labels::write_json_labels;
 use crate::source::Source;
 
@@ -25,9 +26,11 @@ impl Report<'_> {
         self.solution.seeds.len() as u64
     }
 
-    /// The largest share of the seeds that a better set could save.
-    fn gap(&self, lower_bound: u64) -> f64 {
-        self.size().saturating_sub(lower_bound) as f64 / self.size().max(1) as f64
+    /// The largest share of the cost that a better set could save, or of its value that this one lacks.
+    fn gap(&self) -> Option<f64> {
+        let Solution { cost, value, cost_bound, value_bound, .. } = *self.solution;
+        let (low, high) = cost_bound.map(|bound| (bound, cost)).or(value_bound.map(|bound| (value, bound)))?;
+        Some(if low < high { (high.to_f64() - low.to_f64()) / high.to_f64() } else { 0.0 })
     }
 
     /// The seeds are included if there is a context in which to look up their labels.
@@ -40,10 +43,14 @@ impl Report<'_> {
         // The library withholds any set that fails its check.
         object.put("verified", true)?;
         object.put("optimal", solution.optimal)?;
-        if let Some(lower_bound) = solution.lower_bound {
-            object.put("lower_bound", lower_bound)?;
-            object.put("gap", self.gap(lower_bound))?;
+        object.put("cost", number(solution.cost))?;
+        object.put("active", solution.active)?;
+        object.put("value", number(solution.value))?;
+        object.put("total_value", number(solution.total_value))?;
+        for (key, bound) in [("lower_bound", solution.cost_bound), ("value_bound", solution.value_bound)] {
+            bound.map_or(Ok(()), |bound| object.put(key, number(bound)))?;
         }
+        self.gap().map_or(Ok(()), |gap| object.put("gap", gap))?;
         if self.options.bound {
             object.put("upper_bound", solution.upper_bound)?;
             object.put("older_upper_bound", solution.older_upper_bound)?;
@@ -84,10 +91,21 @@ impl Report<'_> {
         };
         let size = counted(self.size(), "seed");
         console.say("result", &format!("{size} ({share:.2}% of the nodes), verified{proof}"));
-        if let Some(lower_bound) = solution.lower_bound {
-            let gap = self.gap(lower_bound);
-            let least = counted(lower_bound, "seed");
-            console.say("bound", &format!("any target set has at least {least}; gap {:.1}%", 100.0 * gap));
+        let goal = &self.options.goal;
+        if !goal.costs.is_unit() {
+            console.say("cost", &spell(solution.cost));
+        }
+        if is_general(goal) {
+            let counts = [solution.active, self.source.graph.nodes()];
+            console.say("reach", &reach(goal, counts, [solution.value, solution.total_value]));
+        }
+        let claim = match (solution.cost_bound, solution.value_bound) {
+            (Some(cost), _) if is_general(goal) => format!("any set that meets the goal costs at least {}", spell(cost)),
+            (Some(_), _) => format!("any target set has at least {}", counted(solution.lower_bound.unwrap_or(0), "seed")),
+            (_, value) => format!("no set within the budget reaches more than {}", spell(value.unwrap_or_default())),
+        };
+        if let Some(gap) = self.gap() {
+            console.say("bound", &format!("{claim}; gap {:.1}%", 100.0 * gap));
         }
         let upper_bounds = [(solution.upper_bound, "Theorem 2"), (solution.older_upper_bound, "Remark 1")];
         let known: Vec<String> = upper_bounds
