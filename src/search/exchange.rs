@@ -56,36 +56,43 @@ struct Findings<S> {
 }
 
 /// An order whose seeds come first, while they are exchanged.
-pub(super) struct Exchange<'o, 'a, S> {
-    pub(super) order: &'o mut Order<'a, S>,
+pub(super) struct Exchange<'a, S> {
+    pub(super) order: Order<'a, S>,
     pub(super) score: Score,
-    pub(super) rng: &'o mut Rng,
-    /// The capacity of a trial.
-    pub(super) capacity: usize,
+    pub(super) rng: Rng,
 }
 
-impl<S: Support> Exchange<'_, '_, S> {
+impl<'a, S: Support> Exchange<'a, S> {
+    pub(super) fn new(mut order: Order<'a, S>, stream: u64) -> Result<Exchange<'a, S>> {
+        order.put_seeds_first()?;
+        Ok(Exchange { score: order.score(), order, rng: Rng::new(stream) })
+    }
+
     /// The seeds that may go, in the order of the file.
     pub(super) fn seeds(&self) -> Vec<u32> {
         self.order.seeds().filter(|&v| !self.order.problem.is_included(v)).collect()
     }
 
     /// Runs `attempt` for each of `seeds` that still is one, as far as the limit goes. Returns
-    /// those for which it was undecided.
+    /// those for which it was undecided, or was not run.
     pub(super) fn for_each(
         &mut self,
         seeds: &[u32],
         limit: &mut WorkLimit,
         attempt: impl Fn(&mut Trial<S>, u32, &mut Rng) -> Result<Outcome> + Sync,
     ) -> Result<Vec<u32>> {
-        let Order { problem, context, places, workers, horizon, .. } = &mut *self.order;
-        let mut spaces: Vec<_> = workers.iter_mut().map(|lists| Workspace::new(lists, self.capacity, *horizon)).collect();
+        let Order { problem, context, places, workers, horizon, capacity, .. } = &mut self.order;
+        let mut spaces: Vec<_> = workers.iter_mut().map(|lists| Workspace::new(lists, *capacity, *horizon)).collect();
         let trials = (self.score.size as usize / FEWEST_BATCHES / TASKS).clamp(1, TRIALS);
         let tasks = (self.score.size as usize / FEWEST_BATCHES).clamp(4, TASKS);
         let empty = |_| Findings { successes: Vec::new(), changes: Vec::new(), undecided: Vec::new(), work: 0 };
         let mut findings: Vec<_> = (0..tasks).map(empty).collect();
         let (mut undecided, mut work) = (Vec::new(), 0);
         for batch in seeds.chunks(tasks * trials) {
+            if limit.is_reached() {
+                undecided.extend(batch);
+                continue;
+            }
             let (stream, frozen) = (self.rng.next_u64(), self.score);
             let run = |places: &[Place<S>], space: &mut Workspace<S>, score, seed: u32, found: &mut Findings<S>, room| {
                 if places[seed as usize].time != SEED || context.is_cancelled() {
@@ -131,9 +138,7 @@ impl<S: Support> Exchange<'_, '_, S> {
                 found.successes.clear();
                 found.changes.clear();
             }
-            if limit.spend(work + batch.len()).is_err() {
-                break;
-            }
+            let _ = limit.spend(work + batch.len());
         }
         Ok(undecided)
     }

@@ -21,6 +21,7 @@ use std::time::Instant;
 use exchange::Exchange;
 use look_ahead::Recipe;
 use order::{Order, Place};
+use swap::Pruning;
 use trial::Workspace;
 
 use crate::answer::Answer;
@@ -40,12 +41,14 @@ pub(crate) fn tune(name: &str, default: f32) -> f32 {
 /// The least and the most capacity of a trial.
 const CAPACITY: (u64, u64) = (1 << 10, 1 << 17);
 
-/// One cycle of the search: annealing, then exchanges of seeds.
+/// A seed whose removal is undecided at this width counts as one that an avalanche relies on.
+const FAR_WIDTH: usize = 64;
+
+/// One cycle of the search: pruning, annealing if there is work enough for it to pay, then exchanges of seeds.
 #[derive(Clone, Copy)]
 pub(crate) struct Cycle {
-    /// Where in the schedule annealing starts, and its share of the work.
+    /// Where in the schedule annealing starts.
     pub(crate) from: f32,
-    pub(crate) annealing: f64,
     pub(crate) stream: u64,
     /// When all work must have ended.
     pub(crate) deadline: Option<Instant>,
@@ -61,6 +64,7 @@ pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
 }
 
 /// Runs a cycle from `best`, which is an answer, and replaces that with each one that is no worse.
+/// Returns the moves that it used.
 pub(crate) fn improve(
     problem: &Problem<'_>,
     best: &mut Answer,
@@ -68,11 +72,11 @@ pub(crate) fn improve(
     report: Report<'_>,
     limit: &mut WorkLimit,
     context: &Context,
-) -> Result<()> {
-    let mut search = Search { problem, best, cycle, report, rng: Rng::new(cycle.stream), context };
+) -> Result<Vec<&'static str>> {
+    let mut search = Search { problem, best, cycle, report, rng: Rng::new(cycle.stream), methods: Vec::new(), context };
     match if problem.is_wide() { search.run::<i64>(limit) } else { search.run::<i32>(limit) } {
-        Err(Error::Cancelled) => Ok(()),
-        outcome => outcome,
+        Ok(()) | Err(Error::Cancelled) => Ok(search.methods),
+        Err(error) => Err(error),
     }
 }
 
@@ -102,6 +106,7 @@ struct Search<'s, 'r> {
     cycle: Cycle,
     report: Report<'r>,
     rng: Rng,
+    methods: Vec<&'static str>,
     context: &'s Context,
 }
 
@@ -111,22 +116,46 @@ impl<'s> Search<'s, '_> {
             let first = self.best.seeds_in_order();
             *self.best = self.complete(&first, limit)?;
         }
-        let (mut order, mut capacity) = self.order::<S>(None, limit)?;
-        if self.cycle.annealing > 0.0 {
-            limit.portion(self.cycle.annealing, |limit| self.anneal(&mut order, limit))?;
-            if self.problem.aim != Aim::Everyone {
-                // What annealing has saved may buy more, and its order may reach more as it is.
-                let mut first: Vec<u32> = order.seeds().collect();
-                first.sort_unstable_by_key(|&v| (order.places[v as usize].time, v));
-                drop(order);
-                let answer = self.complete(&first, limit)?;
-                (order, capacity) = self.order::<S>(self.problem.accepts(answer.score).then_some(answer), limit)?;
+        let mut exchange = self.exchange(self.order::<S>(None, limit)?, limit)?;
+        let mut pruning = Pruning::new(&exchange);
+        self.prune(&mut exchange, &mut pruning, FAR_WIDTH, limit)?;
+        // Annealing wins where the seeds start an avalanche together, and exchanges where each
+        // serves its own neighbourhood.
+        let far = pruning.open.len() as f32 / exchange.score.size.max(1) as f32;
+        let passes = limit.left() as f32 / self.problem.size() as f32;
+        if tune("V", 0.0) > 0.0 { eprintln!("far {far:.2} passes {passes:.0} {:?}", exchange.score); }
+        let pays = if self.problem.is_classic() { passes * far * far >= tune("MINP", 40.0) || passes >= tune("MAXP", 1500.0) } else { passes >= tune("MING", 4.0) };
+        if pays && !limit.is_reached() {
+            self.offer(&exchange.order, exchange.score, limit);
+            let share = tune("AL", 0.4) * (1.0 - far) + tune("AF", 0.65) * far;
+            let order = limit.portion(share.into(), |limit| self.anneal(exchange.order, far, limit))?;
+            exchange = self.exchange(order, limit)?;
+            let mut fresh = Pruning::new(&exchange);
+            self.prune(&mut exchange, &mut fresh, 2 * FAR_WIDTH, limit)?;
+            // A set that is nearly as good is worth a walk of its own.
+            if exchange.score.cost as f32 > (self.best.score.cost as f32 + self.typical_cost()) * tune("NEARLY", 1.002) {
+                drop(exchange);
+                exchange = self.exchange(self.order(None, limit)?, limit)?;
+            } else {
+                pruning = fresh;
             }
         }
-        self.offer(&order, order.score(), limit);
-        order.put_seeds_first()?;
-        let _ = limit.spend(self.problem.size() as usize / 2);
-        self.exchange(&mut order, capacity, limit)
+        limit.portion(tune("PRUNE", 0.95).into(), |limit| self.prune(&mut exchange, &mut pruning, usize::MAX, limit))?;
+        if tune("V", 0.0) > 0.0 { eprintln!("pruned {:?} {}M", exchange.score, limit.done() >> 20); }
+        self.walk(&mut exchange, limit)
+    }
+
+    fn note(&mut self, method: &'static str) {
+        self.methods.extend((!self.methods.contains(&method)).then_some(method));
+    }
+
+    fn typical_cost(&self) -> f32 {
+        (self.best.score.cost as f32 / self.best.score.size.max(1) as f32).max(1.0)
+    }
+
+    fn exchange<S: Support>(&mut self, order: Order<'s, S>, limit: &mut WorkLimit) -> Result<Exchange<'s, S>> {
+        let _ = limit.spend(self.problem.size() as usize / 3);
+        Exchange::new(order, self.rng.next_u64())
     }
 
     fn complete(&self, first: &[u32], limit: &mut WorkLimit) -> Result<Answer> {
@@ -135,9 +164,9 @@ impl<'s> Search<'s, '_> {
         look_ahead::build(self.problem, recipe, &self.context.less(self.best.bytes() + 4 * first.len() as u64))
     }
 
-    /// The order of `start`, or of the best answer, and the capacity of a trial. Nothing but the
+    /// The order of `start`, or of the best answer. Nothing but the
     /// number of workers depends on the threads.
-    fn order<S: Support>(&self, start: Option<Answer>, limit: &mut WorkLimit) -> Result<(Order<'s, S>, usize)> {
+    fn order<S: Support>(&self, start: Option<Answer>, limit: &mut WorkLimit) -> Result<Order<'s, S>> {
         let (problem, plan) = (self.problem, Plan::of::<S>(self.problem));
         let mut spare = self.context.spendable().saturating_sub(plan.shared + plan.worker);
         // Mapping all lists must leave room for windows of an eighth of the order.
@@ -150,27 +179,60 @@ impl<'s> Search<'s, '_> {
         let threads = (self.context.threads() as u64).min(1 + spare / 4 / (plan.worker + plan.trial * capacity));
         let mut workers = (1..threads).map(|_| neighbours.fork()).collect::<Result<Vec<_>>>()?;
         workers.push(neighbours);
-        let mut order = Order::new(problem, workers, spare / 8 * 5, self.cycle.deadline, self.context)?;
+        let mut order = Order::new(problem, workers, (spare / 8 * 5, capacity as usize), self.cycle.deadline, self.context)?;
         let Answer { seeds, times, .. } = start.as_ref().unwrap_or(self.best);
         order.load(seeds, times.as_deref().unwrap_or_default())?;
-        let _ = limit.spend(problem.size() as usize / 2);
-        Ok((order, capacity as usize))
+        let _ = limit.spend(problem.size() as usize / 3);
+        Ok(order)
     }
 
+    /// Replaces the best answer with `order` if its `score` is no worse.
     fn offer<S: Support>(&mut self, order: &Order<S>, score: Score, limit: &mut WorkLimit) {
-        offer(order, score, self.best, self.report, limit);
+        if self.problem.rank(score) <= self.problem.rank(self.best.score) {
+            order.save(score, self.best);
+            (self.report)(score, limit);
+        }
     }
 
-    fn anneal<S: Support>(&mut self, order: &mut Order<S>, limit: &mut WorkLimit) -> Result<()> {
-        let (Score { cost, size, .. }, from) = (self.best.score, self.cycle.from);
-        let typical_cost = (cost as f32 / size.max(1) as f32).max(1.0);
-        let (has_deadline, mut set_at) = (self.problem.within.is_some(), f32::MIN);
-        let mut is_spread = has_deadline || tune("PRE", 1.0) == 0.0;
-        while !limit.is_reached() {
-            for _ in 0..if is_spread { tune("SW", 5.0) as usize } else { 0 } {
+    /// As [`Search::offer`], if the score is better.
+    fn offer_gain<S: Support>(&mut self, order: &Order<S>, score: Score, limit: &mut WorkLimit) {
+        if self.problem.rank(score) < self.problem.rank(self.best.score) {
+            self.offer(order, score, limit);
+        }
+    }
+
+    /// Prunes up to `width`, and beyond [`FAR_WIDTH`] for as long as each pass drops a seed.
+    fn prune<S: Support>(&mut self, exchange: &mut Exchange<S>, pruning: &mut Pruning, width: usize, limit: &mut WorkLimit) -> Result<()> {
+        while pruning.width <= width && !pruning.is_over() && !limit.is_reached() {
+            let before = exchange.score;
+            self.note("prune");
+            pruning.pass(exchange, limit)?;
+            self.offer_gain(&exchange.order, exchange.score, limit);
+            if pruning.width > tune("STOPW", 256.0) as usize && exchange.score == before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Anneals the order of the active nodes until the limit is reached.
+    fn anneal<S: Support>(&mut self, mut order: Order<'s, S>, far: f32, limit: &mut WorkLimit) -> Result<Order<'s, S>> {
+        self.note("anneal");
+        let (from, typical_cost, mut set_at) = (self.cycle.from, self.typical_cost(), f32::MIN);
+        loop {
+            if self.problem.within.is_none() {
+                let _ = limit.spend(order.backward_forward(&mut self.rng)?);
+            }
+            let score = order.score();
+            if tune("V", 0.0) > 2.0 { eprintln!("  anneal {:.2} {score:?} {}M", limit.used(), limit.done() >> 20); }
+            self.offer_gain(&order, score, limit);
+            if limit.spend(self.problem.nodes() as usize).is_err() {
+                break;
+            }
+            for _ in 0..tune("SW", 5.0) as usize {
                 let progress = from + (1.0 - from) * (limit.used() as f32).powf(tune("XP", 1.0));
                 if progress > set_at + 0.01 {
-                    order.set_penalties(progress, typical_cost)?;
+                    order.set_penalties(progress, typical_cost, far)?;
                     set_at = progress;
                 }
                 order.sweep(self.rng.next_u64(), limit)?;
@@ -178,33 +240,22 @@ impl<'s> Search<'s, '_> {
                     break;
                 }
             }
-            is_spread = true;
-            if !has_deadline {
-                let _ = limit.spend(order.backward_forward(&mut self.rng)?);
-            }
-            let _ = limit.spend(self.problem.nodes() as usize);
-            let score = order.score();
-            if tune("V", 0.0) > 2.0 { eprintln!("  anneal {:.2} {score:?} {}M", limit.used(), limit.done() >> 20); }
-            if self.problem.rank(score) < self.problem.rank(self.best.score) {
-                self.offer(order, score, limit);
-            }
         }
         if tune("V", 0.0) > 0.0 { eprintln!("annealed {:?} {}M", order.score(), limit.done() >> 20); }
-        Ok(())
+        if self.problem.aim == Aim::Everyone {
+            return Ok(order);
+        }
+        // What annealing has saved may buy more, and its seeds may reach more as they are.
+        let mut first: Vec<u32> = order.seeds().collect();
+        first.sort_unstable_by_key(|&v| (order.places[v as usize].time, v));
+        drop(order);
+        let answer = self.complete(&first, limit)?;
+        self.order(self.problem.accepts(answer.score).then_some(answer), limit)
     }
 
-    fn exchange<S: Support>(&mut self, order: &mut Order<S>, capacity: usize, limit: &mut WorkLimit) -> Result<()> {
-        let (problem, score) = (self.problem, order.score());
-        let mut exchange = Exchange { order, score, rng: &mut self.rng, capacity };
-        let mut passed = |exchange: &Exchange<S>, limit: &mut WorkLimit| {
-            if problem.rank(exchange.score) < problem.rank(self.best.score) {
-                offer(exchange.order, exchange.score, self.best, self.report, limit);
-            }
-        };
-        if !matches!(problem.aim, Aim::Budget(_)) {
-            limit.portion(tune("PRUNE", 0.7).into(), |limit| exchange.prune(limit, &mut passed))?;
-            if tune("V", 0.0) > 0.0 { eprintln!("pruned {:?} {}M", exchange.score, limit.done() >> 20); }
-        }
+    /// Walks among sets that are no worse, by swaps and refills, until the limit is reached.
+    fn walk<S: Support>(&mut self, exchange: &mut Exchange<S>, limit: &mut WorkLimit) -> Result<()> {
+        let problem = self.problem;
         let (knobs, width) = (refill::Knobs::new(), tune("SWW", 32.0) as usize);
         let refills = f64::from(tune("REFILL", if problem.is_classic() && problem.costs.is_unit() { 0.0 } else if problem.aim == Aim::Everyone { 0.5 } else { 1.0 }));
         while limit.spend(problem.nodes() as usize / 4 + 64).is_ok() {
@@ -212,23 +263,16 @@ impl<'s> Search<'s, '_> {
             if seeds.is_empty() {
                 break;
             }
+            self.note(if refills > 0.0 { "refill" } else { "swap" });
             exchange.rng.shuffle(&mut seeds);
             exchange.for_each(&seeds, limit, |trial, seed, rng| match rng.unit() < refills {
                 true => refill::drop_and_refill(trial, seed, &seeds, &knobs, rng),
                 false => swap::swap(trial, seed, width, rng),
             })?;
-            passed(&exchange, limit);
+            self.offer_gain(&exchange.order, exchange.score, limit);
         }
         if tune("V", 0.0) > 0.0 { eprintln!("swapped {:?} {}M", exchange.score, limit.done() >> 20); }
-        offer(exchange.order, exchange.score, self.best, self.report, limit);
+        self.offer(&exchange.order, exchange.score, limit);
         Ok(())
-    }
-}
-
-/// Replaces `best` with `order` if its `score` is no worse.
-fn offer<S: Support>(order: &Order<S>, score: Score, best: &mut Answer, report: Report<'_>, limit: &mut WorkLimit) {
-    if order.problem.rank(score) <= order.problem.rank(best.score) {
-        order.save(score, best);
-        report(score, limit);
     }
 }

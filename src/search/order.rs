@@ -55,19 +55,21 @@ pub(super) struct Order<'a, S> {
     pub(super) horizon: u32,
     /// The memory for subproblems.
     pub(super) room: u64,
+    /// The most nodes that a trial may look at.
+    pub(super) capacity: usize,
 }
 
 impl<'a, S: Support> Order<'a, S> {
     pub(super) fn new(
         problem: &'a Problem<'a>,
         workers: Vec<Neighbours<'a>>,
-        room: u64,
+        (room, capacity): (u64, usize),
         deadline: Option<Instant>,
         context: &'a Context,
     ) -> Result<Order<'a, S>> {
         let (places, horizon) = (Buffer::zeroed(problem.nodes() as usize)?, problem.within.unwrap_or(END).min(END));
         let runs = problem.runs((problem.size() / RUN_SIZE).max(FEWEST_RUNS));
-        Ok(Order { problem, context, deadline, places, workers, runs, horizon, room })
+        Ok(Order { problem, context, deadline, places, workers, runs, horizon, room, capacity })
     }
 
     /// The workers among which a pass over the problem is shared.

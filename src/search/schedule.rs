@@ -33,9 +33,10 @@ impl Penalty {
         [self.scale, self.knee].map(|number| ((number.to_bits() + (1 << 15)) >> 16) as u16)
     }
 
+    /// What the node pays more with the slack `after` than with `before`.
     #[inline(always)]
-    pub(super) fn forbids_seeding(self) -> bool {
-        self.scale == FORBIDDEN
+    pub(super) fn change<S: Support>(self, before: S, after: S) -> f32 {
+        if self.scale == FORBIDDEN && after < S::ZERO { f32::INFINITY } else { self.of(after) - self.of(before) }
     }
 
     #[inline(always)]
@@ -54,13 +55,13 @@ impl Penalty {
 
 impl<S: Support> Order<'_, S> {
     /// Sets the penalties for a point of the schedule, from a loose order at 0 to a frozen one at 1.
-    /// Costs count in units of `typical_cost`.
-    pub(super) fn set_penalties(&mut self, progress: f32, typical_cost: f32) -> Result<()> {
+    /// Costs count in units of `typical_cost`. `far` is the share of the seeds that an avalanche relies on.
+    pub(super) fn set_penalties(&mut self, progress: f32, typical_cost: f32, far: f32) -> Result<()> {
         let between = |first: f32, last: f32| first + (last - first) * progress;
-        let q = between(tune("Q0", 3.0).ln(), tune("Q1", 0.03).ln()).exp();
+        let q = between(tune("QL", 1.0).ln() * (1.0 - far) + tune("Q0", 3.0).ln() * far, tune("Q1", 0.03).ln()).exp();
         // At first a hub is dear, so that the order finds the edges that it can do without.
-        let hub_power = between(tune("W0", 0.7), tune("W1", 0.0));
-        let temperature = between(tune("T0", 0.2), tune("T1", 0.03));
+        let hub_power = between(tune("WL", 0.2) * (1.0 - far) + tune("W0", 0.7) * far, tune("W1", 0.0));
+        let temperature = between(tune("TL", 0.12) * (1.0 - far) + tune("T0", 0.2) * far, tune("T1", 0.06));
         let (problem, workers, mut rest) = (self.problem, self.pass_workers(), &mut self.places[..]);
         let tasks = self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
         self.context.share_out(&mut self.workers[..workers], tasks, |_, (run, places)| {

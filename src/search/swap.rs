@@ -10,27 +10,37 @@ use crate::work::WorkLimit;
 
 /// The width of a removal in the first and in the last pass of pruning.
 const FIRST_WIDTH: usize = 16;
-const LAST_WIDTH: usize = 1 << 12;
+const LAST_WIDTH: usize = 1 << 13;
 
 /// The displaced nodes from which a swap draws its new seed.
 const STAND_INS: usize = 24;
 
-impl<S: Support> Exchange<'_, '_, S> {
-    /// Drops needless seeds, the dearest and then those of lowest degree first. Passes of growing
-    /// width find first the seeds whose loss does least harm, and leave to the next pass only the
-    /// seeds that they could not decide. `passed` is called after each.
-    pub(super) fn prune(&mut self, limit: &mut WorkLimit, mut passed: impl FnMut(&Self, &mut WorkLimit)) -> Result<()> {
-        let (mut open, problem) = (self.seeds(), self.order.problem);
+/// Pruning goes in passes of growing width. These find first the seeds whose loss does least harm,
+/// and each leaves to the next only the seeds that it could not decide.
+pub(super) struct Pruning {
+    pub(super) open: Vec<u32>,
+    pub(super) width: usize,
+}
+
+impl Pruning {
+    /// All seeds: the dearest first, and then those of lowest degree.
+    pub(super) fn new<S: Support>(exchange: &Exchange<S>) -> Pruning {
+        let (mut open, problem) = (exchange.seeds(), exchange.order.problem);
         open.sort_unstable_by_key(|&v| (!problem.costs.of(v), problem.out_degree(v), v));
-        let mut width = tune("FW", FIRST_WIDTH as f32) as usize;
-        while width <= LAST_WIDTH && !open.is_empty() && !limit.is_reached() {
-            open = self.for_each(&open, limit, |trial, seed, _| {
-                Ok(if trial.remove(&[seed], width)? { Outcome::Finished } else { Outcome::Undecided })
-            })?;
-            if tune("V", 0.0) > 1.0 { eprintln!("  width {width} open {} {:?} {}M", open.len(), self.score, limit.done() >> 20); }
-            passed(self, limit);
-            width = (width as f32 * tune("GW", 2.0)) as usize;
-        }
+        Pruning { open, width: FIRST_WIDTH }
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        self.width > LAST_WIDTH || self.open.is_empty()
+    }
+
+    /// Drops the seeds that the next pass finds needless.
+    pub(super) fn pass<S: Support>(&mut self, exchange: &mut Exchange<S>, limit: &mut WorkLimit) -> Result<()> {
+        self.open = exchange.for_each(&self.open, limit, |trial, seed, _| {
+            Ok(if trial.remove(&[seed], self.width)? { Outcome::Finished } else { Outcome::Undecided })
+        })?;
+        if tune("V", 0.0) > 1.0 { eprintln!("  width {} open {} {:?} {}M", self.width, self.open.len(), exchange.score, limit.done() >> 20); }
+        self.width *= 2;
         Ok(())
     }
 }

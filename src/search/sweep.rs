@@ -23,15 +23,18 @@ const FEWEST_BATCHES: usize = 16;
 /// A node with more neighbours moves less often, so that it takes no more time than one with so many.
 const HUB: u32 = 256;
 
+/// A move is dropped if earlier ones have raised its energy by more than this share of the temperature.
+const TOLERANCE: f32 = 0.5;
+
 /// The steps of work for each neighbour of a moving node.
 const WORK: usize = 3;
 
 /// A node's new time.
-struct Move<S> {
+struct Move {
     node: u32,
     time: u32,
-    /// The move is dropped if it would leave the node with less slack.
-    floor: S,
+    /// The change of energy for which it was drawn.
+    energy: f32,
     /// Where its [`Proposals::passed`] end.
     end: usize,
 }
@@ -42,13 +45,11 @@ struct Passed<S> {
     node: u32,
     to: S,
     from: S,
-    /// The move is dropped if it would lower this node's slack to less.
-    floor: S,
 }
 
 /// The moves of one run.
 struct Proposals<S> {
-    moves: Vec<Move<S>>,
+    moves: Vec<Move>,
     passed: Vec<Passed<S>>,
     work: usize,
 }
@@ -80,7 +81,7 @@ pub(super) fn bytes<S>(problem: &Problem<'_>, longest: u64) -> (u64, u64) {
 impl<S: Support> Order<'_, S> {
     /// `stream` chooses the random numbers.
     pub(super) fn sweep(&mut self, stream: u64, limit: &mut WorkLimit) -> Result<()> {
-        let length = (self.runs.len() / tune("NB", FEWEST_BATCHES as f32) as usize).clamp(1, BATCH_RUNS);
+        let length = (self.runs.len() / FEWEST_BATCHES).clamp(1, BATCH_RUNS);
         let mut proposals: Vec<_> = (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
         let count = self.pass_workers();
         let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
@@ -127,7 +128,7 @@ impl<S: Support> Batch<'_, S> {
                 None => draw_gap(&mover, neighbours, sorted),
             };
             if let Some(time) = time.filter(|&time| time != mover.time) {
-                self.record(v, time, &mover, neighbours, proposals);
+                self.record(v, mover.time, time, neighbours, proposals);
             }
         }
         Ok(())
@@ -163,42 +164,51 @@ impl<S: Support> Batch<'_, S> {
 
     /// Notes the neighbours that the move passes, and those that may move before it is applied.
     #[inline(always)]
-    fn record(&self, v: u32, time: u32, mover: &Mover<S>, neighbours: &[Neighbour<S>], proposals: &mut Proposals<S>) {
-        let floor = |slack: S, penalty: Penalty| slack.min(S::ZERO).when(!penalty.forbids_seeding());
-        let (early, length, mut slack) = (time.min(mover.time), time.abs_diff(mover.time), -mover.threshold);
-        for other in neighbours {
-            slack += other.from.when(other.time < time);
-            if (other.time.wrapping_sub(early) <= length) | (other.node.wrapping_sub(self.first) < v - self.first) {
-                let place = self.places[other.node as usize];
-                let left = place.slack - other.to.when(mover.time < other.time && other.time <= time);
-                let floor = floor(left, Penalty::unpack(place.penalty));
-                proposals.passed.push(Passed { node: other.node, to: other.to, from: other.from, floor });
-            }
+    fn record(&self, v: u32, old: u32, time: u32, neighbours: &[Neighbour<S>], proposals: &mut Proposals<S>) {
+        let (early, length, start) = (time.min(old), time.abs_diff(old), proposals.passed.len());
+        proposals.passed.resize(start + neighbours.len(), Passed { node: 0, to: S::ZERO, from: S::ZERO });
+        let (slots, mut count) = (&mut proposals.passed[start..], 0);
+        for &Neighbour { node, time, to, from, .. } in neighbours {
+            slots[count] = Passed { node, to, from };
+            count += usize::from((time.wrapping_sub(early) <= length) | (node.wrapping_sub(self.first) < v - self.first));
         }
-        proposals.moves.push(Move { node: v, time, floor: floor(slack, mover.penalty), end: proposals.passed.len() });
+        proposals.passed.truncate(start + count);
+        let (energy, _) = effect(self.places, v, time, &proposals.passed[start..]);
+        proposals.moves.push(Move { node: v, time, energy, end: start + count });
     }
+}
+
+/// The change of energy if `v` moves to `time`, and its slack there.
+#[inline(always)]
+fn effect<S: Support>(places: &[Place<S>], v: u32, time: u32, passed: &[Passed<S>]) -> (f32, S) {
+    let own = places[v as usize];
+    let (mut energy, mut slack) = (0.0, own.slack);
+    let mut weigh = |place: Place<S>, slack: S| {
+        if place.slack.min(slack) < S::ZERO {
+            energy += Penalty::unpack(place.penalty).change(place.slack, slack);
+        }
+    };
+    for other in passed {
+        let place = places[other.node as usize];
+        weigh(place, place.slack + other.to.when(time < place.time) - other.to.when(own.time < place.time));
+        slack += other.from.when(place.time < time) - other.from.when(place.time < own.time);
+    }
+    weigh(own, slack);
+    (energy, slack)
 }
 
 impl<S: Support> Proposals<S> {
     fn apply(&self, places: &mut [Place<S>]) {
         let mut start = 0;
-        for &Move { node, time, floor, end } in &self.moves {
+        for &Move { node, time, energy, end } in &self.moves {
             let passed = &self.passed[std::mem::replace(&mut start, end)..end];
             let ahead = self.passed.iter().take(end + 16).skip(end + 16 - passed.len());
             ahead.for_each(|soon| prefetch(places, soon.node as usize));
-            let Place { time: old, mut slack, .. } = places[node as usize];
-            let change = |to: S, other: u32| to.when(time < other) - to.when(old < other);
-            let mut holds = true;
-            for other in passed {
-                let place = places[other.node as usize];
-                let change = change(other.to, place.time);
-                holds &= (change >= S::ZERO) | (place.slack + change >= other.floor) | (place.time == NEVER);
-                slack += other.from.when(place.time < time) - other.from.when(place.time < old);
-            }
-            if holds && slack >= floor {
+            let ((now, slack), old) = (effect(places, node, time, passed), places[node as usize].time);
+            if now.is_finite() && now <= energy + TOLERANCE {
                 for other in passed {
                     let place = &mut places[other.node as usize];
-                    place.slack += change(other.to, place.time);
+                    place.slack += other.to.when(time < place.time) - other.to.when(old < place.time);
                 }
                 (places[node as usize].time, places[node as usize].slack) = (time, slack);
             }

@@ -29,31 +29,31 @@ fn check(order: &Order<i64>, exact: bool) {
     assert!(problem.included().all(|v| seeds.contains(&v)) && !seeds.iter().any(|&v| problem.is_excluded(v)));
 }
 
-fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(&mut Order<i64>, &mut Rng, &mut WorkLimit)) {
+fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(Order<i64>, &mut Rng, &mut WorkLimit)) {
     let (mut rng, context) = (Rng::new(1), Context::new());
     for _ in 0..count {
         let problem = random_general_problem(&mut rng, most_nodes);
         let Some(answer) = start(&problem, &context) else { continue };
-        let mut order = Order::new(&problem, vec![problem.in_arrays()], 0, None, &context).unwrap();
-        order.room = if rng.below(2) == 0 { u64::MAX } else { 400 + rng.below(8000) as u64 };
+        let memory = (if rng.below(2) == 0 { u64::MAX } else { 400 + rng.below(8000) as u64 }, 1 << rng.below(12));
+        let mut order = Order::new(&problem, vec![problem.in_arrays()], memory, None, &context).unwrap();
         order.load(&answer.seeds, answer.times.as_ref().unwrap()).unwrap();
         check(&order, true);
-        each(&mut order, &mut rng, &mut WorkLimit::new(u64::MAX, &context));
+        each(order, &mut rng, &mut WorkLimit::new(u64::MAX, &context));
     }
 }
 
 #[test]
 fn sweeps_and_passes_keep_the_slack_and_a_pass_adds_no_seed() {
-    for_each_order(600, 300, |order, rng, limit| {
-        order.set_penalties(rng.unit() as f32, 1.0).unwrap();
+    for_each_order(600, 300, |mut order, rng, limit| {
+        order.set_penalties(rng.unit() as f32, 1.0, 0.5).unwrap();
         for _ in 0..4 {
             order.sweep(rng.next_u64(), limit).unwrap();
         }
-        check(order, true);
+        check(&order, true);
         if order.problem.within.is_none() {
             let before: Vec<u32> = order.seeds().collect();
             order.backward_forward(rng).unwrap();
-            check(order, false);
+            check(&order, false);
             assert!(order.seeds().all(|v| before.contains(&v)));
         }
     });
@@ -61,7 +61,7 @@ fn sweeps_and_passes_keep_the_slack_and_a_pass_adds_no_seed() {
 
 #[test]
 fn removing_a_seed_loses_just_the_nodes_that_rely_on_it() {
-    for_each_order(1500, 30, |order, _, _| {
+    for_each_order(1500, 30, |mut order, _, _| {
         order.put_seeds_first().unwrap();
         let (problem, seeds) = (order.problem, order.seeds().collect::<Vec<_>>());
         let (before, mut lists) = (order.score(), problem.in_arrays());
@@ -84,9 +84,8 @@ fn removing_a_seed_loses_just_the_nodes_that_rely_on_it() {
 #[test]
 fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
     for_each_order(600, 120, |order, rng, limit| {
-        order.put_seeds_first().unwrap();
-        let (problem, before, capacity) = (order.problem, order.score(), 1 << rng.below(12));
-        let mut exchange = Exchange { order, score: before, rng, capacity };
+        let mut exchange = Exchange::new(order, rng.next_u64()).unwrap();
+        let (problem, before) = (exchange.order.problem, exchange.score);
         let seeds = exchange.seeds();
         let attempt = |trial: &mut trial::Trial<i64>, seed, rng: &mut Rng| -> Result<Outcome> {
             match rng.below(2) {
@@ -95,16 +94,16 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
             }
         };
         exchange.for_each(&seeds, limit, attempt).unwrap();
-        exchange.prune(limit, |_, _| {}).unwrap();
-        let after = exchange.score;
-        check(order, true);
+        Pruning::new(&exchange).pass(&mut exchange, limit).unwrap();
+        let (after, order) = (exchange.score, exchange.order);
+        check(&order, true);
         assert!(after == order.score() && problem.rank(after) <= problem.rank(before), "{problem:?}");
     });
 }
 
 fn searched(problem: &Problem<'_>, work: u64, context: &Context) -> Option<Answer> {
     let mut best = start(problem, context)?;
-    let cycle = Cycle { from: 0.0, annealing: 0.5, stream: 1, deadline: None };
+    let cycle = Cycle { from: 0.0, stream: 1, deadline: None };
     improve(problem, &mut best, cycle, &mut |_, _| {}, &mut WorkLimit::new(work, context), context).unwrap();
     Some(best)
 }

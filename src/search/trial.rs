@@ -19,7 +19,7 @@ use crate::sys::prefetch;
 const DISPLACED: u32 = NEVER - 1;
 
 /// The steps of work for each neighbour, and for a list that must be read from the file.
-const WORK: usize = 2;
+const WORK: usize = 3;
 const READ_WORK: usize = 4000;
 
 /// What a thread keeps from one trial to the next.

@@ -17,6 +17,9 @@ use crate::search::look_ahead::{self, Recipe};
 use crate::search::{self, Cycle, tune};
 use crate::work::WorkLimit;
 
+/// Each cycle has so many times the work of the last.
+const GROWTH: u64 = 4;
+
 /// How long to search.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -33,8 +36,8 @@ impl Effort {
     pub(super) fn new(job: &Job<'_>, score: Score, margin: Duration) -> Effort {
         let (options, size) = (job.options, job.problem.size() as f32);
         let time = options.improve.or(options.time_limit).map(|time| time.saturating_sub(margin));
-        let small = (tune("SP", 4000.0) * size).min(tune("SMALL", 3e8) / (1.0 + size / 8e6)).max(tune("LEAST", 2e7).min(size * size * 20.0));
-        let large = (tune("LP", 16.0) * size).min(tune("PS", 2e4) * score.size as f32);
+        let small = (tune("SP", 1500.0) * size).min(tune("SMALL", 3e8) / (1.0 + size / 8e6)).max(tune("LEAST", 2e7).min(size * size * 20.0));
+        let large = (tune("LP", 10.0) * size).min(tune("PS", 2e4) * score.size as f32);
         let deadline = time.and_then(|time| job.started.checked_add(time));
         Effort { work: small.max(large) as u64, goes_on: options.improve.is_some(), deadline, seed: options.seed }
     }
@@ -233,28 +236,26 @@ impl<'a> Improver<'a> {
             }
         };
         report(best.score, limit);
-        let (size, mut length, mut count) = (problem.size(), self.effort.work, 0);
-        let longest = (tune("LONG", 5e4) * size as f32) as u64;
-        while problem.nodes() > 0 && !limit.is_reached() && !is_unbeatable(problem, best.score) {
-            let left = limit.left();
-            length = if count == 0 { length } else { (length as f32 * tune("GROWTH", 4.0)) as u64 }.min(longest);
-            let share = if left / 2 < length || (count > 0 && left / 5 < length && length < longest) { 1.0 } else { length as f64 / left as f64 };
-            let passes = length.min(left) as f32 / size as f32;
-            let from = if count == 0 { tune("FROM0", 0.0) } else { [tune("FROM1", 0.0), tune("FROM2", 0.4)][(count + 1) % 2] };
-            let annealing = if passes < tune("MINP", 4.0) { 0.0 } else { tune("ANN", 0.6).into() };
-            let cycle = Cycle { from, annealing, stream: self.rng.next_u64(), deadline: self.effort.deadline };
-            let mut run = |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
-            if count == 0 || self.effort.deadline.is_none() { limit.share(length, &mut run) } else { limit.portion(share, &mut run) }?;
+        let (mut length, mut methods) = (self.effort.work, Vec::new());
+        let longest = (tune("LONG", 5e4) * problem.size() as f32) as u64;
+        for count in 0.. {
+            if problem.nodes() == 0 || limit.is_reached() || is_unbeatable(problem, best.score) {
+                break;
+            }
+            let from = if count == 0 { tune("FROM0", 0.0) } else { [tune("FROM1", 0.0), tune("FROM2", 0.5)][(count + 1) % 2] };
+            let cycle = Cycle { from, stream: self.rng.next_u64(), deadline: self.effort.deadline };
+            let run = |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
+            // A cycle takes all that is left, rather than leave less than the next would need.
+            let (now, next) = (length.min(longest), length.saturating_mul(GROWTH).min(longest));
+            methods.extend(if limit.left() / 2 < now + next / 2 { limit.share(u64::MAX, run) } else { limit.share(now, run) }?);
             if tune("V", 0.0) > 0.0 { eprintln!("cycle {count} from {from} {:?} {}M", best.score, limit.done() >> 20); }
-            count += 1;
-            if self.effort.goes_on && limit.share(length / 4, |limit| proves(best, limit))? {
+            if self.effort.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
                 report(best.score, limit);
                 break;
             }
+            length = next;
         }
-        if count > 0 {
-            ["anneal", "prune", if problem.aim == Aim::Everyone { "swap" } else { "refill" }].into_iter().for_each(|method| self.note(method));
-        }
+        methods.into_iter().for_each(|method| self.note(method));
         if context.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

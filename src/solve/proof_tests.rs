@@ -89,7 +89,7 @@ fn the_nodes_of_lowest_degree_never_need_more_seeds_than_the_whole() {
         let whole = file.load(0, 0, &context).unwrap();
         assert_eq!(brute_force(&whole).len(), optimum);
         let first = rng.below(problem.nodes() as usize + 1) as u32;
-        let part = brute_force(&Problem<'_>::load(&graph, &thresholds, first, &context).unwrap());
+        let part = brute_force(&file.load(first, 0, &context).unwrap());
         assert_eq!(part, brute_force(&whole.part(&(first..whole.nodes()).collect::<Vec<_>>())));
         assert!(part.len() <= optimum);
     }

@@ -292,7 +292,7 @@ mod tests {
     use super::*;
     use crate::bits::Bits;
     use crate::context::Context;
-    use crate::store::{Class, Demand, Graph, Lists};
+    use crate::store::{Class, Demand, Graph, Stored};
 
     struct Only(Bits);
 
@@ -331,7 +331,8 @@ mod tests {
         };
         graph.scan(nodes - 1..nodes, "", &context, keep).unwrap();
         assert!(scanned == last);
-        let mut lists = Lists::open(&graph, Lists::least_bytes(&graph)).unwrap();
-        assert!(lists.get(nodes - 1, &Only(Bits::full(nodes).unwrap())).unwrap() == last);
+        let stored = Stored { graph: &graph, step: None };
+        let mut lists = stored.open(stored.least_bytes(), &context).unwrap();
+        assert!(lists.get(nodes - 1, &Only(Bits::full(nodes).unwrap())).unwrap().0.nodes == last);
     }
 }
