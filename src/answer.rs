@@ -52,7 +52,8 @@ impl Answer {
 
     /// The memory that this answer holds.
     pub(crate) fn bytes(&self) -> u64 {
-        (size_of_val(self.seeds.words()) + self.times.as_ref().map_or(0, |times| size_of_val(&times[..]))) as u64
+        (size_of_val(self.seeds.words()) + self.times.as_ref().map_or(0, |times| size_of_val(&times[..])))
+            as u64
     }
 
     /// The seeds, by time if they have one.

@@ -64,9 +64,9 @@ pub enum Error {
         /// The file.
         path: PathBuf,
     },
-    /// The memory budget is too small for the state that must stay in memory.
+    /// The memory limit is too small for the state that must stay in memory.
     #[error(
-        "a memory budget of {:.1} MiB is too small to {task}; pass --memory {}MiB or more",
+        "a memory limit of {:.1} MiB is too small to {task}; pass --memory {}MiB or more",
         *budget as f64 / f64::from(1 << 20),
         needed.div_ceil(1 << 20)
     )]
@@ -74,9 +74,9 @@ pub enum Error {
     Memory {
         /// The work that was refused.
         task: String,
-        /// A budget in bytes that would do.
+        /// A limit in bytes that would do.
         needed: u64,
-        /// The budget in bytes that was given.
+        /// The limit in bytes that was given.
         budget: u64,
     },
     /// An argument, or a combination of arguments, is not valid.

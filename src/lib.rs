@@ -29,19 +29,19 @@ mod context;
 mod convert;
 mod engine;
 mod error;
-mod input;
 mod exact;
+mod input;
 mod label;
+mod problem;
+mod reduce;
 mod rng;
 mod search;
 mod solve;
 mod store;
 mod sys;
 mod tables;
-mod weight;
-mod problem;
-mod reduce;
 mod verify;
+mod weight;
 mod work;
 
 pub use amount::Amount;
@@ -50,10 +50,10 @@ pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
 pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights, quote_label};
 pub use label::Label;
+pub use problem::{Amounts, Fraction, Goal, Rule, Thresholds};
 pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
-pub use problem::{Amounts, Fraction, Goal, Rule, Thresholds};
 pub use verify::{Activation, verify, verify_goal};
 
 #[cfg(doctest)]

@@ -78,7 +78,8 @@ impl<'a> WorkLimit<'a> {
     /// The share of the steps or of the time that is used, whichever is larger.
     pub(crate) fn used(&self) -> f64 {
         let Span { first, last, started, deadline } = self.span;
-        let time = deadline.map_or(0.0, |end| started.elapsed().div_duration_f64(end.duration_since(started)));
+        let time =
+            deadline.map_or(0.0, |end| started.elapsed().div_duration_f64(end.duration_since(started)));
         ((self.done - first) as f64 / last.saturating_sub(first).max(1) as f64).max(time).min(1.0)
     }
 

@@ -17,9 +17,9 @@ use relaxation::Relaxation;
 pub(crate) use upper::upper_bounds;
 
 use crate::exact::{Outcome, SEARCH_NODES, minimize};
-use crate::problem::{Problem};
-use crate::reduce::{Components};
-use crate::work::{WorkLimit};
+use crate::problem::Problem;
+use crate::reduce::Components;
+use crate::work::WorkLimit;
 
 /// The work of the short exact search.
 const FIRST_SEARCH: u64 = 1 << 20;

@@ -6,8 +6,8 @@
 
 use std::collections::HashSet;
 
-use crate::work::{WorkLimit, Spent};
 use crate::rng::{Rng, mix};
+use crate::work::{Spent, WorkLimit};
 
 /// The price 1 in the integer accounting.
 const ONE: u64 = 1 << 30;

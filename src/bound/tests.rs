@@ -1,7 +1,7 @@
 use super::*;
 use crate::context::{Cancel, Context};
-use crate::reduce::{reduce};
 use crate::problem::testing::{brute_force, from_edges, is_target_set, random_edges, random_problem};
+use crate::reduce::reduce;
 use crate::rng::Rng;
 
 const GOAL: Goal = Goal { enough: usize::MAX, patience: 30_000, search: u64::MAX, memory: 1 << 30 };

@@ -4,8 +4,8 @@
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::store::Graph;
 use crate::problem::Problem;
+use crate::store::Graph;
 
 /// The sums are kept in units of 2⁻⁶⁴ with each term rounded up, so that none falls short.
 const ONE: u128 = 1 << 64;

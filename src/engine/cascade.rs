@@ -78,8 +78,11 @@ impl<'a, S: Support> Cascade<'a, S> {
     ) -> Result<Cascade<'a, S>> {
         let nodes = problem.nodes();
         let least = Self::bytes(problem) + problem.least_list_bytes();
-        let spare = problem.stored().map_or(Ok(0), |_| context.require(least, || format!("solve a graph of {nodes} nodes")))?;
-        let (order, inactive, sorter) = (Buffer::zeroed(nodes as usize)?, Bits::full(nodes)?, Bits::empty(nodes)?);
+        let spare = problem
+            .stored()
+            .map_or(Ok(0), |_| context.require(least, || format!("solve a graph of {nodes} nodes")))?;
+        let (order, inactive, sorter) =
+            (Buffer::zeroed(nodes as usize)?, Bits::full(nodes)?, Bits::empty(nodes)?);
         let mut run = Cascade {
             problem,
             context,
@@ -131,7 +134,9 @@ impl<'a, S: Support> Cascade<'a, S> {
 
     /// Makes the tentative cascade last that began when `before` was the score.
     pub(crate) fn keep(&mut self, before: Score) {
-        self.log.order[before.active as usize..self.log.len].iter().for_each(|&v| self.log.inactive.remove(v));
+        self.log.order[before.active as usize..self.log.len]
+            .iter()
+            .for_each(|&v| self.log.inactive.remove(v));
     }
 
     /// Takes back the tentative cascade that began when `before` was the score, but for the needs.
@@ -183,7 +188,9 @@ impl<'a, S: Support> Cascade<'a, S> {
                 let list = self.lists.get(v, log)?.0;
                 self.work += list.len() + 4;
                 if let Some(next) = next_round {
-                    for &u in list.nodes.iter().filter(|&&u| needs[u as usize] > S::ZERO && !self.seeds.contains(u)) {
+                    for &u in
+                        list.nodes.iter().filter(|&&u| needs[u as usize] > S::ZERO && !self.seeds.contains(u))
+                    {
                         self.rounds[u as usize] = next.max(self.rounds[u as usize]);
                     }
                 }

@@ -33,7 +33,9 @@ impl Counts {
     pub(super) fn new(problem: &Problem<'_>) -> Result<Counts> {
         let (hubs, nodes) = (problem.hubs() as usize, problem.nodes() as usize);
         let mut counts = Counts { wide: Buffer::zeroed(hubs)?, narrow: Buffer::zeroed(nodes)? };
-        problem.for_each(|v, degree, threshold| counts.set(v, threshold.min(u64::from(degree) + 1) as u32, degree));
+        problem.for_each(|v, degree, threshold| {
+            counts.set(v, threshold.min(u64::from(degree) + 1) as u32, degree)
+        });
         Ok(counts)
     }
 

@@ -118,7 +118,10 @@ impl<P: Priority> Queue<P> {
                 let Some(v) = self.buckets.pop_in(rank, open) else { continue };
                 let (k, delta) = counts.get(v);
                 if self.rank(k, delta) == Some(rank) {
-                    self.buckets.below(rank, super::state::PREFETCH_DISTANCE as u32).into_iter().for_each(expect);
+                    self.buckets
+                        .below(rank, super::state::PREFETCH_DISTANCE as u32)
+                        .into_iter()
+                        .for_each(expect);
                     return v;
                 } else if P::FALLS_ONLY {
                     self.offer(v, k, delta);

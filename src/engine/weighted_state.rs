@@ -85,7 +85,8 @@ impl<P: WeightedPriority> State for WeightedState<P> {
 
     fn new(problem: &Problem<'_>, context: &Context) -> Result<Self> {
         // The totals go into the first half, and are spread out from the end.
-        let (nodes, mut sums) = (problem.nodes() as usize, Buffer::<[u64; 2]>::zeroed(problem.nodes() as usize)?);
+        let (nodes, mut sums) =
+            (problem.nodes() as usize, Buffer::<[u64; 2]>::zeroed(problem.nodes() as usize)?);
         let flat: &mut [u64] = bytemuck::cast_slice_mut(&mut sums);
         problem.add_totals(&mut flat[..nodes], context)?;
         for v in (0..nodes).rev() {

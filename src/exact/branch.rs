@@ -6,10 +6,10 @@
 
 use std::cmp::Reverse;
 
-use super::set::Set;
 use super::bitset_graph::{BitsetGraph, Position};
-use crate::work::{WorkLimit, Spent};
+use super::set::Set;
 use crate::problem::Problem;
+use crate::work::{Spent, WorkLimit};
 
 /// The order of nodes that suits the search. Resistant sets come out small when the nodes that can
 /// do without the most neighbours are left out first.
@@ -39,12 +39,7 @@ impl<const N: usize, const P: usize> BitsetGraph<N, P> {
         // Where few nodes can afford to miss two of the seeds, most seeds fail that test at once.
         if position.needing_at_most(budget.saturating_sub(2)).len() < 4 {
             for v in allowed.iter() {
-                if !self.within_reach(
-                    self.activate(position, Set::single(v)),
-                    allowed,
-                    budget - 1,
-                    limit,
-                )? {
+                if !self.within_reach(self.activate(position, Set::single(v)), allowed, budget - 1, limit)? {
                     allowed = allowed - Set::single(v);
                 }
             }

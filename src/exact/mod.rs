@@ -9,8 +9,8 @@ pub(crate) use bitset_graph::{BitsetGraph, Position};
 pub(crate) use branch::search_order;
 pub(crate) use set::Set;
 
-use crate::work::WorkLimit;
 use crate::problem::Problem;
+use crate::work::WorkLimit;
 
 /// The most nodes that [`minimize`] searches.
 pub(crate) const SEARCH_NODES: usize = 1024;

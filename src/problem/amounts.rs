@@ -139,11 +139,18 @@ impl Column {
     pub(crate) fn new(graph: &Graph, context: &Context) -> Result<Column> {
         let bytes = graph.resident_bytes() + 8 * u64::from(graph.nodes());
         graph.require_before_run(bytes, context, "hold an amount for each node")?;
-        Ok(Column { units: Buffer::zeroed(graph.nodes() as usize)?, places: 0, largest: Amount::ZERO, finest: 0 })
+        Ok(Column {
+            units: Buffer::zeroed(graph.nodes() as usize)?,
+            places: 0,
+            largest: Amount::ZERO,
+            finest: 0,
+        })
     }
 
     pub(crate) fn set(&mut self, v: u32, amount: Amount) {
-        if amount.places() > self.finest || amount.ceil(self.places) >= Column::LIMIT.min(self.largest.ceil(self.places)) {
+        if amount.places() > self.finest
+            || amount.ceil(self.places) >= Column::LIMIT.min(self.largest.ceil(self.places))
+        {
             (self.largest, self.finest) = (self.largest.max(amount), self.finest.max(amount.places()));
             let mut places = self.finest;
             while self.largest.ceil(places) >= Column::LIMIT {
@@ -170,7 +177,9 @@ impl Column {
     pub(crate) fn finish(self, graph: &Graph, name: &str, context: &Context) -> Amounts {
         if self.places < self.finest {
             let unit = Amount::from_units(1, self.places);
-            context.warn(&format!("the {name} have too many digits, and were rounded up to multiples of {unit}"));
+            context.warn(&format!(
+                "the {name} have too many digits, and were rounded up to multiples of {unit}"
+            ));
         }
         Amounts { fingerprint: Some(graph.fingerprint()), ..Amounts::from_units(self.units, self.places) }
     }

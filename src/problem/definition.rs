@@ -71,7 +71,9 @@ pub(crate) struct Score {
 impl Score {
     /// This score with the change from `before` to `after`, unless a part of it would be negative.
     pub(crate) fn shifted(self, before: Score, after: Score) -> Option<Score> {
-        let count = |own: u32, before: u32, after: u32| (i64::from(own) + i64::from(after) - i64::from(before)).try_into().ok();
+        let count = |own: u32, before: u32, after: u32| {
+            (i64::from(own) + i64::from(after) - i64::from(before)).try_into().ok()
+        };
         Some(Score {
             cost: (self.cost + after.cost).checked_sub(before.cost)?,
             value: (self.value + after.value).checked_sub(before.value)?,
@@ -91,7 +93,10 @@ impl<'a> Problem<'a> {
     ) -> Result<(Problem<'a>, Context)> {
         goal.check()?;
         if !goal.costs.belongs_to(graph) || !goal.values.belongs_to(graph) {
-            return Err(Error::invalid("the costs or values belong to another graph", "make them from this graph"));
+            return Err(Error::invalid(
+                "the costs or values belong to another graph",
+                "make them from this graph",
+            ));
         }
         let nodes = graph.nodes();
         let set = |members: &[u32]| {
@@ -116,7 +121,8 @@ impl<'a> Problem<'a> {
         problem.aim = match (goal.budget, goal.cover.map_or(total, |cover| cover.of(total))) {
             (Some(budget), _) if least > problem.costs.units_in(budget) => {
                 let least = problem.costs.amount(least);
-                let cause = format!("the included seeds cost {least}, which is more than the budget of {budget}");
+                let cause =
+                    format!("the included seeds cost {least}, which is more than the budget of {budget}");
                 return Err(Error::invalid(cause, "raise --budget, or shorten --include"));
             }
             (Some(budget), _) => Aim::Budget(problem.costs.units_in(budget)),
@@ -243,7 +249,8 @@ impl<'a> Problem<'a> {
     pub(crate) fn most_neighbours(&self) -> u64 {
         let (sources, targets) = match self.stored() {
             Some(Stored { graph, .. }) => (graph.max_degree(), graph.layout().longest_list() as u32),
-            None => (0..self.nodes()).fold((0, 0), |most, v| (self.degree(v).max(most.0), self.out_degree(v).max(most.1))),
+            None => (0..self.nodes())
+                .fold((0, 0), |most, v| (self.degree(v).max(most.0), self.out_degree(v).max(most.1))),
         };
         u64::from(sources) + if self.is_directed() { targets.into() } else { 0 }
     }
@@ -292,7 +299,9 @@ impl<'a> Problem<'a> {
             _ if !self.is_weighted() => self.for_each(|v, degree, _| totals[v as usize] += u64::from(degree)),
             Network::Stored(stored, _) => add_totals(*stored, totals, context)?,
             Network::Loaded(_) => {
-                (0..).zip(totals).for_each(|(v, total)| *total += self.incoming(v).weights.iter().sum::<u64>());
+                (0..)
+                    .zip(totals)
+                    .for_each(|(v, total)| *total += self.incoming(v).weights.iter().sum::<u64>());
             }
         }
         Ok(())

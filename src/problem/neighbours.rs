@@ -26,7 +26,10 @@ pub(crate) struct Around<'a> {
 impl<'a> Neighbours<'a> {
     /// The same lists for another thread.
     pub(crate) fn fork(&self) -> Result<Neighbours<'a>> {
-        Ok(Neighbours { targets: self.targets.fork()?, sources: self.sources.as_ref().map(Lists::fork).transpose()? })
+        Ok(Neighbours {
+            targets: self.targets.fork()?,
+            sources: self.sources.as_ref().map(Lists::fork).transpose()?,
+        })
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
@@ -35,7 +38,11 @@ impl<'a> Neighbours<'a> {
 
     /// As [`Lists::fetch`].
     #[inline(always)]
-    pub(crate) fn fetch(&mut self, v: u32, upcoming: impl Iterator<Item = u32> + Clone) -> Result<Around<'_>> {
+    pub(crate) fn fetch(
+        &mut self,
+        v: u32,
+        upcoming: impl Iterator<Item = u32> + Clone,
+    ) -> Result<Around<'_>> {
         let targets = self.targets.fetch(v, upcoming.clone())?;
         Ok(match &mut self.sources {
             Some(sources) => Around { targets, sources: sources.fetch(v, upcoming)?, directed: true },

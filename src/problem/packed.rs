@@ -45,6 +45,10 @@ impl Packed {
 
     #[inline]
     pub(crate) fn prefetch(&self, v: u32) {
-        if self.narrow.is_empty() { prefetch(&self.wide, v as usize) } else { prefetch(&self.narrow, v as usize) }
+        if self.narrow.is_empty() {
+            prefetch(&self.wide, v as usize)
+        } else {
+            prefetch(&self.narrow, v as usize)
+        }
     }
 }

@@ -256,9 +256,17 @@ mod tests {
 
     #[test]
     fn rules_display_as_they_parse() {
-        for rule in
-            ["majority", "const:0", "fraction:0.070", "fraction:1", "fraction:1/3", "degree", "random:7", "const:2.5", "slack:1"]
-        {
+        for rule in [
+            "majority",
+            "const:0",
+            "fraction:0.070",
+            "fraction:1",
+            "fraction:1/3",
+            "degree",
+            "random:7",
+            "const:2.5",
+            "slack:1",
+        ] {
             assert_eq!(rule.parse::<Rule>().unwrap().to_string(), rule);
         }
         for bad in

@@ -21,7 +21,8 @@ impl Problem<'_> {
     pub(crate) fn loaded_bytes(&self, nodes: u64, arcs: u64) -> u64 {
         let amounts = u64::from(!self.costs.is_unit()) + u64::from(!self.values.is_unit());
         let lists = Adjacency::bytes(nodes, arcs, self.is_weighted());
-        (8 + 8 * amounts + u64::from(self.is_constrained())) * nodes + lists * (1 + u64::from(self.is_directed()))
+        (8 + 8 * amounts + u64::from(self.is_constrained())) * nodes
+            + lists * (1 + u64::from(self.is_directed()))
     }
 
     /// The subproblem whose node `i` is `members[i]`; these ascend. For a neighbour `u` of the
@@ -70,7 +71,8 @@ impl Problem<'_> {
     pub(crate) fn load(&self, first: u32, arcs: u64, context: &Context) -> Result<Problem<'static>> {
         let nodes = self.nodes();
         let mut lists = self.stored().map_or_else(|| self.lists(0, context), |stored| stored.stream())?;
-        let mut targets = Adjacency::with_capacity((nodes - first) as usize, arcs as usize, self.is_weighted());
+        let mut targets =
+            Adjacency::with_capacity((nodes - first) as usize, arcs as usize, self.is_weighted());
         let mut thresholds = Vec::with_capacity((nodes - first) as usize);
         self.for_each_in(first..nodes, |_, _, threshold| thresholds.push(threshold as i64));
         for v in 0..nodes {

@@ -65,7 +65,9 @@ pub(crate) fn activate(problem: &Problem<'_>, seeds: &[u32]) -> Vec<bool> {
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for v in 0..problem.nodes() {
-            let help = || problem.incoming(v).iter().filter(|arc| active[arc.0 as usize]).map(|arc| arc.1).sum::<u64>();
+            let help = || {
+                problem.incoming(v).iter().filter(|arc| active[arc.0 as usize]).map(|arc| arc.1).sum::<u64>()
+            };
             if !active[v as usize] && help() >= problem.threshold(v) {
                 active[v as usize] = true;
                 changed = true;
@@ -141,7 +143,9 @@ pub(crate) fn random_general_problem(rng: &mut Rng, most_nodes: u32) -> Problem<
     problem.aim = match kind {
         0 => Aim::Everyone,
         1 => Aim::Cover(part(problem.total_value())),
-        _ => Aim::Budget(problem.costs.sum(problem.included()) + part(problem.costs.sum(0..problem.nodes()) / 3)),
+        _ => Aim::Budget(
+            problem.costs.sum(problem.included()) + part(problem.costs.sum(0..problem.nodes()) / 3),
+        ),
     };
     problem
 }
@@ -155,8 +159,11 @@ pub(crate) fn score(problem: &Problem<'_>, seeds: &[u32]) -> super::Score {
     let mut active = vec![false; problem.nodes() as usize];
     seeds.iter().for_each(|&v| active[v as usize] = true);
     for _ in 0..problem.within.unwrap_or(u32::MAX) {
-        let help = |v: u32| problem.incoming(v).iter().filter(|arc| active[arc.0 as usize]).map(|arc| arc.1).sum::<u64>();
-        let next: Vec<bool> = (0..problem.nodes()).map(|v| active[v as usize] || help(v) >= problem.threshold(v)).collect();
+        let help = |v: u32| {
+            problem.incoming(v).iter().filter(|arc| active[arc.0 as usize]).map(|arc| arc.1).sum::<u64>()
+        };
+        let next: Vec<bool> =
+            (0..problem.nodes()).map(|v| active[v as usize] || help(v) >= problem.threshold(v)).collect();
         if std::mem::replace(&mut active, next) == active {
             break;
         }
@@ -167,12 +174,14 @@ pub(crate) fn score(problem: &Problem<'_>, seeds: &[u32]) -> super::Score {
 }
 
 pub(crate) fn is_answer(problem: &Problem<'_>, seeds: &[u32]) -> bool {
-    let has_roles = problem.included().all(|v| seeds.contains(&v)) && !seeds.iter().any(|&v| problem.is_excluded(v));
+    let has_roles =
+        problem.included().all(|v| seeds.contains(&v)) && !seeds.iter().any(|&v| problem.is_excluded(v));
     has_roles && problem.accepts(score(problem, seeds))
 }
 
 /// A best answer, if there is any, found by trying all sets.
 pub(crate) fn best_answer(problem: &Problem<'_>) -> Option<Vec<u32>> {
-    let sets = (0..1u32 << problem.nodes()).map(|set| (0..problem.nodes()).filter(|v| set >> v & 1 == 1).collect::<Vec<_>>());
+    let sets = (0..1u32 << problem.nodes())
+        .map(|set| (0..problem.nodes()).filter(|v| set >> v & 1 == 1).collect::<Vec<_>>());
     sets.filter(|seeds| is_answer(problem, seeds)).min_by_key(|seeds| problem.rank(score(problem, seeds)))
 }

@@ -110,7 +110,9 @@ impl<'a> Draft<'a> {
 
 impl Scale {
     fn of(graph: &Graph, context: &Context) -> Result<Scale> {
-        let Some(weighting) = graph.weighting() else { return Ok(Scale { step: 1, places: 0, uneven: false }) };
+        let Some(weighting) = graph.weighting() else {
+            return Ok(Scale { step: 1, places: 0, uneven: false });
+        };
         let mut step = gcd(weighting.min, weighting.max);
         let (mut lists, nodes) = (Stored { graph, step: Some(1) }.stream()?, graph.nodes());
         for v in 0..if weighting.min < weighting.max { nodes } else { 0 } {
@@ -121,7 +123,11 @@ impl Scale {
             }
             step = lists.fetch(v, v + 1..nodes)?.weights.iter().fold(step, |step, &weight| gcd(weight, step));
         }
-        Ok(Scale { step: step.max(1), places: weighting.places, uneven: weighting.min < weighting.max.max(1) })
+        Ok(Scale {
+            step: step.max(1),
+            places: weighting.places,
+            uneven: weighting.min < weighting.max.max(1),
+        })
     }
 
     fn stored(self, graph: &Graph) -> Stored<'_> {
@@ -139,7 +145,11 @@ impl Thresholds {
         if !graph.is_weighted() {
             rule.check_whole()?;
             if !rule.needs_labels() {
-                return Ok(Thresholds::new(graph, Scale::of(graph, context)?, Values::ByDegree(rule.clone())));
+                return Ok(Thresholds::new(
+                    graph,
+                    Scale::of(graph, context)?,
+                    Values::ByDegree(rule.clone()),
+                ));
             }
         }
         let mut draft = Draft::new(graph, context)?;
@@ -175,7 +185,10 @@ impl Thresholds {
         for (v, threshold) in (0..).zip(thresholds) {
             if threshold.places() > 0 && !graph.is_weighted() {
                 let cause = format!("the threshold {threshold} is not a whole number");
-                return Err(Error::invalid(cause, "give the number of active neighbours that the node needs"));
+                return Err(Error::invalid(
+                    cause,
+                    "give the number of active neighbours that the node needs",
+                ));
             }
             draft.set(v, Given::Units(threshold.ceil(draft.places())));
         }

@@ -24,11 +24,15 @@ pub(crate) fn add_totals(stored: Stored<'_>, totals: &mut [u64], context: &Conte
     let threads = (context.threads() as u64).min(context.spendable() / stored.stream_bytes());
     let threads = threads.min((totals.len() / RUN) as u64).max(1);
     let mut workers = (0..threads).map(|_| stored.stream()).collect::<Result<Vec<_>>>()?;
-    context.share_out(&mut workers, totals.chunks_mut(RUN).zip((0..nodes).step_by(RUN)), |lists, (run, first)| {
-        let end = first + run.len() as u32;
-        for (total, v) in run.iter_mut().zip(first..end) {
-            *total += lists.fetch(v, v + 1..end)?.weights.iter().sum::<u64>();
-        }
-        tick(first)
-    })
+    context.share_out(
+        &mut workers,
+        totals.chunks_mut(RUN).zip((0..nodes).step_by(RUN)),
+        |lists, (run, first)| {
+            let end = first + run.len() as u32;
+            for (total, v) in run.iter_mut().zip(first..end) {
+                *total += lists.fetch(v, v + 1..end)?.weights.iter().sum::<u64>();
+            }
+            tick(first)
+        },
+    )
 }

@@ -17,8 +17,7 @@ impl Components {
     /// Kosaraju's method, without recursion.
     pub(crate) fn of(problem: &Problem<'_>) -> Components {
         let nodes = problem.nodes();
-        let roots =
-            if problem.is_directed() { finishing_order(problem) } else { (0..nodes).rev().collect() };
+        let roots = if problem.is_directed() { finishing_order(problem) } else { (0..nodes).rev().collect() };
         let mut component = vec![UNSEEN; nodes as usize];
         let mut members = Adjacency::with_capacity(0, nodes as usize, false);
         for &root in roots.iter().rev() {

@@ -100,7 +100,11 @@ struct Rest {
 
 impl<'a> Rules<'a> {
     /// `lists` are those of `problem`, and are best in memory.
-    pub(crate) fn apply(problem: &'a Problem<'a>, lists: Neighbours<'a>, context: &'a Context) -> Result<Rules<'a>> {
+    pub(crate) fn apply(
+        problem: &'a Problem<'a>,
+        lists: Neighbours<'a>,
+        context: &'a Context,
+    ) -> Result<Rules<'a>> {
         let nodes = problem.nodes();
         let counted = (0..nodes).filter(|_| problem.is_directed() || problem.is_weighted());
         let mut rest = Rest {
@@ -116,7 +120,8 @@ impl<'a> Rules<'a> {
             rest.k[v as usize] = if problem.is_included(v) { u64::MAX } else { threshold };
             rest.enqueue(v);
         });
-        let (mut rules, mut around) = (Rules { problem, context, lists, rest, forced: Vec::new() }, Vec::new());
+        let (mut rules, mut around) =
+            (Rules { problem, context, lists, rest, forced: Vec::new() }, Vec::new());
         for step in 0u64.. {
             if step.is_multiple_of(1 << 14) {
                 context.tick("reducing", step, None, Unit::Items)?;
@@ -141,7 +146,9 @@ impl<'a> Rules<'a> {
     /// The nodes that remain, and at least their arcs.
     pub(crate) fn remainder(&self) -> (u64, u64) {
         let nodes = (0..self.problem.nodes()).filter(|&v| self.rest.remains(v));
-        let targets = |v: u32| self.rest.targets.get(v as usize).map_or(self.rest.delta[v as usize], |&count| count.into());
+        let targets = |v: u32| {
+            self.rest.targets.get(v as usize).map_or(self.rest.delta[v as usize], |&count| count.into())
+        };
         nodes.fold((0, 0), |(nodes, arcs), v| (nodes + 1, arcs + targets(v)))
     }
 
@@ -160,7 +167,8 @@ impl<'a> Rules<'a> {
 
     fn extract(mut self) -> Result<Reduced> {
         let Rest { marks, .. } = self.rest;
-        let original: Vec<u32> = (0..self.problem.nodes()).filter(|&v| marks[v as usize] == Mark::Idle).collect();
+        let original: Vec<u32> =
+            (0..self.problem.nodes()).filter(|&v| marks[v as usize] == Mark::Idle).collect();
         let mut numbers = Buffer::filled(marks.len(), u32::MAX)?;
         (0..).zip(&original).for_each(|(new, &v)| numbers[v as usize] = new);
         let helps = |_, u: u32| marks[u as usize] == Mark::Active;
@@ -174,7 +182,8 @@ impl<'a> Rules<'a> {
         for (u, weight) in around.targets.iter() {
             if rest.remains(u) {
                 rest.delta[u as usize] -= weight;
-                rest.k[u as usize] = rest.k[u as usize].saturating_sub(weight * u64::from(mark == Mark::Active));
+                rest.k[u as usize] =
+                    rest.k[u as usize].saturating_sub(weight * u64::from(mark == Mark::Active));
                 rest.enqueue(u);
             }
         }
@@ -191,7 +200,9 @@ impl<'a> Rules<'a> {
     fn try_local_rules(&mut self, v: u32, around: &mut Vec<u32>) -> Result<()> {
         let (problem, lists) = (self.problem, self.lists.get(v)?);
         around.clear();
-        around.extend(lists.sources.nodes.iter().filter(|&&u| self.rest.remains(u)).take(LOCAL_DEGREE as usize + 1));
+        around.extend(
+            lists.sources.nodes.iter().filter(|&&u| self.rest.remains(u)).take(LOCAL_DEGREE as usize + 1),
+        );
         let replaces = |&u: &u32| !problem.is_excluded(u) && problem.costs.of(u) <= problem.costs.of(v);
         let may_go = problem.is_excluded(v) || around.iter().all(replaces);
         if !self.rest.targets.is_empty() {
@@ -236,7 +247,9 @@ impl Rest {
                 *mark = Mark::Doomed;
                 self.doomed.push(v);
             }
-        } else if *mark == Mark::Idle && targets.map_or(k == delta && delta <= LOCAL_DEGREE, |&count| count == 1) {
+        } else if *mark == Mark::Idle
+            && targets.map_or(k == delta && delta <= LOCAL_DEGREE, |&count| count == 1)
+        {
             *mark = Mark::Candidate;
             self.candidates.push(v);
         }

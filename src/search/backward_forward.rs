@@ -10,7 +10,6 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::order::{Order, Place, SHARED_SIZE, check};
-use super::tune;
 use crate::context::{Context, lock};
 use crate::engine::{Cascade, NEVER, Observer};
 use crate::error::Result;
@@ -29,6 +28,9 @@ const MOST: u64 = 64;
 /// The most nodes in a window for which the places of the backward half fit their type.
 const MOST_NODES: u32 = 1 << 30;
 
+/// The chance that a window with no seeds is treated. One with that share of the usual seeds always is.
+const LEAST_CHANCE: f64 = 0.25;
+
 /// The steps of work for each unit of a window's size.
 const WORK: u64 = 2;
 
@@ -43,7 +45,8 @@ struct Window {
 
 impl Window {
     fn add(&mut self, other: Window) {
-        (self.nodes, self.arcs, self.seeds) = (self.nodes + other.nodes, self.arcs + other.arcs, self.seeds + other.seeds);
+        (self.nodes, self.arcs, self.seeds) =
+            (self.nodes + other.nodes, self.arcs + other.arcs, self.seeds + other.seeds);
     }
 
     fn size(self) -> u64 {
@@ -70,51 +73,59 @@ impl<S: Support> Order<'_, S> {
         let (windows, window_of) = self.windows(rng);
         // Each window's nodes are numbered in the order of the file.
         let mut next: Vec<u32> = windows.iter().map(|window| window.first).collect();
-        let numbers = Buffer::try_from_iter((0..self.problem.nodes()).map(|v| match self.places[v as usize].time {
-            NEVER => NEVER,
-            _ if self.problem.is_included(v) => 0,
-            time => {
-                next[window_of[bin(time)]] += 1;
-                next[window_of[bin(time)]] - 1
-            }
-        }))?;
+        let numbers =
+            Buffer::try_from_iter((0..self.problem.nodes()).map(|v| match self.places[v as usize].time {
+                NEVER => NEVER,
+                _ if self.problem.is_included(v) => 0,
+                time => {
+                    next[window_of[bin(time)]] += 1;
+                    next[window_of[bin(time)]] - 1
+                }
+            }))?;
         let (active, seeds) = (next[next.len() - 1], windows.iter().map(|window| window.seeds).sum::<u32>());
         let step = self.span() / active.max(1);
         // Most of the order is the avalanche that follows the last seeds, where there is little to gain.
         let is_worth = |window: &Window, rng: &mut Rng| {
-            let share = f64::from(window.seeds) / f64::from(seeds) * windows.len() as f64;
+            let share = f64::from(window.seeds) / f64::from(seeds.max(1)) * windows.len() as f64;
             let fits = window.bytes::<S>(self.problem) <= self.room && window.nodes <= MOST_NODES;
-            fits && rng.unit() < f64::from(tune("LATE", 0.25)) + 4.0 * share
+            fits && rng.unit() < LEAST_CHANCE + share / LEAST_CHANCE
         };
         let tasks: Vec<_> = windows.iter().map(|window| (*window, is_worth(window, rng))).collect();
-        let work = tasks.iter().map(|&(window, passes)| if passes { window.size() } else { 4 * u64::from(window.nodes) });
+        let work = tasks
+            .iter()
+            .map(|&(window, passes)| if passes { window.size() } else { 4 * u64::from(window.nodes) });
         let work = WORK * work.sum::<u64>();
         let largest = windows.iter().map(|window| window.bytes::<S>(self.problem)).max().unwrap_or(0);
         let workers = self.pass_workers().min((self.room / largest.max(1)).max(1) as usize);
         let (problem, places) = (self.problem, Mutex::new(&mut self.places[..]));
-        self.context.share_out(&mut self.workers[..workers], tasks.into_iter(), |neighbours, (window, passes)| {
-            check(self.context, self.deadline)?;
-            let mut members = Vec::with_capacity(window.nodes as usize);
-            let is_member = |&v: &u32| window.numbers().contains(&numbers[v as usize]);
-            members.extend((0..problem.nodes()).filter(is_member));
-            let local: Vec<(u32, S)> = {
-                let places = lock(&places);
-                members.iter().map(|&v| (places[v as usize].time, places[v as usize].slack)).collect()
-            };
-            let local = if passes {
-                let number = |_, u: u32| numbers[u as usize].wrapping_sub(window.first);
-                let part = problem.induced(&members, neighbours, number, |_, u| numbers[u as usize] < window.first)?;
-                forward(&part, &backward(&part, local), self.context)?
-            } else {
-                ranked(local)
-            };
-            let mut places = lock(&places);
-            for (&v, (rank, slack)) in members.iter().zip(local) {
-                let time = ((window.first + rank) * step + step.div_ceil(2)).min(self.horizon);
-                places[v as usize] = Place { time, slack, ..places[v as usize] };
-            }
-            Ok(())
-        })?;
+        self.context.share_out(
+            &mut self.workers[..workers],
+            tasks.into_iter(),
+            |neighbours, (window, passes)| {
+                check(self.context, self.deadline)?;
+                let mut members = Vec::with_capacity(window.nodes as usize);
+                let is_member = |&v: &u32| window.numbers().contains(&numbers[v as usize]);
+                members.extend((0..problem.nodes()).filter(is_member));
+                let local: Vec<(u32, S)> = {
+                    let places = lock(&places);
+                    members.iter().map(|&v| (places[v as usize].time, places[v as usize].slack)).collect()
+                };
+                let local = if passes {
+                    let number = |_, u: u32| numbers[u as usize].wrapping_sub(window.first);
+                    let part = problem
+                        .induced(&members, neighbours, number, |_, u| numbers[u as usize] < window.first)?;
+                    forward(&part, &backward(&part, local), self.context)?
+                } else {
+                    ranked(local)
+                };
+                let mut places = lock(&places);
+                for (&v, (rank, slack)) in members.iter().zip(local) {
+                    let time = ((window.first + rank) * step + step.div_ceil(2)).min(self.horizon);
+                    places[v as usize] = Place { time, slack, ..places[v as usize] };
+                }
+                Ok(())
+            },
+        )?;
         Ok(work as usize)
     }
 
@@ -124,12 +135,13 @@ impl<S: Support> Order<'_, S> {
         self.problem.for_each(|v, degree, _| {
             let place = self.places[v as usize];
             if place.time != NEVER && !self.problem.is_included(v) {
-                let arcs = if self.problem.is_directed() { self.problem.out_degree(v) } else { degree }.into();
+                let arcs =
+                    if self.problem.is_directed() { self.problem.out_degree(v) } else { degree }.into();
                 bins[bin(place.time)].add(Window { first: 0, nodes: 1, arcs, seeds: place.is_seed().into() });
             }
         });
         let size: u64 = bins.iter().map(|bin| bin.size()).sum();
-        let count = (size / WINDOW_SIZE).clamp(tune("K", FEWEST as f32) as u64, MOST);
+        let count = (size / WINDOW_SIZE).clamp(FEWEST, MOST);
         let mut share = if size < SHARED_SIZE { f64::INFINITY } else { 0.25 + 0.75 * rng.unit() };
         let mut windows = vec![Window { first: self.problem.included().count() as u32, ..Window::default() }];
         let window_of = bins.into_iter().map(|bin| {
@@ -163,7 +175,10 @@ fn by_time<S: Copy>(local: &[(u32, S)], keep: impl Fn(S) -> bool) -> Vec<u64> {
 
 /// Replaces each time with its rank.
 fn ranked<S: Copy>(mut local: Vec<(u32, S)>) -> Vec<(u32, S)> {
-    by_time(&local, |_| true).into_iter().zip(0..).for_each(|(key, rank)| local[key as u32 as usize].0 = rank);
+    by_time(&local, |_| true)
+        .into_iter()
+        .zip(0..)
+        .for_each(|(key, rank)| local[key as u32 as usize].0 = rank);
     local
 }
 

@@ -37,7 +37,15 @@ impl<S: Copy> Calendar<S> {
     pub(super) fn new(last: u32) -> Calendar<S> {
         let shift = ((last | 1).ilog2() + 1).saturating_sub(SLOTS.ilog2());
         let (events, due) = (Vec::new(), BinaryHeap::new());
-        Calendar { events, heads: Box::new([NONE; SLOTS]), occupied: [0; 64], summary: 0, due, next: 0, shift }
+        Calendar {
+            events,
+            heads: Box::new([NONE; SLOTS]),
+            occupied: [0; 64],
+            summary: 0,
+            due,
+            next: 0,
+            shift,
+        }
     }
 
     /// The events since it was cleared.

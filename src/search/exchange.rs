@@ -82,10 +82,12 @@ impl<'a, S: Support> Exchange<'a, S> {
         attempt: impl Fn(&mut Trial<S>, u32, &mut Rng) -> Result<Outcome> + Sync,
     ) -> Result<Vec<u32>> {
         let Order { problem, context, places, workers, horizon, capacity, .. } = &mut self.order;
-        let mut spaces: Vec<_> = workers.iter_mut().map(|lists| Workspace::new(lists, *capacity, *horizon)).collect();
+        let mut spaces: Vec<_> =
+            workers.iter_mut().map(|lists| Workspace::new(lists, *capacity, *horizon)).collect();
         let trials = (self.score.size as usize / FEWEST_BATCHES / TASKS).clamp(1, TRIALS);
         let tasks = (self.score.size as usize / FEWEST_BATCHES).clamp(4, TASKS);
-        let empty = |_| Findings { successes: Vec::new(), changes: Vec::new(), undecided: Vec::new(), work: 0 };
+        let empty =
+            |_| Findings { successes: Vec::new(), changes: Vec::new(), undecided: Vec::new(), work: 0 };
         let mut findings: Vec<_> = (0..tasks).map(empty).collect();
         let (mut undecided, mut work) = (Vec::new(), 0);
         for batch in seeds.chunks(tasks * trials) {
@@ -94,7 +96,12 @@ impl<'a, S: Support> Exchange<'a, S> {
                 continue;
             }
             let (stream, frozen) = (self.rng.next_u64(), self.score);
-            let run = |places: &[Place<S>], space: &mut Workspace<S>, score, seed: u32, found: &mut Findings<S>, room| {
+            let run = |places: &[Place<S>],
+                       space: &mut Workspace<S>,
+                       score,
+                       seed: u32,
+                       found: &mut Findings<S>,
+                       room| {
                 if places[seed as usize].time != SEED || context.is_cancelled() {
                     return Ok(());
                 }
@@ -108,14 +115,21 @@ impl<'a, S: Support> Exchange<'a, S> {
                 Ok(())
             };
             let count = if work < SHARED_WORK { 1 } else { spaces.len() };
-            context.share_out(&mut spaces[..count], batch.chunks(trials).zip(&mut findings), |space, (seeds, found)| {
-                seeds.iter().try_for_each(|&seed| run(places, space, frozen, seed, found, CHANGES))
-            })?;
+            context.share_out(
+                &mut spaces[..count],
+                batch.chunks(trials).zip(&mut findings),
+                |space, (seeds, found)| {
+                    seeds.iter().try_for_each(|&seed| run(places, space, frozen, seed, found, CHANGES))
+                },
+            )?;
             work = 0;
             for found in &mut findings {
                 for index in 0..found.successes.len() {
                     let (seed, score, changes) = found.successes[index].clone();
-                    let joint = self.score.shifted(frozen, score).filter(|&joint| problem.rank(joint) <= problem.rank(self.score));
+                    let joint = self
+                        .score
+                        .shifted(frozen, score)
+                        .filter(|&joint| problem.rank(joint) <= problem.rank(self.score));
                     let is_gain = problem.rank(score) < problem.rank(frozen);
                     if let Some((joint, changes)) = joint.zip(changes.clone())
                         && commit(&found.changes[changes], places)

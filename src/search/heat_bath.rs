@@ -72,7 +72,11 @@ impl Draw {
 
 /// With no deadline: a time in one of the gaps between the `neighbours`. `sorted` is scratch space.
 #[inline(always)]
-pub(super) fn draw_gap<S: Support>(mover: &Mover<S>, neighbours: &[Neighbour<S>], sorted: &mut Vec<u64>) -> Option<u32> {
+pub(super) fn draw_gap<S: Support>(
+    mover: &Mover<S>,
+    neighbours: &[Neighbour<S>],
+    sorted: &mut Vec<u64>,
+) -> Option<u32> {
     sort(neighbours, sorted);
     let (noises, mut draw) = (&*NOISE, Draw::new(mover.random));
     let (mut slack, mut others, mut block) = (-mover.threshold, 0.0, 0);
@@ -91,9 +95,14 @@ pub(super) fn draw_gap<S: Support>(mover: &Mover<S>, neighbours: &[Neighbour<S>]
 
 /// Under a deadline: a round up to `last`, near the present one.
 #[inline(always)]
-pub(super) fn draw_round<S: Support>(mover: &Mover<S>, neighbours: &[Neighbour<S>], last: u32) -> Option<u32> {
+pub(super) fn draw_round<S: Support>(
+    mover: &Mover<S>,
+    neighbours: &[Neighbour<S>],
+    last: u32,
+) -> Option<u32> {
     let reach = ROUNDS as u32 - 1;
-    let first = mover.time.saturating_sub(mover.random as u32 % ROUNDS as u32).min(last.saturating_sub(reach));
+    let first =
+        mover.time.saturating_sub(mover.random as u32 % ROUNDS as u32).min(last.saturating_sub(reach));
     let count = (last - first).min(reach) as usize + 1;
     // What changes from the round before to each round. The last entry is for all later rounds.
     let mut changes = [(S::ZERO, 0.0); ROUNDS + 1];
@@ -124,7 +133,8 @@ fn sort<S>(neighbours: &[Neighbour<S>], sorted: &mut Vec<u64>) {
         17..=32 => sort_by_rank::<32, S>(neighbours, sorted),
         33..=FEW => sort_by_rank::<FEW, S>(neighbours, sorted),
         _ => {
-            let keys = neighbours.iter().zip(0..).map(|(neighbour, index)| u64::from(neighbour.time) << 32 | index);
+            let keys =
+                neighbours.iter().zip(0..).map(|(neighbour, index)| u64::from(neighbour.time) << 32 | index);
             sorted.iter_mut().zip(keys).for_each(|(entry, key)| *entry = key);
             sorted.sort_unstable();
         }

@@ -1,12 +1,11 @@
 //! A greedy construction for every problem. It scores all inactive nodes in one pass, seeds the
 //! best with a cascade after each until the set has grown by some share, and scores again.
 
-use super::tune;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::engine::Cascade;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::{Aim, Problem, Support};
 use crate::store::Lists;
 use crate::sys::Buffer;
@@ -35,13 +34,18 @@ pub(crate) struct Recipe<'a> {
 }
 
 pub(crate) fn bytes(problem: &Problem<'_>) -> u64 {
-    let cascade = if problem.is_wide() { Cascade::<i64>::bytes(problem) } else { Cascade::<i32>::bytes(problem) };
+    let cascade =
+        if problem.is_wide() { Cascade::<i64>::bytes(problem) } else { Cascade::<i32>::bytes(problem) };
     cascade + BYTES_A_NODE * u64::from(problem.nodes()) + problem.least_list_bytes() + problem.fork_bytes()
 }
 
 /// A set for `problem`. It is an answer unless excluded nodes or a deadline stand in the way.
 pub(crate) fn build(problem: &Problem<'_>, recipe: Recipe<'_>, context: &Context) -> Result<Answer> {
-    if problem.is_wide() { grow::<i64>(problem, recipe, context) } else { grow::<i32>(problem, recipe, context) }
+    if problem.is_wide() {
+        grow::<i64>(problem, recipe, context)
+    } else {
+        grow::<i32>(problem, recipe, context)
+    }
 }
 
 fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Context) -> Result<Answer> {
@@ -51,9 +55,11 @@ fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Con
     let context = &context.less(BYTES_A_NODE * u64::from(nodes) + threads * problem.fork_bytes());
     // Under a deadline even a node that would turn active anyway helps more as a seed.
     let mut cost = problem.costs.sum(problem.included());
-    let at_once = recipe.first.iter().copied().filter(|&v| problem.within.is_some() && is_allowed(problem, cost, v) && {
-        cost += u128::from(problem.costs.of(v));
-        true
+    let at_once = recipe.first.iter().copied().filter(|&v| {
+        problem.within.is_some() && is_allowed(problem, cost, v) && {
+            cost += u128::from(problem.costs.of(v));
+            true
+        }
     });
     let mut cascade = Cascade::<S>::new(problem, at_once, &mut (), context)?;
     add(problem, &mut cascade, recipe.first.iter().copied(), u32::MAX)?;
@@ -61,16 +67,23 @@ fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Con
     let runs = problem.runs(problem.size() / RUN_SIZE);
     let workers = (0..threads.min(runs.len() as u64 / 2).max(1)).map(|_| cascade.lists.fork());
     let mut workers = workers.collect::<Result<Vec<_>>>()?;
-    let mut scores = Scores { merits: Buffer::zeroed(nodes as usize)?, shares: Buffer::zeroed(nodes as usize)?, by_value: recipe.by_value, power: tune("VP", 1.0), own: tune("OWN", 1.0) };
-    let (growth, mut measured) = ((3.0 / recipe.passes as f64).min(tune("GROW", MOST_GROWTH as f32).into()), false);
+    let mut scores = Scores {
+        merits: Buffer::zeroed(nodes as usize)?,
+        shares: Buffer::zeroed(nodes as usize)?,
+        by_value: recipe.by_value,
+    };
+    let (growth, mut measured) = ((3.0 / recipe.passes as f64).min(MOST_GROWTH), false);
     while !is_done(problem, &cascade) {
         context.tick("solving", cascade.score.active.into(), Some(nodes.into()), Unit::Items)?;
         // The first pass only measures the weight that leaves each node.
         for _ in 0..2 - u32::from(std::mem::replace(&mut measured, true)) {
             scores.update(problem, &cascade, &runs, &mut workers, context)?;
         }
-        let batch = ((growth * f64::from(cascade.score.size.max(recipe.size / 8))) as u32).clamp(1, nodes / 32 + 1);
-        let is_open = |v: u32| recipe.preferred.is_none_or(|set| set.contains(v)) && is_allowed(problem, cascade.score.cost, v);
+        let batch =
+            ((growth * f64::from(cascade.score.size.max(recipe.size / 8))) as u32).clamp(1, nodes / 32 + 1);
+        let is_open = |v: u32| {
+            recipe.preferred.is_none_or(|set| set.contains(v)) && is_allowed(problem, cascade.score.cost, v)
+        };
         let best = scores.best(cascade.inactive(), is_open, 4 * batch as usize);
         if best.is_empty() && recipe.preferred.take().is_none() {
             break;
@@ -83,16 +96,23 @@ fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Con
 
 /// Whether `v` may join a set of this `cost`.
 fn is_allowed(problem: &Problem<'_>, cost: u128, v: u32) -> bool {
-    let is_too_dear = matches!(problem.aim, Aim::Budget(budget) if cost + u128::from(problem.costs.of(v)) > budget);
+    let is_too_dear =
+        matches!(problem.aim, Aim::Budget(budget) if cost + u128::from(problem.costs.of(v)) > budget);
     !is_too_dear && !problem.is_excluded(v) && !problem.is_included(v)
 }
 
 fn is_done<S: Support>(problem: &Problem<'_>, cascade: &Cascade<S>) -> bool {
-    cascade.score.active == problem.nodes() || (matches!(problem.aim, Aim::Cover(_)) && problem.accepts(cascade.score))
+    cascade.score.active == problem.nodes()
+        || (matches!(problem.aim, Aim::Cover(_)) && problem.accepts(cascade.score))
 }
 
 /// Seeds up to `count` of the `candidates`.
-fn add<S: Support>(problem: &Problem<'_>, cascade: &mut Cascade<S>, candidates: impl Iterator<Item = u32>, count: u32) -> Result<()> {
+fn add<S: Support>(
+    problem: &Problem<'_>,
+    cascade: &mut Cascade<S>,
+    candidates: impl Iterator<Item = u32>,
+    count: u32,
+) -> Result<()> {
     let end = cascade.score.size.saturating_add(count);
     for v in candidates {
         if cascade.score.size == end || is_done(problem, cascade) {
@@ -106,14 +126,13 @@ fn add<S: Support>(problem: &Problem<'_>, cascade: &mut Cascade<S>, candidates: 
 
 /// A node's merit is what it still needs, plus for each inactive target the weight that leaves that
 /// target for inactive nodes, times the share of its need that the node meets; all over its cost.
+/// By value, a node's own need and a target's weight each give way to that node's value.
 struct Scores {
     /// Each node's merit, and the weight from it to inactive nodes.
     merits: Buffer<[f32; 2]>,
     /// What a unit of weight into each node is worth.
     shares: Buffer<f32>,
     by_value: bool,
-    power: f32,
-    own: f32,
 }
 
 impl Scores {
@@ -128,23 +147,27 @@ impl Scores {
         // In an undirected graph, what leaves a node falls with its need, so the difference is kept.
         let follows = |v: u32| if problem.is_directed() { 0.0 } else { cascade.needs[v as usize].to_f32() };
         let need = |v: u32| {
-            let usual = if problem.is_weighted() { problem.threshold(v) as f32 / problem.degree(v).max(1) as f32 } else { 0.0 };
+            let usual = if problem.is_weighted() {
+                problem.threshold(v) as f32 / problem.degree(v).max(1) as f32
+            } else {
+                0.0
+            };
             cascade.needs[v as usize].to_f32().max(usual).max(1.0)
         };
         self.shares.fill(0.0);
         for v in cascade.inactive().iter() {
             let worth = match self.by_value {
-                true => problem.values.of(v) as f32 * (need(v) / problem.threshold(v).max(1) as f32).powf(-self.power).max(1.0) / problem.threshold(v).max(1) as f32 * need(v),
+                true => problem.values.of(v) as f32,
                 false => self.merits[v as usize][1] + follows(v),
             };
             self.shares[v as usize] = (worth / need(v)).max(f32::MIN_POSITIVE);
         }
-        let (shares, by_value, own, mut rest) = (&self.shares[..], self.by_value, self.own, &mut self.merits[..]);
+        let (shares, by_value, mut rest) = (&self.shares[..], self.by_value, &mut self.merits[..]);
         let tasks = runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
         context.share_out(workers, tasks, |lists, (run, merits)| {
             let inactive = run.clone().filter(|&v| !cascade.is_active(v));
             for v in inactive {
-                let mut merit = if by_value { problem.values.of(v) as f32 } else { own * need(v) };
+                let mut merit = if by_value { problem.values.of(v) as f32 } else { need(v) };
                 let mut leaving = S::ZERO;
                 for (u, weight) in S::arcs(lists.fetch(v, v + 1..run.end)?) {
                     merit += weight.to_f32() * shares[u as usize];
@@ -153,7 +176,7 @@ impl Scores {
                 let cost = (problem.costs.of(v) as f32).max(f32::MIN_POSITIVE.sqrt());
                 merits[(v - run.start) as usize] = [merit / cost, leaving.to_f32() - follows(v)];
             }
-            if context.is_cancelled() { Err(crate::Error::Cancelled) } else { Ok(()) }
+            if context.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
         })
     }
 

@@ -32,23 +32,31 @@ use crate::problem::{Aim, Problem, Score, Support};
 use crate::rng::Rng;
 use crate::work::WorkLimit;
 
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    static ALL: std::sync::LazyLock<std::collections::HashMap<String, f32>> =
-        std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("X")?.to_owned(), v.parse().ok()?))).collect());
-    ALL.get(name).copied().unwrap_or(default)
-}
-
 /// The least and the most capacity of a trial.
 const CAPACITY: (u64, u64) = (1 << 10, 1 << 17);
 
 /// A seed whose removal is undecided at this width counts as one that an avalanche relies on.
 const FAR_WIDTH: usize = 64;
 
+/// Beyond this width, pruning ends with the first pass that drops no seed.
+const PATIENT_WIDTH: usize = 256;
+
+/// The passes over the problem from which annealing pays: if an avalanche relies on all seeds, if on
+/// none, and if exchanges are weak, as they are under a deadline or with the lists on disk.
+const AVALANCHE_PASSES: f32 = 40.0;
+const LOCAL_PASSES: f32 = 300.0;
+const FEWEST_PASSES: f32 = 4.0;
+
+/// The share of annealing in a cycle: if an avalanche relies on no seed, and if on all.
+const ANNEALING: (f32, f32) = (0.45, 0.7);
+
+/// The sweeps between two backward–forward passes.
+const SWEEPS: usize = 7;
+
 /// One cycle of the search: pruning, annealing if there is work enough for it to pay, then exchanges of seeds.
 #[derive(Clone, Copy)]
 pub(crate) struct Cycle {
-    /// Where in the schedule annealing starts.
-    pub(crate) from: f32,
+    /// Chooses the random numbers.
     pub(crate) stream: u64,
     /// When all work must have ended.
     pub(crate) deadline: Option<Instant>,
@@ -60,7 +68,8 @@ pub(crate) type Report<'r> = &'r mut dyn FnMut(Score, &mut WorkLimit);
 /// The least memory for a cycle, with the times of its answer.
 pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
     let plan = if problem.is_wide() { Plan::of::<i64>(problem) } else { Plan::of::<i32>(problem) };
-    (plan.shared + plan.worker + plan.trial * CAPACITY.0).max(look_ahead::bytes(problem) + 5 * u64::from(problem.nodes()))
+    (plan.shared + plan.worker + plan.trial * CAPACITY.0)
+        .max(look_ahead::bytes(problem) + 5 * u64::from(problem.nodes()))
 }
 
 /// Runs a cycle from `best`, which is an answer, and replaces that with each one that is no worse.
@@ -73,7 +82,8 @@ pub(crate) fn improve(
     limit: &mut WorkLimit,
     context: &Context,
 ) -> Result<Vec<&'static str>> {
-    let mut search = Search { problem, best, cycle, report, rng: Rng::new(cycle.stream), methods: Vec::new(), context };
+    let mut search =
+        Search { problem, best, cycle, report, rng: Rng::new(cycle.stream), methods: Vec::new(), context };
     match if problem.is_wide() { search.run::<i64>(limit) } else { search.run::<i32>(limit) } {
         Ok(()) | Err(Error::Cancelled) => Ok(search.methods),
         Err(error) => Err(error),
@@ -118,30 +128,36 @@ impl<'s> Search<'s, '_> {
         }
         let mut exchange = self.exchange(self.order::<S>(None, limit)?, limit)?;
         let mut pruning = Pruning::new(&exchange);
-        self.prune(&mut exchange, &mut pruning, FAR_WIDTH, limit)?;
+        let is_near = exchange.order.workers[0].is_in_memory();
+        let share = if is_near { 1.0 } else { 0.125 };
+        limit.portion(share, |limit| self.prune(&mut exchange, &mut pruning, FAR_WIDTH, limit))?;
         // Annealing wins where the seeds start an avalanche together, and exchanges where each
         // serves its own neighbourhood.
         let far = pruning.open.len() as f32 / exchange.score.size.max(1) as f32;
         let passes = limit.left() as f32 / self.problem.size() as f32;
-        if tune("V", 0.0) > 0.0 { eprintln!("far {far:.2} passes {passes:.0} {:?}", exchange.score); }
-        let pays = if self.problem.is_classic() { passes * far * far >= tune("MINP", 40.0) || passes >= tune("MAXP", 1500.0) } else { passes >= tune("MING", 4.0) };
+        let pays = match is_near && self.problem.is_classic() {
+            true => passes * far * far >= AVALANCHE_PASSES || passes >= LOCAL_PASSES,
+            false => passes >= FEWEST_PASSES,
+        };
         if pays && !limit.is_reached() {
             self.offer(&exchange.order, exchange.score, limit);
-            let share = tune("AL", 0.4) * (1.0 - far) + tune("AF", 0.65) * far;
+            let share = ANNEALING.0 + (ANNEALING.1 - ANNEALING.0) * far;
+            let share = if is_near { share } else { share.midpoint(1.0) };
             let order = limit.portion(share.into(), |limit| self.anneal(exchange.order, far, limit))?;
             exchange = self.exchange(order, limit)?;
             let mut fresh = Pruning::new(&exchange);
             self.prune(&mut exchange, &mut fresh, 2 * FAR_WIDTH, limit)?;
-            // A set that is nearly as good is worth a walk of its own.
-            if exchange.score.cost as f32 > (self.best.score.cost as f32 + self.typical_cost()) * tune("NEARLY", 1.002) {
+            // A set that is nearly as cheap as the best is worth going on with.
+            if exchange.score.cost as f32 > 1.002 * self.best.score.cost as f32 + self.typical_cost() {
                 drop(exchange);
                 exchange = self.exchange(self.order(None, limit)?, limit)?;
             } else {
                 pruning = fresh;
             }
         }
-        limit.portion(tune("PRUNE", 0.95).into(), |limit| self.prune(&mut exchange, &mut pruning, usize::MAX, limit))?;
-        if tune("V", 0.0) > 0.0 { eprintln!("pruned {:?} {}M", exchange.score, limit.done() >> 20); }
+        // Swaps gain little where the avalanche relies on the seeds, or before pruning is done.
+        let share = if passes >= LOCAL_PASSES { 0.5 + 0.5 * far } else { 1.0 };
+        limit.portion(share.into(), |limit| self.prune(&mut exchange, &mut pruning, usize::MAX, limit))?;
         self.walk(&mut exchange, limit)
     }
 
@@ -153,7 +169,11 @@ impl<'s> Search<'s, '_> {
         (self.best.score.cost as f32 / self.best.score.size.max(1) as f32).max(1.0)
     }
 
-    fn exchange<S: Support>(&mut self, order: Order<'s, S>, limit: &mut WorkLimit) -> Result<Exchange<'s, S>> {
+    fn exchange<S: Support>(
+        &mut self,
+        order: Order<'s, S>,
+        limit: &mut WorkLimit,
+    ) -> Result<Exchange<'s, S>> {
         let _ = limit.spend(self.problem.size() as usize / 3);
         Exchange::new(order, self.rng.next_u64())
     }
@@ -161,7 +181,11 @@ impl<'s> Search<'s, '_> {
     fn complete(&self, first: &[u32], limit: &mut WorkLimit) -> Result<Answer> {
         let _ = limit.spend(2 * self.problem.size() as usize);
         let recipe = Recipe { first, size: self.best.score.size, by_value: true, ..Recipe::default() };
-        look_ahead::build(self.problem, recipe, &self.context.less(self.best.bytes() + 4 * first.len() as u64))
+        look_ahead::build(
+            self.problem,
+            recipe,
+            &self.context.less(self.best.bytes() + 4 * first.len() as u64),
+        )
     }
 
     /// The order of `start`, or of the best answer. Nothing but the
@@ -171,15 +195,23 @@ impl<'s> Search<'s, '_> {
         let mut spare = self.context.spendable().saturating_sub(plan.shared + plan.worker);
         // Mapping all lists must leave room for windows of an eighth of the order.
         let windows = problem.loaded_bytes(4 * u64::from(problem.nodes()), problem.arcs()) / 4;
-        let neighbours = problem.neighbours(spare.saturating_sub(windows), &self.context.less(plan.shared / 2))?;
+        let neighbours =
+            problem.neighbours(spare.saturating_sub(windows), &self.context.less(plan.shared / 2))?;
         if neighbours.is_in_memory() {
             spare -= problem.mapped_bytes().unwrap_or(0);
         }
         let capacity = (spare / 8 / plan.trial).clamp(CAPACITY.0, CAPACITY.1);
-        let threads = (self.context.threads() as u64).min(1 + spare / 4 / (plan.worker + plan.trial * capacity));
+        let threads =
+            (self.context.threads() as u64).min(1 + spare / 4 / (plan.worker + plan.trial * capacity));
         let mut workers = (1..threads).map(|_| neighbours.fork()).collect::<Result<Vec<_>>>()?;
         workers.push(neighbours);
-        let mut order = Order::new(problem, workers, (spare / 8 * 5, capacity as usize), self.cycle.deadline, self.context)?;
+        let mut order = Order::new(
+            problem,
+            workers,
+            (spare / 8 * 5, capacity as usize),
+            self.cycle.deadline,
+            self.context,
+        )?;
         let Answer { seeds, times, .. } = start.as_ref().unwrap_or(self.best);
         order.load(seeds, times.as_deref().unwrap_or_default())?;
         let _ = limit.spend(problem.size() as usize / 3);
@@ -202,13 +234,19 @@ impl<'s> Search<'s, '_> {
     }
 
     /// Prunes up to `width`, and beyond [`FAR_WIDTH`] for as long as each pass drops a seed.
-    fn prune<S: Support>(&mut self, exchange: &mut Exchange<S>, pruning: &mut Pruning, width: usize, limit: &mut WorkLimit) -> Result<()> {
+    fn prune<S: Support>(
+        &mut self,
+        exchange: &mut Exchange<S>,
+        pruning: &mut Pruning,
+        width: usize,
+        limit: &mut WorkLimit,
+    ) -> Result<()> {
         while pruning.width <= width && !pruning.is_over() && !limit.is_reached() {
             let before = exchange.score;
             self.note("prune");
             pruning.pass(exchange, limit)?;
             self.offer_gain(&exchange.order, exchange.score, limit);
-            if pruning.width > tune("STOPW", 256.0) as usize && exchange.score == before {
+            if pruning.width > PATIENT_WIDTH && exchange.score == before {
                 break;
             }
         }
@@ -216,21 +254,25 @@ impl<'s> Search<'s, '_> {
     }
 
     /// Anneals the order of the active nodes until the limit is reached.
-    fn anneal<S: Support>(&mut self, mut order: Order<'s, S>, far: f32, limit: &mut WorkLimit) -> Result<Order<'s, S>> {
+    fn anneal<S: Support>(
+        &mut self,
+        mut order: Order<'s, S>,
+        far: f32,
+        limit: &mut WorkLimit,
+    ) -> Result<Order<'s, S>> {
         self.note("anneal");
-        let (from, typical_cost, mut set_at) = (self.cycle.from, self.typical_cost(), f32::MIN);
+        let (typical_cost, mut set_at) = (self.typical_cost(), f32::MIN);
         loop {
             if self.problem.within.is_none() {
                 let _ = limit.spend(order.backward_forward(&mut self.rng)?);
             }
             let score = order.score();
-            if tune("V", 0.0) > 2.0 { eprintln!("  anneal {:.2} {score:?} {}M", limit.used(), limit.done() >> 20); }
             self.offer_gain(&order, score, limit);
             if limit.spend(self.problem.nodes() as usize).is_err() {
                 break;
             }
-            for _ in 0..tune("SW", 5.0) as usize {
-                let progress = from + (1.0 - from) * (limit.used() as f32).powf(tune("XP", 1.0));
+            for _ in 0..SWEEPS {
+                let progress = limit.used() as f32;
                 if progress > set_at + 0.01 {
                     order.set_penalties(progress, typical_cost, far)?;
                     set_at = progress;
@@ -241,7 +283,6 @@ impl<'s> Search<'s, '_> {
                 }
             }
         }
-        if tune("V", 0.0) > 0.0 { eprintln!("annealed {:?} {}M", order.score(), limit.done() >> 20); }
         if self.problem.aim == Aim::Everyone {
             return Ok(order);
         }
@@ -256,8 +297,12 @@ impl<'s> Search<'s, '_> {
     /// Walks among sets that are no worse, by swaps and refills, until the limit is reached.
     fn walk<S: Support>(&mut self, exchange: &mut Exchange<S>, limit: &mut WorkLimit) -> Result<()> {
         let problem = self.problem;
-        let (knobs, width) = (refill::Knobs::new(), tune("SWW", 32.0) as usize);
-        let refills = f64::from(tune("REFILL", if problem.is_classic() && problem.costs.is_unit() { 0.0 } else if problem.aim == Aim::Everyone { 0.5 } else { 1.0 }));
+        // The share of refills: a swap keeps the nodes that are reached, and the number of seeds.
+        let refills = match problem.aim {
+            Aim::Everyone if problem.is_classic() && problem.costs.is_unit() => 0.0,
+            Aim::Everyone => 0.5,
+            _ => 1.0,
+        };
         while limit.spend(problem.nodes() as usize / 4 + 64).is_ok() {
             let mut seeds = exchange.seeds();
             if seeds.is_empty() {
@@ -266,12 +311,11 @@ impl<'s> Search<'s, '_> {
             self.note(if refills > 0.0 { "refill" } else { "swap" });
             exchange.rng.shuffle(&mut seeds);
             exchange.for_each(&seeds, limit, |trial, seed, rng| match rng.unit() < refills {
-                true => refill::drop_and_refill(trial, seed, &seeds, &knobs, rng),
-                false => swap::swap(trial, seed, width, rng),
+                true => refill::drop_and_refill(trial, seed, &seeds, rng),
+                false => swap::swap(trial, seed, rng),
             })?;
             self.offer_gain(&exchange.order, exchange.score, limit);
         }
-        if tune("V", 0.0) > 0.0 { eprintln!("swapped {:?} {}M", exchange.score, limit.done() >> 20); }
         self.offer(&exchange.order, exchange.score, limit);
         Ok(())
     }

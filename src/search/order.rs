@@ -67,7 +67,8 @@ impl<'a, S: Support> Order<'a, S> {
         deadline: Option<Instant>,
         context: &'a Context,
     ) -> Result<Order<'a, S>> {
-        let (places, horizon) = (Buffer::zeroed(problem.nodes() as usize)?, problem.within.unwrap_or(END).min(END));
+        let (places, horizon) =
+            (Buffer::zeroed(problem.nodes() as usize)?, problem.within.unwrap_or(END).min(END));
         let runs = problem.runs((problem.size() / RUN_SIZE).max(FEWEST_RUNS));
         Ok(Order { problem, context, deadline, places, workers, runs, horizon, room, capacity })
     }
@@ -102,7 +103,8 @@ impl<'a, S: Support> Order<'a, S> {
     /// Counts the slack of every node under these times.
     fn set_times(&mut self, times: &[u32]) -> Result<()> {
         let (problem, workers, mut rest) = (self.problem, self.pass_workers(), &mut self.places[..]);
-        let tasks = self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
+        let tasks =
+            self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
         self.context.share_out(&mut self.workers[..workers], tasks, |neighbours, (run, places)| {
             check(self.context, self.deadline)?;
             for (v, place) in run.clone().zip(places) {
@@ -121,7 +123,8 @@ impl<'a, S: Support> Order<'a, S> {
     }
 
     pub(super) fn score(&self) -> Score {
-        let active = || (0..).zip(self.places.iter()).filter(|(_, place)| place.time != NEVER).map(|(v, _)| v);
+        let active =
+            || (0..).zip(self.places.iter()).filter(|(_, place)| place.time != NEVER).map(|(v, _)| v);
         let (cost, value) = (self.problem.costs.sum(self.seeds()), self.problem.values.sum(active()));
         Score { cost, value, size: self.seeds().count() as u32, active: active().count() as u32 }
     }

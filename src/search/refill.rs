@@ -4,11 +4,17 @@
 use super::exchange::Outcome;
 use super::order::SEED;
 use super::trial::Trial;
-use super::tune;
 use crate::engine::NEVER;
 use crate::error::Result;
 use crate::problem::{Aim, Support};
 use crate::rng::Rng;
+
+/// The most seeds that are dropped, and the width of their removal.
+const MOST_DROPPED: usize = 3;
+const WIDTH: usize = 256;
+
+/// The candidates of each of the two kinds for a new seed.
+const CANDIDATES: usize = 8;
 
 /// The most seeds that are added beyond the number dropped.
 const EXTRA_SEEDS: usize = 4;
@@ -18,13 +24,12 @@ pub(super) fn drop_and_refill<S: Support>(
     trial: &mut Trial<S>,
     seed: u32,
     seeds: &[u32],
-    knobs: &Knobs,
     rng: &mut Rng,
 ) -> Result<Outcome> {
     let problem = trial.problem;
     let mut dropped = vec![seed];
-    let (wanted, is_local) = (1 + rng.below(knobs.drop), problem.aim == Aim::Everyone || rng.unit() < knobs.local);
-    for _ in 0..4 * knobs.drop {
+    let (wanted, is_local) = (1 + rng.below(MOST_DROPPED), problem.aim == Aim::Everyone || rng.below(2) == 0);
+    for _ in 0..4 * MOST_DROPPED {
         if dropped.len() == wanted {
             break;
         }
@@ -33,11 +38,11 @@ pub(super) fn drop_and_refill<S: Support>(
             dropped.push(other);
         }
     }
-    if !trial.remove(&dropped, knobs.width)? {
+    if !trial.remove(&dropped, WIDTH)? {
         return Ok(Outcome::Failed);
     }
     // What the inactive nodes count for, by the share of their thresholds that is met.
-    let credit = rng.unit() * knobs.credit;
+    let credit = rng.unit();
     let mut added = None;
     for _ in 0..dropped.len() + EXTRA_SEEDS {
         let spare = match problem.aim {
@@ -46,7 +51,7 @@ pub(super) fn drop_and_refill<S: Support>(
             _ => trial.before.cost - trial.score.cost,
         };
         let mut best = None;
-        for v in candidates(trial, added, seeds, knobs, rng)? {
+        for v in candidates(trial, added, seeds, rng)? {
             let cost = problem.costs.of(v);
             let helps = trial.time(v) == NEVER || (problem.within.is_some() && trial.time(v) != SEED);
             if helps && v != seed && u128::from(cost) <= spare && !problem.is_excluded(v) {
@@ -64,13 +69,6 @@ pub(super) fn drop_and_refill<S: Support>(
     Ok(Outcome::Finished)
 }
 
-pub(super) struct Knobs { drop: usize, local: f64, width: usize, credit: f64, near: usize, far: usize }
-impl Knobs {
-    pub(super) fn new() -> Knobs {
-        Knobs { drop: tune("DROP", 3.0) as usize, local: tune("LOCAL", 0.5).into(), width: tune("RW", 256.0) as usize, credit: tune("CREDIT", 1.0).into(), near: tune("NEAR", 8.0) as usize, far: tune("FAR", 8.0) as usize }
-    }
-}
-
 /// A node one or two steps from `v`.
 fn near<S: Support>(trial: &mut Trial<S>, v: u32, rng: &mut Rng) -> Result<u32> {
     let next = trial.neighbour(v, rng.next_u64())?;
@@ -83,17 +81,16 @@ fn candidates<S: Support>(
     trial: &mut Trial<S>,
     added: Option<u32>,
     seeds: &[u32],
-    knobs: &Knobs,
     rng: &mut Rng,
 ) -> Result<Vec<u32>> {
-    let (problem, lost) = (trial.problem, trial.lost().take(256).collect::<Vec<_>>());
+    let (problem, lost) = (trial.problem, trial.lost().take(WIDTH).collect::<Vec<_>>());
     let mut nodes = Vec::new();
-    for _ in 0..if lost.is_empty() { 0 } else { knobs.near } {
+    for _ in 0..if lost.is_empty() { 0 } else { CANDIDATES } {
         let v = lost[rng.below(lost.len())];
         let steps_aside = !problem.is_classic() && rng.below(2) == 0;
         nodes.push(if steps_aside { trial.neighbour(v, rng.next_u64())? } else { v });
     }
-    for _ in 0..if problem.aim == Aim::Everyone { 0 } else { knobs.far } {
+    for _ in 0..if problem.aim == Aim::Everyone { 0 } else { CANDIDATES } {
         let anywhere = rng.below(problem.nodes() as usize) as u32;
         let from = [added.unwrap_or(anywhere), seeds[rng.below(seeds.len())], anywhere][rng.below(3)];
         nodes.push(near(trial, from, rng)?);

@@ -6,10 +6,16 @@
 //! the shortfall gathers in few nodes, and each of them pays its cost as a seed.
 
 use super::order::Order;
-use super::tune;
 use crate::engine::NEVER;
 use crate::error::Result;
 use crate::problem::Support;
+
+/// The schedule: ln q, the power of t in a node's cost, and the temperature. At first a hub is dear,
+/// so that the order finds the edges that it can do without. How much of that pays depends on
+/// whether the seeds serve their own neighbourhoods or an avalanche.
+const LOCAL_START: [f32; 3] = [0.0, 0.3, 0.11];
+const AVALANCHE_START: [f32; 3] = [1.2, 0.7, 0.18];
+const END: [f32; 3] = [-3.7, 0.0, 0.05];
 
 /// The scale of a node that cannot be a seed.
 const FORBIDDEN: f32 = (1u64 << 40) as f32;
@@ -36,7 +42,11 @@ impl Penalty {
     /// What the node pays more with the slack `after` than with `before`.
     #[inline(always)]
     pub(super) fn change<S: Support>(self, before: S, after: S) -> f32 {
-        if self.scale == FORBIDDEN && after < S::ZERO { f32::INFINITY } else { self.of(after) - self.of(before) }
+        if self.scale == FORBIDDEN && after < S::ZERO {
+            f32::INFINITY
+        } else {
+            self.of(after) - self.of(before)
+        }
     }
 
     #[inline(always)]
@@ -57,19 +67,24 @@ impl<S: Support> Order<'_, S> {
     /// Sets the penalties for a point of the schedule, from a loose order at 0 to a frozen one at 1.
     /// Costs count in units of `typical_cost`. `far` is the share of the seeds that an avalanche relies on.
     pub(super) fn set_penalties(&mut self, progress: f32, typical_cost: f32, far: f32) -> Result<()> {
-        let between = |first: f32, last: f32| first + (last - first) * progress;
-        let q = between(tune("QL", 1.0).ln() * (1.0 - far) + tune("Q0", 3.0).ln() * far, tune("Q1", 0.03).ln()).exp();
-        // At first a hub is dear, so that the order finds the edges that it can do without.
-        let hub_power = between(tune("WL", 0.2) * (1.0 - far) + tune("W0", 0.7) * far, tune("W1", 0.0));
-        let temperature = between(tune("TL", 0.12) * (1.0 - far) + tune("T0", 0.2) * far, tune("T1", 0.06));
+        let [q, hub_power, temperature] = std::array::from_fn(|i| {
+            let start = LOCAL_START[i] + (AVALANCHE_START[i] - LOCAL_START[i]) * far;
+            start + (END[i] - start) * progress * progress.sqrt()
+        });
+        let q = q.exp();
         let (problem, workers, mut rest) = (self.problem, self.pass_workers(), &mut self.places[..]);
-        let tasks = self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
+        let tasks =
+            self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
         self.context.share_out(&mut self.workers[..workers], tasks, |_, (run, places)| {
             let mut last = (0, 0.0);
             problem.for_each_in(run.clone(), |v, degree, threshold| {
-                let sources = if problem.is_weighted() { degree.div_ceil(2).into() } else { threshold }.max(1);
+                let sources =
+                    if problem.is_weighted() { degree.div_ceil(2).into() } else { threshold }.max(1);
                 if sources != last.0 {
-                    last = (sources, (sources as f32).powf(hub_power) * (1.0 + q) / (temperature * typical_cost));
+                    last = (
+                        sources,
+                        (sources as f32).powf(hub_power) * (1.0 + q) / (temperature * typical_cost),
+                    );
                 }
                 let place = &mut places[(v - run.start) as usize];
                 let scale = match place.time {

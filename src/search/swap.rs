@@ -2,7 +2,6 @@
 
 use super::exchange::{Exchange, Outcome};
 use super::trial::Trial;
-use super::tune;
 use crate::error::Result;
 use crate::problem::Support;
 use crate::rng::Rng;
@@ -11,6 +10,9 @@ use crate::work::WorkLimit;
 /// The width of a removal in the first and in the last pass of pruning.
 const FIRST_WIDTH: usize = 16;
 const LAST_WIDTH: usize = 1 << 13;
+
+/// The widths of a swap's removals. The wide one is for hubs, and is dear enough to be the rarer.
+const SWAP_WIDTHS: [usize; 4] = [32, 32, 32, 512];
 
 /// The displaced nodes from which a swap draws its new seed.
 const STAND_INS: usize = 24;
@@ -35,23 +37,27 @@ impl Pruning {
     }
 
     /// Drops the seeds that the next pass finds needless.
-    pub(super) fn pass<S: Support>(&mut self, exchange: &mut Exchange<S>, limit: &mut WorkLimit) -> Result<()> {
+    pub(super) fn pass<S: Support>(
+        &mut self,
+        exchange: &mut Exchange<S>,
+        limit: &mut WorkLimit,
+    ) -> Result<()> {
         self.open = exchange.for_each(&self.open, limit, |trial, seed, _| {
             Ok(if trial.remove(&[seed], self.width)? { Outcome::Finished } else { Outcome::Undecided })
         })?;
-        if tune("V", 0.0) > 1.0 { eprintln!("  width {} open {} {:?} {}M", self.width, self.open.len(), exchange.score, limit.done() >> 20); }
         self.width *= 2;
         Ok(())
     }
 }
 
 /// Takes `seed` out. If nodes stay inactive, one of the first may stand in for it.
-pub(super) fn swap<S: Support>(trial: &mut Trial<S>, seed: u32, width: usize, rng: &mut Rng) -> Result<Outcome> {
-    let problem = trial.problem;
+pub(super) fn swap<S: Support>(trial: &mut Trial<S>, seed: u32, rng: &mut Rng) -> Result<Outcome> {
+    let (problem, width) = (trial.problem, SWAP_WIDTHS[rng.below(SWAP_WIDTHS.len())]);
     if trial.remove(&[seed], width)? && problem.accepts(trial.score) {
         return Ok(Outcome::Finished);
     }
-    let suits = |&v: &u32| v != seed && !problem.is_excluded(v) && problem.costs.of(v) <= problem.costs.of(seed);
+    let suits =
+        |&v: &u32| v != seed && !problem.is_excluded(v) && problem.costs.of(v) <= problem.costs.of(seed);
     let count = trial.lost().filter(suits).take(STAND_INS).count();
     let Some(other) = trial.lost().filter(suits).nth(rng.below(count)) else { return Ok(Outcome::Failed) };
     trial.restart();

@@ -8,7 +8,6 @@ use std::ops::Range;
 use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
 use super::order::{Order, Place, check};
 use super::schedule::Penalty;
-use super::tune;
 use crate::engine::NEVER;
 use crate::error::Result;
 use crate::problem::{Around, Neighbours, Problem, Support};
@@ -19,6 +18,9 @@ use crate::work::WorkLimit;
 /// The most runs in a batch, and the fewest batches in a sweep.
 const BATCH_RUNS: usize = 64;
 const FEWEST_BATCHES: usize = 16;
+
+/// A node that lacks nothing moves in one sweep out of so many.
+const IDLE_SWEEPS: u32 = 12;
 
 /// A node with more neighbours moves less often, so that it takes no more time than one with so many.
 const HUB: u32 = 256;
@@ -68,8 +70,6 @@ struct Batch<'a, S> {
     places: &'a [Place<S>],
     first: u32,
     stream: u64,
-    /// A node that lacks nothing moves in one sweep out of so many.
-    idle_sweeps: u32,
 }
 
 /// The memory for each thread and for the moves of a batch, given the most neighbours of a node.
@@ -82,20 +82,22 @@ impl<S: Support> Order<'_, S> {
     /// `stream` chooses the random numbers.
     pub(super) fn sweep(&mut self, stream: u64, limit: &mut WorkLimit) -> Result<()> {
         let length = (self.runs.len() / FEWEST_BATCHES).clamp(1, BATCH_RUNS);
-        let mut proposals: Vec<_> = (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
+        let mut proposals: Vec<_> =
+            (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
         let count = self.pass_workers();
         let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
         let mut workers: Vec<_> = self.workers[..count].iter_mut().map(worker).collect();
-        let idle_sweeps = tune("IDLE", 8.0) as u32;
         for (index, runs) in self.runs.chunks(length).enumerate() {
             check(self.context, self.deadline)?;
             if let Some(next) = self.runs.chunks(length).nth(index + 2) {
                 workers[0].lists.read_ahead(next[0].start..next[next.len() - 1].end);
             }
-            let batch = Batch { problem: self.problem, places: &self.places, first: runs[0].start, stream, idle_sweeps };
-            self.context.share_out(&mut workers, runs.iter().zip(&mut proposals), |worker, (run, proposals)| {
-                batch.propose(run.clone(), worker, proposals)
-            })?;
+            let batch = Batch { problem: self.problem, places: &self.places, first: runs[0].start, stream };
+            self.context.share_out(
+                &mut workers,
+                runs.iter().zip(&mut proposals),
+                |worker, (run, proposals)| batch.propose(run.clone(), worker, proposals),
+            )?;
             for proposals in &proposals[..runs.len()] {
                 proposals.apply(&mut self.places);
                 // A sweep is finished even if that takes a little more work.
@@ -139,14 +141,19 @@ impl<S: Support> Batch<'_, S> {
     fn moves(&self, v: u32) -> bool {
         let (place, random) = (self.places[v as usize], mix(!self.stream ^ u64::from(v)));
         let one_in = |bits: u64, count: u32| (u64::from(bits as u32) * u64::from(count)) >> 32;
-        (place.is_seed() || one_in(random, self.idle_sweeps) == 0)
+        (place.is_seed() || one_in(random, IDLE_SWEEPS) == 0)
             && place.time != NEVER
             && one_in(random >> 32, self.problem.out_degree(v)) < HUB.into()
             && !self.problem.is_included(v)
     }
 
     #[inline(always)]
-    fn gather<'n>(&self, v: u32, around: Around<'_>, room: &'n mut Vec<Neighbour<S>>) -> (Mover<S>, &'n [Neighbour<S>]) {
+    fn gather<'n>(
+        &self,
+        v: u32,
+        around: Around<'_>,
+        room: &'n mut Vec<Neighbour<S>>,
+    ) -> (Mover<S>, &'n [Neighbour<S>]) {
         let own = self.places[v as usize];
         if room.len() < around.len() {
             room.resize(around.len(), Neighbour { node: 0, time: 0, rise: 0.0, to: S::ZERO, from: S::ZERO });
@@ -159,7 +166,10 @@ impl<S: Support> Batch<'_, S> {
             slots.next().into_iter().for_each(|slot| *slot = Neighbour { node, time, rise, to, from });
         });
         let random = mix(self.stream ^ u64::from(v));
-        (Mover { time: own.time, threshold, penalty: Penalty::unpack(own.penalty), random }, &room[..around.len()])
+        (
+            Mover { time: own.time, threshold, penalty: Penalty::unpack(own.penalty), random },
+            &room[..around.len()],
+        )
     }
 
     /// Notes the neighbours that the move passes, and those that may move before it is applied.
@@ -170,7 +180,9 @@ impl<S: Support> Batch<'_, S> {
         let (slots, mut count) = (&mut proposals.passed[start..], 0);
         for &Neighbour { node, time, to, from, .. } in neighbours {
             slots[count] = Passed { node, to, from };
-            count += usize::from((time.wrapping_sub(early) <= length) | (node.wrapping_sub(self.first) < v - self.first));
+            count += usize::from(
+                (time.wrapping_sub(early) <= length) | (node.wrapping_sub(self.first) < v - self.first),
+            );
         }
         proposals.passed.truncate(start + count);
         let (energy, _) = effect(self.places, v, time, &proposals.passed[start..]);

@@ -4,13 +4,19 @@ use super::exchange::{Exchange, Outcome};
 use super::order::{Order, SEED};
 use super::*;
 use crate::engine::{Cascade, NEVER};
-use crate::problem::testing::{best_answer, from_edges, is_answer, random_edges, random_general_problem, score};
+use crate::problem::testing::{
+    best_answer, from_edges, is_answer, random_edges, random_general_problem, score,
+};
 
 /// Every node that may be a seed, or under a budget the constructed set, if that is an answer.
 fn start(problem: &Problem<'_>, context: &Context) -> Option<Answer> {
     let built = look_ahead::build(problem, Recipe::default(), context).unwrap();
-    let all = || Answer::of_cascade(Cascade::<i64>::new(problem, problem.allowed(), &mut (), context).unwrap()).unwrap();
-    Some(if problem.accepts(built.score) { built } else { all() }).filter(|answer| problem.accepts(answer.score))
+    let all = || {
+        Answer::of_cascade(Cascade::<i64>::new(problem, problem.allowed(), &mut (), context).unwrap())
+            .unwrap()
+    };
+    Some(if problem.accepts(built.score) { built } else { all() })
+        .filter(|answer| problem.accepts(answer.score))
 }
 
 /// The slack of each node is what its sources give, or with `exact` unset at least not more.
@@ -34,7 +40,8 @@ fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(Order<i64>
     for _ in 0..count {
         let problem = random_general_problem(&mut rng, most_nodes);
         let Some(answer) = start(&problem, &context) else { continue };
-        let memory = (if rng.below(2) == 0 { u64::MAX } else { 400 + rng.below(8000) as u64 }, 1 << rng.below(12));
+        let memory =
+            (if rng.below(2) == 0 { u64::MAX } else { 400 + rng.below(8000) as u64 }, 1 << rng.below(12));
         let mut order = Order::new(&problem, vec![problem.in_arrays()], memory, None, &context).unwrap();
         order.load(&answer.seeds, answer.times.as_ref().unwrap()).unwrap();
         check(&order, true);
@@ -89,8 +96,8 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
         let seeds = exchange.seeds();
         let attempt = |trial: &mut trial::Trial<i64>, seed, rng: &mut Rng| -> Result<Outcome> {
             match rng.below(2) {
-                0 => swap::swap(trial, seed, 8, rng),
-                _ => refill::drop_and_refill(trial, seed, &seeds, &refill::Knobs::new(), rng),
+                0 => swap::swap(trial, seed, rng),
+                _ => refill::drop_and_refill(trial, seed, &seeds, rng),
             }
         };
         exchange.for_each(&seeds, limit, attempt).unwrap();
@@ -103,7 +110,7 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
 
 fn searched(problem: &Problem<'_>, work: u64, context: &Context) -> Option<Answer> {
     let mut best = start(problem, context)?;
-    let cycle = Cycle { from: 0.0, stream: 1, deadline: None };
+    let cycle = Cycle { stream: 1, deadline: None };
     improve(problem, &mut best, cycle, &mut |_, _| {}, &mut WorkLimit::new(work, context), context).unwrap();
     Some(best)
 }
@@ -117,7 +124,8 @@ fn a_cycle_gives_an_answer_and_on_small_problems_nearly_always_the_best() {
         assert_eq!(found.is_some(), best.is_some(), "{problem:?}");
         if let Some((found, best)) = found.map(|answer| answer.seeds.to_vec()).zip(best) {
             assert!(is_answer(&problem, &found), "{problem:?}");
-            missed += usize::from(problem.rank(score(&problem, &found)).1 > problem.rank(score(&problem, &best)).1);
+            missed +=
+                usize::from(problem.rank(score(&problem, &found)).1 > problem.rank(score(&problem, &best)).1);
         }
     }
     assert!(missed <= 10, "{missed} optima were missed");
@@ -128,6 +136,8 @@ fn the_threads_do_not_change_the_set() {
     let edges = random_edges(&mut Rng::new(3), 3000, 0.02, false);
     let problem = from_edges(3000, &edges, false, |_, degree| degree.div_ceil(2));
     assert!(problem.size() > order::SHARED_SIZE);
-    let seeds = |threads| searched(&problem, 10_000_000, &Context::new().with_threads(threads)).unwrap().seeds.to_vec();
+    let seeds = |threads| {
+        searched(&problem, 10_000_000, &Context::new().with_threads(threads)).unwrap().seeds.to_vec()
+    };
     assert_eq!(seeds(1), seeds(4));
 }

@@ -75,7 +75,8 @@ impl<'t, 'w, 'a, S: Support> Trial<'t, 'w, 'a, S> {
         space: &'t mut Workspace<'w, 'a, S>,
         score: Score,
     ) -> Self {
-        let mut trial = Trial { problem, places, space, before: score, score, progress: 0.0, wanting: 0, work: 0 };
+        let mut trial =
+            Trial { problem, places, space, before: score, score, progress: 0.0, wanting: 0, work: 0 };
         trial.restart();
         trial
     }
@@ -127,7 +128,8 @@ impl<'t, 'w, 'a, S: Support> Trial<'t, 'w, 'a, S> {
         while self.wanting > 0 {
             let (overlay, places) = (&mut self.space.overlay, self.places);
             let valid = |Event { time, node, source, .. }| {
-                overlay.time(places, source) == time && (node == source || overlay.time(places, node) == DISPLACED)
+                overlay.time(places, source) == time
+                    && (node == source || overlay.time(places, node) == DISPLACED)
             };
             let Some(Event { time, node, source, weight }) = self.space.calendar.pop(valid) else { break };
             let entry = overlay.entry(places, node);
@@ -254,7 +256,8 @@ impl<'t, 'w, 'a, S: Support> Trial<'t, 'w, 'a, S> {
                 self.progress += share(u, to.min(-entry.slack).max(S::ZERO));
             }
             entry.slack += to.when(entry.time <= old.time);
-            let may_advance = if entry.time == NEVER { entry.slack >= S::ZERO } else { problem.within.is_some() };
+            let may_advance =
+                if entry.time == NEVER { entry.slack >= S::ZERO } else { problem.within.is_some() };
             if may_advance && now < *horizon && now + 1 < entry.time && !entry.queued {
                 entry.queued = true;
                 waiting.push_back(u);

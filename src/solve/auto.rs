@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::improve::{Effort, Improver};
+use super::improve::{Allowance, Improver};
 use super::{Job, Solution, bounds, feasible, greedy, mts, peel_bytes, tss};
 use crate::answer::Answer;
 use crate::bits::Bits;
@@ -10,8 +10,8 @@ use crate::context::Context;
 use crate::engine::Record;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::search::look_ahead::{self, Recipe};
 use crate::search;
+use crate::search::look_ahead::{self, Recipe};
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     let mut best = Best { job, solution, answer: None };
@@ -83,13 +83,14 @@ impl Best<'_> {
         }
         if let Some(more) = search::least_bytes(problem).checked_sub(job.context.spendable() + 1) {
             let more = more / (1 << 20) + 1;
-            let note = format!("the memory limit left no room for the search; it needs {more} MiB more --memory");
+            let note =
+                format!("the memory limit left no room for the search; it needs {more} MiB more --memory");
             self.solution.notes.push(note);
             return Ok(());
         }
         // The check of the set comes after the deadline, and takes a part of the time of a construction.
-        let effort = Effort::new(job, answer.score, constructing.elapsed() / 4);
-        Improver::run(problem, answer, effort, self.solution, job.context)
+        let allowance = Allowance::new(job, answer.score, constructing.elapsed() / 4);
+        Improver::run(problem, answer, allowance, self.solution, job.context)
     }
 
     /// Offers the caller's seeds: as they are if they meet the goal, and otherwise repaired.
@@ -115,7 +116,8 @@ impl Best<'_> {
     fn offer(&mut self, method: &str, answer: Answer) {
         let problem = self.job.problem;
         self.solution.methods.push(method.into());
-        let is_better = self.answer.as_ref().is_none_or(|best| problem.rank(answer.score) < problem.rank(best.score));
+        let is_better =
+            self.answer.as_ref().is_none_or(|best| problem.rank(answer.score) < problem.rank(best.score));
         if is_better && problem.accepts(answer.score) {
             self.answer = Some(answer);
         }

@@ -133,10 +133,15 @@ fn a_cancellation_at_any_stage_returns_a_set_once_there_is_one() {
 fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
     for directed in [false, true] {
         let mut rng = Rng::new(4);
-        let edges: Vec<_> = (0..700_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
+        let edges: Vec<_> =
+            (0..700_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
         let problem = stored(&from_edges(20_000, &edges, directed, |_, degree| degree.div_ceil(2)));
         let within = |mib: u64, threads| {
-            run(&problem, &SolveOptions::default(), &Context::new().with_memory(mib << 20).with_threads(threads))
+            run(
+                &problem,
+                &SolveOptions::default(),
+                &Context::new().with_memory(mib << 20).with_threads(threads),
+            )
         };
         let tight = within(16, 1);
         assert!(tight.methods.contains(&"anneal".into()) && tight.seeds.len() < constructed(&problem));

@@ -47,10 +47,15 @@ pub(super) fn leaving_time(options: &SolveOptions) -> Cow<'_, SolveOptions> {
 pub(super) fn run(job: &Job<'_>, mut answer: Answer, solution: &mut Solution) -> Result<()> {
     let problem = job.problem;
     if !problem.is_plain() {
+        let least = problem.costs.amount(problem.costs.sum(problem.included()));
         match problem.aim {
             Aim::Budget(_) => solution.value_bound = Some(solution.total_value),
-            _ => solution.cost_bound = Some(problem.costs.amount(problem.costs.sum(problem.included()))),
+            _ => solution.cost_bound = Some(if solution.optimal { solution.cost } else { least }),
         }
+        solution.lower_bound = solution.cost_bound.map(|bound| bound.floor(0).try_into().unwrap_or(u64::MAX));
+        let note =
+            "with costs, weights or goals the bound is weak: it counts only the included seeds, or all value";
+        solution.notes.extend((!solution.optimal).then(|| note.into()));
         return Ok(());
     }
     let held = answer.bytes() + solution.trace.as_ref().map_or(0, Trace::bytes);
@@ -79,11 +84,18 @@ pub(super) fn run(job: &Job<'_>, mut answer: Answer, solution: &mut Solution) ->
         let cause = format!("the lower bound {bound} is above a verified set of {size} seeds");
         return Err(Error::Internal { cause });
     }
-    (solution.lower_bound, solution.cost_bound, solution.optimal) = (Some(bound), Some(bound.into()), bound == size);
+    (solution.lower_bound, solution.cost_bound, solution.optimal) =
+        (Some(bound), Some(bound.into()), bound == size);
     Ok(())
 }
 
-fn lower(job: &Job<'_>, context: &Context, size: u64, better: &mut Option<Vec<u32>>, notes: &mut Vec<String>) -> Result<u64> {
+fn lower(
+    job: &Job<'_>,
+    context: &Context,
+    size: u64,
+    better: &mut Option<Vec<u32>>,
+    notes: &mut Vec<String>,
+) -> Result<u64> {
     let counted = counted(job.problem);
     if counted >= size {
         return Ok(counted);
@@ -124,11 +136,8 @@ fn lower(job: &Job<'_>, context: &Context, size: u64, better: &mut Option<Vec<u3
     } else if context.is_cancelled() {
         notes.push(INTERRUPTED.into());
     } else if first > 0 {
-        let remedy = if fits(job, nodes.into(), job.problem.arcs(), context) {
-            "--improve time"
-        } else {
-            "--memory"
-        };
+        let remedy =
+            if fits(job, nodes.into(), job.problem.arcs(), context) { "--improve time" } else { "--memory" };
         notes.push(format!(
             "the lower bound looked only at thresholds and at the {} of {nodes} nodes of lowest degree; \
              more {remedy} may raise it",
@@ -172,16 +181,14 @@ const KEPT_A_NODE: u64 = 12;
 
 /// Whether there is memory for the [`kernel`] of so large a part of `graph`, and to count it.
 pub(super) fn fits(job: &Job<'_>, nodes: u64, arcs: u64, context: &Context) -> bool {
-    let working =
-        reduce_bytes(job.problem, nodes, arcs).max((bound::BYTES_A_NODE + KEPT_A_NODE) * nodes);
+    let working = reduce_bytes(job.problem, nodes, arcs).max((bound::BYTES_A_NODE + KEPT_A_NODE) * nodes);
     job.problem.loaded_bytes(nodes, arcs) + working + job.stored.stream_bytes() <= context.spendable()
 }
 
 /// The [`Goal::memory`] that is left beside `reduced`.
 pub(super) fn memory_beside(reduced: &Reduced, context: &Context) -> u64 {
     let (problem, nodes) = (&reduced.problem, u64::from(reduced.problem.nodes()));
-    let held = problem.loaded_bytes(nodes, problem.arcs())
-        + 4 * reduced.forced.len() as u64;
+    let held = problem.loaded_bytes(nodes, problem.arcs()) + 4 * reduced.forced.len() as u64;
     context.spendable().saturating_sub(held + KEPT_A_NODE * nodes)
 }
 
@@ -189,9 +196,8 @@ pub(super) fn memory_beside(reduced: &Reduced, context: &Context) -> u64 {
 fn first_that_fits(job: &Job<'_>, most: u64, context: &Context) -> Result<u32> {
     const STEPS: u32 = 1024;
     let graph = job.stored.graph;
-    let allowed = |nodes: u32, arcs: u64| {
-        arcs + 4 * u64::from(nodes) <= most && fits(job, nodes.into(), arcs, context)
-    };
+    let allowed =
+        |nodes: u32, arcs: u64| arcs + 4 * u64::from(nodes) <= most && fits(job, nodes.into(), arcs, context);
     if allowed(graph.nodes(), graph.layout().arcs()) {
         return Ok(0);
     }

@@ -12,6 +12,8 @@ use crate::work::WorkLimit;
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     let mut answer = auto::run(job, solution)?;
     if !job.problem.is_plain() {
+        let note = "the set is unproven: the exact search takes no costs, weights or goals";
+        solution.notes.extend((!solution.optimal).then(|| note.into()));
         return Ok(answer);
     }
     let mut bound = if solution.optimal { answer.seeds.len() as u64 } else { bounds::counted(job.problem) };

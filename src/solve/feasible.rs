@@ -40,7 +40,8 @@ pub(super) fn check(job: &Job<'_>) -> Result<()> {
         problem.within.map_or(String::new(), |rounds| format!(" by round {rounds}")),
         match values.is_unit() {
             true => format!("{} of the {total} nodes", most.score.value),
-            false => format!("a value of {} out of {}", values.amount(most.score.value), values.amount(total)),
+            false =>
+                format!("a value of {} out of {}", values.amount(most.score.value), values.amount(total)),
         },
     );
     let remedy = match most.score.value {

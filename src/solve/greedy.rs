@@ -3,7 +3,9 @@
 use std::sync::LazyLock;
 
 use crate::context::Context;
-use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record, State, WeightedPriority, WeightedState};
+use crate::engine::{
+    PackedState, Peel, Priority, Ranks, Ratio, Record, State, WeightedPriority, WeightedState,
+};
 use crate::error::Result;
 use crate::problem::Problem;
 

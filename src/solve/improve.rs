@@ -14,15 +14,30 @@ use crate::problem::{Aim, Problem, Score};
 use crate::reduce::{self, Components, Reduced, Rules};
 use crate::rng::Rng;
 use crate::search::look_ahead::{self, Recipe};
-use crate::search::{self, Cycle, tune};
+use crate::search::{self, Cycle};
 use crate::work::WorkLimit;
 
-/// Each cycle has so many times the work of the last.
+/// With no time given, a small problem gets so many passes, within a least and a most work. The most
+/// falls by half at `SLOW_SIZE`, where a step takes twice as long for its cache misses.
+const SMALL_PASSES: f32 = 1500.0;
+const SMALL_WORK: (f32, f32) = (3e7, 3e8);
+const SLOW_SIZE: f32 = 8e6;
+
+/// A large problem gets so many passes, with its lists in memory and on disk, but no more than so
+/// much work for each seed that it could save.
+const LARGE_PASSES: (f32, f32) = (10.0, 32.0);
+const WORK_A_SEED: f32 = 2e4;
+
+/// Each cycle has so many times the work of the last, up to the passes beyond which several do better than one.
 const GROWTH: u64 = 4;
+const MOST_PASSES: u64 = 40_000;
+
+/// The work of the exact search for one component before the first cycle.
+const PROOF_WORK: u64 = 1 << 18;
 
 /// How long to search.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+pub(super) struct Allowance {
     /// The steps of the search that is bounded by work.
     work: u64,
     /// Whether to go on after that, until the deadline if there is one.
@@ -31,20 +46,28 @@ pub(super) struct Effort {
     seed: u64,
 }
 
-impl Effort {
+impl Allowance {
     /// For a first set with this score. `margin` is the time that the caller needs afterwards.
-    pub(super) fn new(job: &Job<'_>, score: Score, margin: Duration) -> Effort {
-        let (options, size) = (job.options, job.problem.size() as f32);
+    pub(super) fn new(job: &Job<'_>, score: Score, margin: Duration) -> Allowance {
+        let (options, problem, size) = (job.options, job.problem, job.problem.size() as f32);
+        let least = SMALL_WORK.0.min(20.0 * size * size);
+        let small = (SMALL_PASSES * size).max(least).min(SMALL_WORK.1 / (1.0 + size / SLOW_SIZE));
+        let fits = search::least_bytes(problem) + 2 * problem.ample_list_bytes() <= job.context.spendable();
+        let large =
+            (size * if fits { LARGE_PASSES.0 } else { LARGE_PASSES.1 }).min(WORK_A_SEED * score.size as f32);
         let time = options.improve.or(options.time_limit).map(|time| time.saturating_sub(margin));
-        let small = (tune("SP", 1500.0) * size).min(tune("SMALL", 3e8) / (1.0 + size / 8e6)).max(tune("LEAST", 2e7).min(size * size * 20.0));
-        let large = (tune("LP", 10.0) * size).min(tune("PS", 2e4) * score.size as f32);
         let deadline = time.and_then(|time| job.started.checked_add(time));
-        Effort { work: small.max(large) as u64, goes_on: options.improve.is_some(), deadline, seed: options.seed }
+        Allowance {
+            work: small.max(large) as u64,
+            goes_on: options.improve.is_some(),
+            deadline,
+            seed: options.seed,
+        }
     }
 }
 
 pub(super) struct Improver<'a> {
-    effort: Effort,
+    allowance: Allowance,
     rng: Rng,
     solution: &'a mut Solution,
     /// The problem that the caller stated, and the best score that has been reported for it.
@@ -57,23 +80,37 @@ impl<'a> Improver<'a> {
     pub(super) fn run(
         problem: &'a Problem<'a>,
         best: &mut Answer,
-        effort: Effort,
+        allowance: Allowance,
         solution: &'a mut Solution,
         context: &Context,
     ) -> Result<()> {
-        let work = if effort.goes_on { u64::MAX } else { effort.work };
-        let limit = &mut WorkLimit::new(work, context).until(effort.deadline).reporting("searching");
-        let mut improver = Improver { effort, rng: Rng::new(effort.seed), solution, whole: problem, reported: best.score };
+        let work = if allowance.goes_on { u64::MAX } else { allowance.work };
+        let limit = &mut WorkLimit::new(work, context).until(allowance.deadline).reporting("searching");
+        let mut improver = Improver {
+            allowance,
+            rng: Rng::new(allowance.seed),
+            solution,
+            whole: problem,
+            reported: best.score,
+        };
         announce(problem, best.score, limit);
         if limit.is_reached() {
-            improver.solution.notes.extend((!context.is_cancelled()).then(|| "the time given left none for the search".into()));
+            improver
+                .solution
+                .notes
+                .extend((!context.is_cancelled()).then(|| "the time given left none for the search".into()));
             return Ok(());
         } else if work < 2 * problem.size() {
-            improver.solution.notes.push("a search would take long for so few seeds; --improve runs it".into());
+            improver
+                .solution
+                .notes
+                .push("a search would take long for so few seeds; --improve runs it".into());
             return Ok(());
         }
         let loaded = load(problem, context)?;
-        let context = &context.less(loaded.as_ref().map_or(0, |_| problem.loaded_bytes(problem.nodes().into(), problem.arcs())));
+        let context = &context.less(
+            loaded.as_ref().map_or(0, |_| problem.loaded_bytes(problem.nodes().into(), problem.arcs())),
+        );
         improver.solve(loaded.as_ref().unwrap_or(problem), best, limit, context)
     }
 
@@ -83,7 +120,13 @@ impl<'a> Improver<'a> {
         }
     }
 
-    fn solve(&mut self, problem: &Problem<'_>, best: &mut Answer, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+    fn solve(
+        &mut self,
+        problem: &Problem<'_>,
+        best: &mut Answer,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
         if problem.aim != Aim::Everyone {
             self.start_partial(problem, best, limit, context)?;
         } else if let Some(reduced) = self.reduce(problem, best, limit, context)? {
@@ -95,15 +138,24 @@ impl<'a> Improver<'a> {
     }
 
     /// The reduced problem, if there is room for it and it is worth a copy.
-    fn reduce(&mut self, problem: &Problem<'_>, best: &Answer, limit: &mut WorkLimit, context: &Context) -> Result<Option<Reduced>> {
+    fn reduce(
+        &mut self,
+        problem: &Problem<'_>,
+        best: &Answer,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<Option<Reduced>> {
         let context = &context.less(best.bytes());
-        let (nodes, Some(mapped)) = (u64::from(problem.nodes()), problem.mapped_bytes()) else { return Ok(None) };
+        let (nodes, Some(mapped)) = (u64::from(problem.nodes()), problem.mapped_bytes()) else {
+            return Ok(None);
+        };
         if !problem.is_classic() || mapped + reduce::BYTES_A_NODE * nodes > context.spendable() {
             return Ok(None);
         }
         let rules = Rules::apply(problem, problem.neighbours(mapped, context)?, context)?;
         let (nodes, arcs) = rules.remainder();
-        let bytes = mapped + search::least_bytes(problem).max(reduce::BYTES_A_NODE * u64::from(problem.nodes()));
+        let bytes =
+            mapped + search::least_bytes(problem).max(reduce::BYTES_A_NODE * u64::from(problem.nodes()));
         let fits = bytes + 2 * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable();
         let is_worth = 8 * arcs < 7 * problem.arcs() || limit.left() > 100 * problem.size();
         if !(fits && is_worth) {
@@ -128,17 +180,20 @@ impl<'a> Improver<'a> {
         let mut answer = project(&reduced, best, context)?;
         self.construct(&reduced.problem, &mut answer, Recipe::default(), limit, context)?;
         let mut is_settled = false;
-        let outcome = self.settle(&mut reduced, &mut answer, self.effort.work / 8, limit, context).and_then(|()| {
-            let forced = Answer::score_of_target_set(whole, &Bits::of(whole.nodes(), &reduced.forced)?);
-            let problem = &reduced.problem;
-            is_settled = problem.nodes() == 0;
-            let mut bound = 0;
-            self.cycles(problem, &mut answer, forced, limit, context, |answer, limit| {
-                is_settled = problem.nodes() as usize <= SEARCH_NODES && prove(problem, answer, &mut bound, limit)?;
-                Ok(is_settled)
-            })
-        });
-        let lifted = Answer::of_target_set(whole, Bits::of(whole.nodes(), &reduced.lift(answer.seeds.iter()))?);
+        let outcome =
+            self.settle(&mut reduced, &mut answer, self.allowance.work / 8, limit, context).and_then(|()| {
+                let forced = Answer::score_of_target_set(whole, &Bits::of(whole.nodes(), &reduced.forced)?);
+                let problem = &reduced.problem;
+                is_settled = problem.nodes() == 0;
+                let mut bound = 0;
+                self.cycles(problem, &mut answer, forced, limit, context, |answer, limit| {
+                    is_settled = problem.nodes() as usize <= SEARCH_NODES
+                        && prove(problem, answer, &mut bound, limit)?;
+                    Ok(is_settled)
+                })
+            });
+        let lifted =
+            Answer::of_target_set(whole, Bits::of(whole.nodes(), &reduced.lift(answer.seeds.iter()))?);
         if lifted.score.cost < best.score.cost {
             *best = lifted;
         }
@@ -148,7 +203,14 @@ impl<'a> Improver<'a> {
 
     /// Gives each small component an exact search, in `work` steps for all. Those that it proves
     /// leave the problem, and their seeds count as forced.
-    fn settle(&mut self, reduced: &mut Reduced, answer: &mut Answer, work: u64, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+    fn settle(
+        &mut self,
+        reduced: &mut Reduced,
+        answer: &mut Answer,
+        work: u64,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
         let problem = &reduced.problem;
         if !problem.is_plain() || work < 4 * problem.size() {
             return Ok(());
@@ -157,11 +219,12 @@ impl<'a> Improver<'a> {
         let components = Components::of(problem);
         limit.share(work, |limit| {
             for nodes in components.iter() {
-                let seeds = (0..).zip(nodes).filter(|&(_, &v)| answer.seeds.contains(v)).map(|(i, _)| i).collect();
+                let seeds =
+                    (0..).zip(nodes).filter(|&(_, &v)| answer.seeds.contains(v)).map(|(i, _)| i).collect();
                 let mut known = Outcome { seeds, lower_bound: bound::count(problem, nodes) };
                 let cost = nodes.iter().map(|&v| 64 + 4 * problem.targets(v).len()).sum();
                 if !known.is_proven() && nodes.len() <= SEARCH_NODES && limit.spend(cost).is_ok() {
-                    limit.share(1 << 18, |limit| minimize(&problem.part(nodes), &mut known, limit));
+                    limit.share(PROOF_WORK, |limit| minimize(&problem.part(nodes), &mut known, limit));
                 }
                 match known.is_proven() {
                     true => forced.extend(known.seeds.iter().map(|&i| nodes[i as usize])),
@@ -180,13 +243,19 @@ impl<'a> Improver<'a> {
     }
 
     /// Offers the set of the look-ahead construction, with as many passes as the work allows.
-    fn construct(&mut self, problem: &Problem<'_>, best: &mut Answer, recipe: Recipe<'_>, limit: &mut WorkLimit, context: &Context) -> Result<()> {
-        let passes = ((self.effort.work.min(limit.left()) as f32 * tune("LA", 0.1)) as u64 / problem.size().max(1)).max(10);
+    fn construct(
+        &mut self,
+        problem: &Problem<'_>,
+        best: &mut Answer,
+        recipe: Recipe<'_>,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
+        let passes = (self.allowance.work.min(limit.left()) / 10 / problem.size().max(1)).max(10);
         let recipe = Recipe { passes, size: best.score.size, ..recipe };
         let answer = look_ahead::build(problem, recipe, &context.less(best.bytes()))?;
         let _ = limit.spend((passes.min(answer.score.size.into()) * problem.size() / 3) as usize);
         self.note("look-ahead");
-        if tune("V", 0.0) > 0.0 { eprintln!("constructed {:?} from {:?} size {} {}M", answer.score, best.score, problem.size(), limit.done() >> 20); }
         if problem.rank(answer.score) < problem.rank(best.score) {
             *best = answer;
         }
@@ -195,24 +264,37 @@ impl<'a> Improver<'a> {
 
     /// Starts for a cover or a budget. Often the avalanche decides, and few seeds more reach everyone,
     /// so one start is part of a good target set.
-    fn start_partial(&mut self, problem: &Problem<'_>, best: &mut Answer, limit: &mut WorkLimit, context: &Context) -> Result<()> {
+    fn start_partial(
+        &mut self,
+        problem: &Problem<'_>,
+        best: &mut Answer,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
         self.construct(problem, best, Recipe { by_value: true, ..Recipe::default() }, limit, context)?;
         let everyone = problem.with_aim(Aim::Everyone);
         let context = &context.less(best.bytes());
         if search::least_bytes(&everyone) > context.spendable() {
             return Ok(());
         }
-        let mut full = look_ahead::build(&everyone, Recipe { size: best.score.size, ..Recipe::default() }, context)?;
+        let mut full =
+            look_ahead::build(&everyone, Recipe { size: best.score.size, ..Recipe::default() }, context)?;
         let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.score.cost };
-        if !everyone.accepts(full.score) || full.score.cost as f32 > tune("FULL", 2.0) * spent as f32 {
+        if !everyone.accepts(full.score) || full.score.cost / 2 > spent {
             return Ok(());
         }
-        limit.portion(tune("FULLS", 0.5).into(), |limit| self.solve(&everyone, &mut full, limit, context))?;
+        limit.portion(0.5, |limit| self.solve(&everyone, &mut full, limit, context))?;
         let first = full.seeds.to_vec();
         full.times = None;
         let preferred = Some(&full.seeds);
         self.construct(problem, best, Recipe { preferred, ..Recipe::default() }, limit, context)?;
-        self.construct(problem, best, Recipe { first: &first, by_value: true, ..Recipe::default() }, limit, context)
+        self.construct(
+            problem,
+            best,
+            Recipe { first: &first, by_value: true, ..Recipe::default() },
+            limit,
+            context,
+        )
     }
 
     /// Runs cycles of growing length. `forced` is the score of the seeds that `problem` leaves out,
@@ -229,27 +311,33 @@ impl<'a> Improver<'a> {
         let (whole, reported) = (self.whole, &mut self.reported);
         let mut report = |score: Score, limit: &mut WorkLimit| {
             let (cost, size) = (score.cost + forced.cost, score.size + forced.size);
-            let score = Score { cost, size, value: score.value.max(forced.value), active: score.active.max(forced.active) };
+            let score = Score {
+                cost,
+                size,
+                value: score.value.max(forced.value),
+                active: score.active.max(forced.active),
+            };
             if whole.rank(score) < whole.rank(*reported) {
                 *reported = score;
                 announce(whole, score, limit);
             }
         };
         report(best.score, limit);
-        let (mut length, mut methods) = (self.effort.work, Vec::new());
-        let longest = (tune("LONG", 5e4) * problem.size() as f32) as u64;
-        for count in 0.. {
-            if problem.nodes() == 0 || limit.is_reached() || is_unbeatable(problem, best.score) {
-                break;
-            }
-            let from = if count == 0 { tune("FROM0", 0.0) } else { [tune("FROM1", 0.0), tune("FROM2", 0.5)][(count + 1) % 2] };
-            let cycle = Cycle { from, stream: self.rng.next_u64(), deadline: self.effort.deadline };
-            let run = |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
+        let (mut length, mut methods) =
+            (self.allowance.work.min(SMALL_PASSES as u64 * problem.size()), Vec::new());
+        let longest = MOST_PASSES * problem.size();
+        while problem.nodes() > 0 && !limit.is_reached() && !is_unbeatable(problem, best.score) {
+            let cycle = Cycle { stream: self.rng.next_u64(), deadline: self.allowance.deadline };
+            let run =
+                |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
             // A cycle takes all that is left, rather than leave less than the next would need.
             let (now, next) = (length.min(longest), length.saturating_mul(GROWTH).min(longest));
-            methods.extend(if limit.left() / 2 < now + next / 2 { limit.share(u64::MAX, run) } else { limit.share(now, run) }?);
-            if tune("V", 0.0) > 0.0 { eprintln!("cycle {count} from {from} {:?} {}M", best.score, limit.done() >> 20); }
-            if self.effort.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
+            methods.extend(if limit.left() / 2 < now + next / 2 {
+                limit.share(u64::MAX, run)
+            } else {
+                limit.share(now, run)
+            }?);
+            if self.allowance.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
                 report(best.score, limit);
                 break;
             }
@@ -263,7 +351,8 @@ impl<'a> Improver<'a> {
 fn announce(problem: &Problem<'_>, score: Score, limit: &mut WorkLimit) {
     limit.announce(|progress| {
         progress.best = Some(score.size.into());
-        (progress.cost, progress.value) = (Some(problem.costs.amount(score.cost)), Some(problem.values.amount(score.value)));
+        (progress.cost, progress.value) =
+            (Some(problem.costs.amount(score.cost)), Some(problem.values.amount(score.value)));
     });
 }
 
@@ -276,7 +365,8 @@ fn is_unbeatable(problem: &Problem<'_>, score: Score) -> bool {
 /// The problem in arrays, if its file cannot be mapped in both directions and there is room.
 fn load(problem: &Problem<'_>, context: &Context) -> Result<Option<Problem<'static>>> {
     let bytes = problem.loaded_bytes(problem.nodes().into(), problem.arcs());
-    let is_wanted = problem.mapped_bytes().is_none() && bytes + bytes / 2 + search::least_bytes(problem) <= context.spendable();
+    let is_wanted = problem.mapped_bytes().is_none()
+        && bytes + bytes / 2 + search::least_bytes(problem) <= context.spendable();
     is_wanted.then(|| problem.load(0, problem.arcs(), context)).transpose()
 }
 
@@ -284,11 +374,20 @@ fn load(problem: &Problem<'_>, context: &Context) -> Result<Option<Problem<'stat
 pub(super) fn project(reduced: &Reduced, answer: &Answer, context: &Context) -> Result<Answer> {
     let number = |v: u32| reduced.original.binary_search(&v).ok().map(|i| i as u32);
     let first: Vec<u32> = answer.seeds_in_order().into_iter().filter_map(number).collect();
-    look_ahead::build(&reduced.problem, Recipe { first: &first, size: answer.score.size, ..Recipe::default() }, context)
+    look_ahead::build(
+        &reduced.problem,
+        Recipe { first: &first, size: answer.score.size, ..Recipe::default() },
+        context,
+    )
 }
 
 /// Goes on with the exact search from this lower `bound`, and returns whether `answer` is optimal.
-fn prove(problem: &Problem<'_>, answer: &mut Answer, bound: &mut usize, limit: &mut WorkLimit) -> Result<bool> {
+fn prove(
+    problem: &Problem<'_>,
+    answer: &mut Answer,
+    bound: &mut usize,
+    limit: &mut WorkLimit,
+) -> Result<bool> {
     if !problem.is_plain() {
         return Ok(false);
     }

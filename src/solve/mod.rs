@@ -138,7 +138,11 @@ pub fn solve_memory(graph: &Graph, thresholds: &Thresholds, algorithm: Algorithm
 
 /// The memory of a peeling beside its lists.
 fn peel_bytes<P: WeightedPriority>(problem: &Problem<'_>) -> u64 {
-    if problem.is_plain() { Peel::<PackedState<P>>::bytes(problem) } else { Peel::<WeightedState<P>>::bytes(problem) }
+    if problem.is_plain() {
+        Peel::<PackedState<P>>::bytes(problem)
+    } else {
+        Peel::<WeightedState<P>>::bytes(problem)
+    }
 }
 
 /// The least memory for a run of `algorithm` and for the check that follows it.

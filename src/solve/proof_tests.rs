@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::{Algorithm, Solution, SolveOptions, solve};
 use crate::context::{Cancel, Context};
+use crate::problem::Problem;
 use crate::problem::testing::{brute_force, from_edges, random_edges, random_problem};
-use crate::problem::{Problem};
-use crate::reduce::{reduce};
+use crate::reduce::reduce;
 use crate::rng::Rng;
 use crate::{Graph, GraphBuilder, Label, ReadOptions, Rule, Thresholds};
 
@@ -160,8 +160,15 @@ fn a_bound_keeps_the_smaller_set_that_it_finds() {
     let (graph, thresholds) = stored(&from_edges(24, &edges, false, |_, d| d.div_ceil(2)));
     let (problem, context) = Problem::new(&graph, &thresholds, &crate::Goal::default(), &context).unwrap();
     let (options, started) = (bounded(Algorithm::Auto), std::time::Instant::now());
-    let job = super::Job { problem: &problem, stored: problem.stored().unwrap(), options: &options, context: &context, started };
-    let (mut answer, mut solution) = (super::feasible::all_allowed(&problem, &context).unwrap(), Solution::default());
+    let job = super::Job {
+        problem: &problem,
+        stored: problem.stored().unwrap(),
+        options: &options,
+        context: &context,
+        started,
+    };
+    let (mut answer, mut solution) =
+        (super::feasible::all_allowed(&problem, &context).unwrap(), Solution::default());
     super::accept(&job, &mut answer, &mut solution).unwrap();
     super::bounds::run(&job, answer, &mut solution).unwrap();
     assert!(solution.optimal && solution.seeds.len() < 24);

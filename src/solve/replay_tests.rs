@@ -7,7 +7,7 @@ use super::{greedy, mts, tip_decomp, tss, virads};
 use crate::context::Context;
 use crate::engine::{Priority, Record};
 use crate::error::Result;
-use crate::problem::{Problem};
+use crate::problem::Problem;
 use crate::problem::testing::{
     activate, brute_force, from_edges, is_target_set, random_classic_problem, random_edges, random_problem,
 };
@@ -197,7 +197,7 @@ fn virads_gives_the_set_of_its_naive_version() {
     for problem in problems().take(1300) {
         let lacking = |active: &[bool], v: u32| {
             let helpers = problem.sources(v).iter().filter(|&&u| active[u as usize]).count() as u32;
-            let threshold = (problem.threshold(v) as u32).min(problem.degree(v) + 1);
+            let threshold = problem.threshold(v) as u32;
             if active[v as usize] { 0 } else { threshold.saturating_sub(helpers) }
         };
         let (nodes, mut seeds) = (0..problem.nodes(), Vec::new());
@@ -274,11 +274,15 @@ fn with_costs_and_weights_every_step_of_tss_and_greedy_takes_an_argmax() {
             };
             let own = key((v as usize, &sums[v as usize]));
             assert_eq!(own, sums.iter().enumerate().filter_map(key).max(), "{problem:?}");
-            assert_eq!(record.seeds.contains(v), if is_tss { own == Some(STUCK) } else { own != Some(READY) });
+            assert_eq!(
+                record.seeds.contains(v),
+                if is_tss { own == Some(STUCK) } else { own != Some(READY) }
+            );
             sums[v as usize] = None;
             for (u, weight) in problem.outgoing(v).iter() {
                 let help = if record.deferred.contains(v) { 0 } else { weight };
-                sums[u as usize] = sums[u as usize].map(|(k, delta)| (k.saturating_sub(help), delta - weight));
+                sums[u as usize] =
+                    sums[u as usize].map(|(k, delta)| (k.saturating_sub(help), delta - weight));
             }
         }
     }

@@ -27,7 +27,8 @@ pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
     let nodes = problem.nodes();
     let context = &context.less(BYTES_A_NODE * u64::from(nodes));
     let mut cascade = Cascade::<i32>::new(problem, [], &mut (), context)?;
-    let (settled, touched) = (Buffer::try_from_iter(cascade.needs.iter().copied())?, Vec::with_capacity(nodes as usize));
+    let (settled, touched) =
+        (Buffer::try_from_iter(cascade.needs.iter().copied())?, Vec::with_capacity(nodes as usize));
     let mut trial = Trial { settled, touched };
     let first = |v: u32| (u64::from(problem.out_degree(v)) + trial.settled[v as usize] as u64, Reverse(v));
     let mut entries = Vec::with_capacity(nodes as usize);

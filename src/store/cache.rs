@@ -207,7 +207,12 @@ impl<'a> Cache<'a> {
                 held.extend(kept);
                 true
             };
-            self.stream.get(list).for_each_batch_in(&mut (&mut self.held, listening), |both| both.1, keep, &mut batch);
+            self.stream.get(list).for_each_batch_in(
+                &mut (&mut self.held, listening),
+                |both| both.1,
+                keep,
+                &mut batch,
+            );
             self.held.end_list();
         }
         self.cached = self.chosen.len() as u64;
@@ -215,4 +220,3 @@ impl<'a> Cache<'a> {
         Ok(())
     }
 }
-

@@ -33,13 +33,17 @@ impl Reversed {
 
     pub(super) fn write(&self, start: u64, nodes: &[u32], weights: &[u64]) -> Result<()> {
         sys::write_at(&self.file, bytemuck::cast_slice(nodes), 4 * start)
-            .and_then(|()| sys::write_at(&self.file, bytemuck::cast_slice(weights), self.weight_offset(start)))
+            .and_then(|()| {
+                sys::write_at(&self.file, bytemuck::cast_slice(weights), self.weight_offset(start))
+            })
             .map_err(Error::io(&self.folder, "write a scratch file"))
     }
 
     pub(super) fn read(&self, start: u64, nodes: &mut [u32], weights: &mut [u64]) -> Result<()> {
         sys::read_at(&self.file, bytemuck::cast_slice_mut(nodes), 4 * start)
-            .and_then(|()| sys::read_at(&self.file, bytemuck::cast_slice_mut(weights), self.weight_offset(start)))
+            .and_then(|()| {
+                sys::read_at(&self.file, bytemuck::cast_slice_mut(weights), self.weight_offset(start))
+            })
             .map_err(Error::io(&self.folder, "read a scratch file"))
     }
 

@@ -20,7 +20,8 @@ impl<'a> Stored<'a> {
         let (mut lists, mut first) = (self.stream()?, 0);
         while first < nodes {
             let start = layout.range(first).start;
-            let fits = |&v: &u32| arc_bytes * (layout.range(v).end - start) + 4 * u64::from(v - first) <= room;
+            let fits =
+                |&v: &u32| arc_bytes * (layout.range(v).end - start) + 4 * u64::from(v - first) <= room;
             let end = (first + 1..nodes).find(|v| !fits(v)).unwrap_or(nodes);
             let arcs = (layout.range(end - 1).end - start) as usize;
             let mut sources = Buffer::<u32>::zeroed(arcs)?;
@@ -30,7 +31,9 @@ impl<'a> Stored<'a> {
                 if v.is_multiple_of(1 << 14) {
                     context.tick("reversing", start, Some(layout.arcs()), Unit::Items)?;
                 }
-                for (u, weight) in lists.fetch(v, v + 1..nodes)?.iter().filter(|arc| (first..end).contains(&arc.0)) {
+                for (u, weight) in
+                    lists.fetch(v, v + 1..nodes)?.iter().filter(|arc| (first..end).contains(&arc.0))
+                {
                     let count = &mut filled[(u - first) as usize];
                     let at = (layout.range(u).start - start) as usize + *count as usize;
                     (sources[at], *count) = (v, *count + 1);

@@ -26,7 +26,13 @@ impl Amounts {
     }
 }
 
-fn parse(graph: &Graph, spec: &str, quantity: Quantity, default: Option<Amount>, context: &Context) -> Result<Amounts> {
+fn parse(
+    graph: &Graph,
+    spec: &str,
+    quantity: Quantity,
+    default: Option<Amount>,
+    context: &Context,
+) -> Result<Amounts> {
     let rules = if matches!(quantity, Quantity::Cost) { "unit, degree" } else { "unit" };
     let path = match spec.strip_prefix("file:") {
         Some("") => return Err(Error::invalid("file: names no file", "write file:PATH")),
@@ -37,13 +43,18 @@ fn parse(graph: &Graph, spec: &str, quantity: Quantity, default: Option<Amount>,
         }
         None if default.is_some() => {
             let cause = format!("a default {quantity} applies only to the nodes that a file leaves out");
-            return Err(Error::invalid(cause, format!("pass --{quantity}s file:PATH, or drop --default-{quantity}")));
+            return Err(Error::invalid(
+                cause,
+                format!("pass --{quantity}s file:PATH, or drop --default-{quantity}"),
+            ));
         }
         None => return Ok(Amounts::default()),
     };
     let (mut column, given, file) = read_column(graph, Path::new(path), quantity, context)?;
     match default {
-        Some(amount) => (0..graph.nodes()).filter(|&v| !given.contains(v)).for_each(|v| column.set(v, amount)),
+        Some(amount) => {
+            (0..graph.nodes()).filter(|&v| !given.contains(v)).for_each(|v| column.set(v, amount))
+        }
         None => check_complete(graph, &given, &file, quantity, &format!("--default-{quantity} AMOUNT"))?,
     }
     Ok(column.finish(graph, &format!("{quantity}s"), context))
@@ -75,7 +86,13 @@ pub(super) fn two_amounts(row: &Found<'_>, quantity: Quantity, earlier: Amount) 
 }
 
 /// Fails unless all nodes are `given`. `flag` would supply the others.
-pub(super) fn check_complete(graph: &Graph, given: &Bits, file: &str, quantity: Quantity, flag: &str) -> Result<()> {
+pub(super) fn check_complete(
+    graph: &Graph,
+    given: &Bits,
+    file: &str,
+    quantity: Quantity,
+    flag: &str,
+) -> Result<()> {
     let nodes = graph.nodes();
     let Some(node) = (0..nodes).find(|&node| !given.contains(node)) else { return Ok(()) };
     let (label, count) = (quoted(&graph.label(node)?), nodes as usize - given.len());

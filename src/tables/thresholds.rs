@@ -77,13 +77,19 @@ fn read_counts(graph: &Graph, path: &Path, draft: &mut Draft, context: &Context)
     let file = for_each_amount(graph, path, Quantity::Threshold, &rest, |row| {
         if row.amount.places() > 0 {
             let cause = format!("the threshold {} is not a whole number", row.amount);
-            let remedy = "give the number of active neighbours that the node needs, or read the graph with --weights";
+            let remedy =
+                "give the number of active neighbours that the node needs, or read the graph with --weights";
             return Err(Error::input(row.file, Some(row.line), cause, remedy));
         }
         let (node, value) = (row.node, row.amount.floor(0).min(u32::MAX.into()) as u64);
         if given.contains(node) {
-            let earlier = draft.get(node) + excess.as_ref().map_or(0, |excess| u64::from(excess[node as usize]));
-            return if earlier == value { Ok(()) } else { Err(two_amounts(&row, Quantity::Threshold, Amount::from(earlier))) };
+            let earlier =
+                draft.get(node) + excess.as_ref().map_or(0, |excess| u64::from(excess[node as usize]));
+            return if earlier == value {
+                Ok(())
+            } else {
+                Err(two_amounts(&row, Quantity::Threshold, Amount::from(earlier)))
+            };
         }
         given.insert(node);
         let kept = draft.set(node, Given::Units(value.into()));

@@ -75,7 +75,8 @@ pub(crate) fn simulate(
 ) -> Result<Activation> {
     let nodes = problem.nodes();
     let least = simulation_bytes(stored) + problem.least_list_bytes();
-    let mut lists = problem.lists(context.require(least, || format!("verify a set on {nodes} nodes"))?, context)?;
+    let mut lists =
+        problem.lists(context.require(least, || format!("verify a set on {nodes} nodes"))?, context)?;
     let mut state = Activation {
         nodes,
         inactive: Bits::full(nodes)?,
@@ -211,7 +212,8 @@ impl Activation {
         let value = problem.values.sum(self.order[..active as usize].iter().copied());
         self.score = Score { cost, value, size: self.size(), active };
         let values = &problem.values;
-        self.amounts = [problem.costs.amount(cost), values.amount(value), values.amount(problem.total_value())];
+        self.amounts =
+            [problem.costs.amount(cost), values.amount(value), values.amount(problem.total_value())];
         self.meets_goal = problem.accepts(self.score) && self.missing.is_empty() && self.barred.is_empty();
     }
 

@@ -66,7 +66,14 @@ impl Console {
     }
 
     /// Moves the bar, or starts one for a new stage.
-    pub fn advance(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit, best: Option<String>) {
+    pub fn advance(
+        &self,
+        stage: &'static str,
+        done: u64,
+        total: Option<u64>,
+        unit: Unit,
+        best: Option<String>,
+    ) {
         if !self.is_terminal || self.elapsed() < PATIENCE {
             return;
         }

@@ -53,8 +53,14 @@ pub struct GoalArgs {
 impl NodeArgs {
     /// The files that these flags read.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let tables = [&self.costs, &self.values].map(|rule| rule.strip_prefix("file:").filter(|path| !path.is_empty()));
-        tables.into_iter().flatten().map(Path::new).chain(self.include.as_deref()).chain(self.exclude.as_deref())
+        let tables = [&self.costs, &self.values]
+            .map(|rule| rule.strip_prefix("file:").filter(|path| !path.is_empty()));
+        tables
+            .into_iter()
+            .flatten()
+            .map(Path::new)
+            .chain(self.include.as_deref())
+            .chain(self.exclude.as_deref())
     }
 
     /// Reads the files into `goal`.
@@ -62,7 +68,9 @@ impl NodeArgs {
         let (graph, context) = (&source.graph, &source.context);
         goal.costs = Amounts::costs(graph, &self.costs, self.default_cost, context)?;
         goal.values = Amounts::values(graph, &self.values, self.default_value, context)?;
-        let list = |path: &Option<PathBuf>| path.as_ref().map_or(Ok(Vec::new()), |path| graph.read_seeds(path, context));
+        let list = |path: &Option<PathBuf>| {
+            path.as_ref().map_or(Ok(Vec::new()), |path| graph.read_seeds(path, context))
+        };
         (goal.include, goal.exclude) = (list(&self.include)?, list(&self.exclude)?);
         Ok(())
     }
@@ -98,6 +106,10 @@ pub fn number(amount: Amount) -> Value {
 /// `12 of 34 nodes by round 2, worth 5.5 of 9`
 pub fn reach(goal: &Goal, [active, nodes]: [u32; 2], [value, total]: [Amount; 2]) -> String {
     let deadline = goal.within.map_or(String::new(), |rounds| format!(" by round {rounds}"));
-    let worth = if goal.values.is_unit() { String::new() } else { format!(", worth {} of {}", spell(value), spell(total)) };
+    let worth = if goal.values.is_unit() {
+        String::new()
+    } else {
+        format!(", worth {} of {}", spell(value), spell(total))
+    };
     format!("{} of {} nodes{deadline}{worth}", grouped(active), grouped(nodes))
 }

@@ -74,7 +74,8 @@ impl GraphFlags {
         let path = &graph.path;
         let warnings = Warnings(console.clone(), Arc::default());
         let told = warnings.clone();
-        let mut context = console.watch(self.resources.context()?).with_warnings(move |warning| told.add(warning));
+        let mut context =
+            console.watch(self.resources.context()?).with_warnings(move |warning| told.add(warning));
         if let (None, Some(folder)) = (&self.resources.tmp_dir, outputs.folder()) {
             context = context.with_tmp_dir(folder);
         }

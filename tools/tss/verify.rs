@@ -56,7 +56,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome<ExitCode> {
     let mut goal = args.goal.outline()?;
-    let inputs: Vec<_> = iter::once(&*args.seeds).chain(args.thresholds.file()?).chain(args.goal.nodes.files()).collect();
+    let inputs: Vec<_> =
+        iter::once(&*args.seeds).chain(args.thresholds.file()?).chain(args.goal.nodes.files()).collect();
     let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let rounds = outputs.optional("--rounds", args.rounds.as_deref())?;

@@ -48,10 +48,10 @@ impl Plan {
         };
         let (mut runs, mut refusals) = (Vec::new(), Vec::new());
         // Thresholds that take memory are loaded one at a time.
-        for batch in self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !source.graph.is_weighted()) {
-            let load = |threshold: &Threshold| {
-                threshold.load(source, self.default_threshold.as_ref())
-            };
+        for batch in
+            self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !source.graph.is_weighted())
+        {
+            let load = |threshold: &Threshold| threshold.load(source, self.default_threshold.as_ref());
             let loaded = batch.iter().map(|threshold| Ok((threshold, load(threshold)?)));
             let loaded = loaded.collect::<Outcome<Vec<Loaded>>>()?;
             for (algorithm, result) in self.run_batch(source, &loaded, &advance) {

@@ -88,8 +88,13 @@ pub fn run(args: &Args) -> Outcome {
     let start = args.start.as_deref();
     start.map(refuse_missing).transpose()?;
     // The seed list may replace the start, so that counts as an input only if it is standard input.
-    let inputs: Vec<_> =
-        args.thresholds.file()?.into_iter().chain(args.goal.nodes.files()).chain(start.filter(|path| is_dash(path))).collect();
+    let inputs: Vec<_> = args
+        .thresholds
+        .file()?
+        .into_iter()
+        .chain(args.goal.nodes.files())
+        .chain(start.filter(|path| is_dash(path)))
+        .collect();
     let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let in_json = json.is_some() && is_dash(&args.output);

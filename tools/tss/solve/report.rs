@@ -100,9 +100,15 @@ impl Report<'_> {
             console.say("reach", &reach(goal, counts, [solution.value, solution.total_value]));
         }
         let claim = match (solution.cost_bound, solution.value_bound) {
-            (Some(cost), _) if is_general(goal) => format!("any set that meets the goal costs at least {}", spell(cost)),
-            (Some(_), _) => format!("any target set has at least {}", counted(solution.lower_bound.unwrap_or(0), "seed")),
-            (_, value) => format!("no set within the budget reaches more than {}", spell(value.unwrap_or_default())),
+            (Some(cost), _) if is_general(goal) => {
+                format!("any set that meets the goal costs at least {}", spell(cost))
+            }
+            (Some(_), _) => {
+                format!("any target set has at least {}", counted(solution.lower_bound.unwrap_or(0), "seed"))
+            }
+            (_, value) => {
+                format!("no set within the budget reaches more than {}", spell(value.unwrap_or_default()))
+            }
         };
         if let Some(gap) = self.gap() {
             console.say("bound", &format!("{claim}; gap {:.1}%", 100.0 * gap));
