@@ -59,6 +59,10 @@ impl<'a> WorkLimit<'a> {
         self.poll();
     }
 
+    pub(crate) fn context(&self) -> &'a Context {
+        self.context
+    }
+
     /// The steps taken so far.
     pub(crate) fn done(&self) -> u64 {
         self.done

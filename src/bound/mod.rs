@@ -1,9 +1,10 @@
-//! Proven lower bounds on the size of a target set, as a sum over the components of a reduced
+//! Proven lower bounds on the cost of a target set, as a sum over the components of a reduced
 //! problem. A component gets a count of its thresholds, a short exact search, a linear program
 //! and a longer exact search, until one of them settles it. `docs/bounds.md` has the proofs.
 
 mod counting;
 mod cuts;
+mod deadline;
 mod edges;
 mod program;
 mod region;
@@ -13,6 +14,7 @@ mod tests;
 mod upper;
 
 pub(crate) use counting::Tally;
+pub(crate) use deadline::{by_reach, in_one_round};
 use relaxation::Relaxation;
 pub(crate) use upper::upper_bounds;
 
@@ -33,7 +35,7 @@ pub(crate) const BYTES_A_NODE: u64 = 64;
 /// How far [`tighten`] goes.
 pub(crate) struct Goal {
     /// It stops once the bound is this high.
-    pub(crate) enough: usize,
+    pub(crate) enough: u128,
     /// The linear program gives up after so much work a node without a gain.
     pub(crate) patience: u64,
     /// The work for all the longer exact searches together.
@@ -44,7 +46,7 @@ pub(crate) struct Goal {
 
 /// What [`tighten`] found.
 pub(crate) struct Tightened {
-    /// Its set is smaller than the given one where an exact search found a better one.
+    /// Its set is cheaper than the given one where an exact search found a better one.
     pub(crate) outcome: Outcome,
     /// Whether some of a component was left out for want of memory.
     pub(crate) cramped: bool,
@@ -68,7 +70,7 @@ pub(crate) fn tighten(problem: &Problem<'_>, seeds: &[u32], goal: &Goal, limit: 
 
     proof.visit(&mut parts, limit, |piece, known, enough, limit| {
         limit.share(FIRST_SEARCH, |limit| minimize(piece, known, limit));
-        relax(piece, known, enough.min(known.seeds.len()), goal, limit);
+        relax(piece, known, enough.min(piece.costs.sum(known.seeds.iter().copied())), goal, limit);
     });
     parts.retain(|part| part.nodes.len() <= SEARCH_NODES && !part.settled);
     limit.share(goal.search, |limit| {
@@ -78,8 +80,17 @@ pub(crate) fn tighten(problem: &Problem<'_>, seeds: &[u32], goal: &Goal, limit: 
     Tightened { outcome: Outcome { seeds, lower_bound: proof.bound }, cramped }
 }
 
-/// The [`Tally`] bound of the component with these `nodes`, which ascend.
-pub(crate) fn count(problem: &Problem<'_>, nodes: &[u32]) -> usize {
+/// The cost of as many of the cheapest of these `nodes`, which ascend and are a component, as their
+/// [`Tally`] asks for. With weights it asks for one.
+pub(crate) fn count(problem: &Problem<'_>, nodes: &[u32]) -> u128 {
+    let seeds = if problem.is_weighted() { 1 } else { tally(problem, nodes) };
+    let mut costs: Vec<u64> =
+        nodes.iter().filter(|&&v| !problem.is_excluded(v)).map(|&v| problem.costs.of(v)).collect();
+    costs.sort_unstable();
+    costs.into_iter().take(seeds).map(u128::from).sum()
+}
+
+fn tally(problem: &Problem<'_>, nodes: &[u32]) -> usize {
     let (mut tally, mut arcs) = (Tally::default(), 0);
     for &v in nodes {
         let inside = |u: &&u32| nodes.binary_search(u).is_ok();
@@ -96,7 +107,7 @@ pub(crate) fn count(problem: &Problem<'_>, nodes: &[u32]) -> usize {
 /// A component and its bound so far.
 struct Part<'a> {
     nodes: &'a [u32],
-    bound: usize,
+    bound: u128,
     settled: bool,
     /// Whether `nodes` is all of the component. A piece of it gives a bound, but no seeds.
     whole: bool,
@@ -118,14 +129,16 @@ impl Part<'_> {
 
 /// A copy of a component, the linear program with no cuts, and the boards with their stack.
 fn working_bytes(problem: &Problem<'_>, nodes: u64, arcs: u64) -> u64 {
-    problem.loaded_bytes(nodes, arcs) + Relaxation::BYTES_A_NODE * nodes + (1 << 20)
+    (1 + u64::from(problem.is_weighted())) * problem.loaded_bytes(nodes, arcs)
+        + Relaxation::BYTES_A_NODE * nodes
+        + (1 << 20)
 }
 
 struct Proof<'a> {
     problem: &'a Problem<'a>,
     seeded: Vec<bool>,
     /// The sum of the parts' bounds.
-    bound: usize,
+    bound: u128,
     goal: &'a Goal,
 }
 
@@ -136,7 +149,7 @@ impl Proof<'_> {
         &mut self,
         parts: &mut [Part],
         limit: &mut WorkLimit,
-        improve: impl Fn(&Problem<'_>, &mut Outcome, usize, &mut WorkLimit),
+        improve: impl Fn(&Problem<'_>, &mut Outcome, u128, &mut WorkLimit),
     ) {
         let mut waiting: usize = parts.iter().map(|part| part.nodes.len()).sum();
         for part in parts {
@@ -161,18 +174,19 @@ impl Proof<'_> {
                 known.seeds.iter().for_each(|&i| self.seeded[nodes[i as usize] as usize] = true);
             }
             self.bound += known.lower_bound - part.bound;
-            (part.bound, part.settled) = (known.lower_bound, known.is_proven());
+            (part.bound, part.settled) = (known.lower_bound, known.is_proven(&piece));
         }
     }
 }
 
 /// Raises the bound in `known` by the linear program, until it is `enough` or stalls.
-fn relax(piece: &Problem<'_>, known: &mut Outcome, enough: usize, goal: &Goal, limit: &mut WorkLimit) {
+fn relax(piece: &Problem<'_>, known: &mut Outcome, enough: u128, goal: &Goal, limit: &mut WorkLimit) {
     if known.lower_bound >= enough {
         return;
     }
     let room = goal.memory - working_bytes(piece, piece.nodes().into(), piece.arcs());
-    let mut relaxation = Relaxation::new(piece, usize::try_from(room).unwrap_or(usize::MAX));
+    let counted = piece.unweighted();
+    let mut relaxation = Relaxation::new(&counted, usize::try_from(room).unwrap_or(usize::MAX));
     let patience = goal.patience.saturating_mul(piece.nodes().into());
     let (mut best, mut last_gain) = (0, limit.done());
     while known.lower_bound < enough && limit.done() - last_gain <= patience && limit.spend(1).is_ok() {

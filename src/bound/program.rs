@@ -1,21 +1,23 @@
-//! The linear program: minimise Σx over 0 ≤ x ≤ 1, subject to cuts that every target set obeys.
+//! The linear program: minimise Σ cost·x over 0 ≤ x ≤ 1, subject to cuts that every target set obeys.
 //!
-//! Any prices y ≥ 0 on the cuts prove a bound: Σ y·demand, less what each node's load Σ y·weight
-//! has above 1. Floating point only looks for good prices, by coordinate ascent on a proximal
-//! term; the bound is then worked out from them in integers.
+//! Any dual variables y ≥ 0 on the cuts prove a bound: Σ y·demand, less what each node's load
+//! Σ y·weight has above its cost. Floating point only looks for good ones, by coordinate ascent on a
+//! proximal term; the bound is then worked out from them in integers.
 
 use std::collections::HashSet;
 
+use crate::problem::Problem;
 use crate::rng::{Rng, mix};
 use crate::work::{Spent, WorkLimit};
 
-/// The price 1 in the integer accounting.
+/// The median cost in the integer accounting, and the most that a node is taken to cost.
 const ONE: u64 = 1 << 30;
+const DEAREST: u64 = ONE << 12;
 
-/// How far x moves for a unit of load above or below 1.
+/// How far x moves for a unit of load above or below its cost.
 const STRIDE: f64 = 0.3;
 
-/// How many rounds a cut is kept without a price.
+/// How many rounds a cut is kept with a dual variable of 0.
 const IDLE_ROUNDS: u32 = 6;
 
 /// A cut that x breaks by less than this is not worth having.
@@ -53,27 +55,47 @@ impl Cut {
 
 struct Row {
     cut: Cut,
-    price: f64,
+    dual: f64,
     /// 1 / Σ weight²
     step: f64,
-    /// The rounds since it last had a price.
+    /// The rounds since it last had a dual variable above 0.
     idle: u32,
 }
 
 pub(super) struct Program {
     rows: Vec<Row>,
     known: HashSet<u64>,
-    /// centre + STRIDE·(load − 1), which is x before it is clamped.
+    /// centre + STRIDE·(load − cost), which is x before it is clamped.
     raw: Vec<f64>,
     centre: Vec<f64>,
+    /// Each node's cost, rounded down, where [`ONE`] stands for `unit`.
+    costs: Vec<u64>,
+    unit: u64,
     /// The bytes that more cuts may take.
     room: usize,
 }
 
 impl Program {
-    pub(super) fn new(nodes: u32, room: usize) -> Program {
-        let (raw, centre) = (vec![-STRIDE; nodes as usize], vec![0.0; nodes as usize]);
-        Program { rows: Vec::new(), known: HashSet::new(), raw, centre, room }
+    pub(super) fn new(problem: &Problem<'_>, room: usize) -> Program {
+        let mut costs: Vec<u64> = (0..problem.nodes()).map(|v| problem.costs.of(v)).collect();
+        costs.sort_unstable();
+        let unit = costs[costs.partition_point(|&cost| cost == 0).midpoint(costs.len())..]
+            .first()
+            .map_or(1, |&cost| cost);
+        for (v, cost) in (0..).zip(&mut costs) {
+            let scaled = u128::from(problem.costs.of(v)) * u128::from(ONE) / u128::from(unit);
+            *cost = if problem.is_excluded(v) { DEAREST } else { scaled.min(DEAREST.into()) as u64 };
+        }
+        let raw = costs.iter().map(|&cost| -STRIDE * cost as f64 / ONE as f64).collect();
+        Program {
+            rows: Vec::new(),
+            known: HashSet::new(),
+            raw,
+            centre: vec![0.0; costs.len()],
+            costs,
+            unit,
+            room,
+        }
     }
 
     #[inline]
@@ -94,12 +116,12 @@ impl Program {
         }
         self.room -= cut.bytes();
         let step = 1.0 / cut.norm();
-        let mut row = Row { cut, price: 0.0, step, idle: 0 };
+        let mut row = Row { cut, dual: 0.0, step, idle: 0 };
         row.ascend(&mut self.raw);
         self.rows.push(row);
     }
 
-    /// Improves the prices by `sweeps` passes over the cuts.
+    /// Improves the duals by `sweeps` passes over the cuts.
     pub(super) fn solve(&mut self, sweeps: usize, rng: &mut Rng, limit: &mut WorkLimit) -> Result<(), Spent> {
         for sweep in 0..sweeps {
             if sweep % 8 == 0 {
@@ -121,10 +143,10 @@ impl Program {
         Ok(())
     }
 
-    /// Drops the cuts that have had no price for a while.
+    /// Drops the cuts that have had a dual variable of 0 for a while.
     pub(super) fn forget(&mut self) {
         self.rows.retain_mut(|row| {
-            row.idle = if row.price > 0.0 { 0 } else { row.idle + 1 };
+            row.idle = if row.dual > 0.0 { 0 } else { row.idle + 1 };
             if row.idle > IDLE_ROUNDS {
                 self.known.remove(&row.cut.fingerprint());
                 self.room += row.cut.bytes();
@@ -138,18 +160,18 @@ impl Program {
         4 * self.raw.len() + 12 * self.rows.iter().map(|row| row.cut.terms.len()).sum::<usize>()
     }
 
-    /// The bound that the prices prove, after each is set to its best value given the others.
-    pub(super) fn bound(&self) -> u64 {
-        let mut prices: Vec<u64> =
-            self.rows.iter().map(|row| (row.price.min(1.0) * ONE as f64) as u64).collect();
-        let mut spare = vec![i128::from(ONE); self.raw.len()];
-        let charge = |spare: &mut [i128], cut: &Cut, price: i128| {
-            cut.terms.iter().for_each(|&(v, weight)| spare[v as usize] -= price * i128::from(weight));
+    /// The bound that the duals prove, after each is set to its best value given the others.
+    pub(super) fn bound(&self) -> u128 {
+        let mut duals: Vec<u64> =
+            self.rows.iter().map(|row| (row.dual * ONE as f64).min(DEAREST as f64) as u64).collect();
+        let mut spare: Vec<i128> = self.costs.iter().map(|&cost| cost.into()).collect();
+        let charge = |spare: &mut [i128], cut: &Cut, dual: i128| {
+            cut.terms.iter().for_each(|&(v, weight)| spare[v as usize] -= dual * i128::from(weight));
         };
-        self.rows.iter().zip(&prices).for_each(|(row, &price)| charge(&mut spare, &row.cut, price.into()));
+        self.rows.iter().zip(&duals).for_each(|(row, &dual)| charge(&mut spare, &row.cut, dual.into()));
         let mut kinks = Vec::new();
-        for (Row { cut, .. }, price) in self.rows.iter().zip(&mut prices) {
-            // The bound rises with the price until the overloaded nodes weigh as much as the demand.
+        for (Row { cut, .. }, dual) in self.rows.iter().zip(&mut duals) {
+            // The bound rises with the dual until the overloaded nodes weigh as much as the demand.
             kinks.clear();
             kinks.extend(
                 cut.terms.iter().map(|&(v, weight)| (spare[v as usize] as i64 / i64::from(weight), weight)),
@@ -160,14 +182,15 @@ impl Program {
                 weight += u64::from(kink.1);
                 weight >= cut.demand
             });
-            let best = kink.map_or(*price, |kink| price.saturating_add_signed(kink.0).min(ONE));
-            charge(&mut spare, cut, i128::from(best) - i128::from(*price));
-            *price = best;
+            let best = kink.map_or(*dual, |kink| dual.saturating_add_signed(kink.0).min(DEAREST));
+            charge(&mut spare, cut, i128::from(best) - i128::from(*dual));
+            *dual = best;
         }
         let earned =
-            self.rows.iter().zip(&prices).map(|(row, &price)| i128::from(row.cut.demand) * i128::from(price));
+            self.rows.iter().zip(&duals).map(|(row, &dual)| i128::from(row.cut.demand) * i128::from(dual));
         let total = earned.sum::<i128>() + spare.iter().map(|&spare| spare.min(0)).sum::<i128>();
-        (total.max(0) as u128).div_ceil(ONE.into()) as u64
+        let (total, unit, one) = (total.max(0) as u128, u128::from(self.unit), u128::from(ONE));
+        total / one * unit + (total % one * unit).div_ceil(one)
     }
 }
 
@@ -176,9 +199,9 @@ impl Row {
     fn ascend(&mut self, raw: &mut [f64]) {
         let terms = &self.cut.terms;
         let supply = self.cut.supply(raw);
-        let change = ((self.cut.demand as f64 - supply) * self.step / STRIDE).max(-self.price);
+        let change = ((self.cut.demand as f64 - supply) * self.step / STRIDE).max(-self.dual);
         if change != 0.0 {
-            self.price += change;
+            self.dual += change;
             terms.iter().for_each(|&(v, weight)| raw[v as usize] += STRIDE * change * f64::from(weight));
         }
     }

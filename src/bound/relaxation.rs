@@ -27,16 +27,16 @@ pub(super) struct Relaxation<'a> {
     roots: Vec<u32>,
     cursors: [usize; SIZES.len()],
     /// What the last round of each size added to the bound.
-    gains: [usize; SIZES.len()],
+    gains: [u128; SIZES.len()],
     rounds: usize,
-    bound: usize,
+    bound: u128,
 }
 
 impl<'a> Relaxation<'a> {
     /// The most bytes that it holds for a node, apart from the cuts.
-    pub(super) const BYTES_A_NODE: u64 = 80;
+    pub(super) const BYTES_A_NODE: u64 = 88;
 
-    /// `problem` is reduced. The cuts may take `room` bytes.
+    /// `problem` is reduced, and has no weights. The cuts may take `room` bytes.
     pub(super) fn new(problem: &'a Problem<'a>, room: usize) -> Relaxation<'a> {
         let nodes = problem.nodes();
         let member = |node: u32| {
@@ -47,7 +47,7 @@ impl<'a> Relaxation<'a> {
             }
             Member { node, need: (problem.threshold(node) as u32), neighbours: neighbours as u32 }
         };
-        let mut program = Program::new(nodes, room);
+        let mut program = Program::new(problem, room);
         program.offer(edge_cut(&(0..nodes).map(member).collect::<Vec<_>>()));
         let mut roots: Vec<u32> = (0..nodes).collect();
         let mut rng = Rng::new(nodes.into());
@@ -67,20 +67,20 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Runs a round, or as much of it as `limit` allows, and returns the best bound so far.
-    pub(super) fn round(&mut self, limit: &mut WorkLimit) -> usize {
+    pub(super) fn round(&mut self, limit: &mut WorkLimit) -> u128 {
         // The sizes take turns, and every second round goes to the one that has been paying best.
         let favourite = (0..SIZES.len()).rev().max_by_key(|&class| self.gains[class]);
         let favourite = favourite.filter(|&class| self.rounds % 2 == 1 && self.gains[class] > 0);
         let class = favourite.unwrap_or(self.rounds / 2 % SIZES.len());
         self.rounds += 1;
 
-        // Whichever step is cut short, the cuts and prices so far still prove a bound.
+        // Whichever step is cut short, the cuts and dual variables so far still prove a bound.
         let work = WORK_A_ROUND.min(WORK_A_NODE * u64::from(self.problem.nodes()));
         let _ = self.look(class, work, limit);
         let _ = limit.share(work, |limit| self.program.solve(SWEEPS, &mut self.rng, limit));
         self.program.forget();
         let _ = limit.spend(self.program.bound_work());
-        self.gains[class] = (self.program.bound() as usize).saturating_sub(self.bound);
+        self.gains[class] = self.program.bound().saturating_sub(self.bound);
         self.bound += self.gains[class];
         self.bound
     }

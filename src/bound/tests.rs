@@ -1,23 +1,24 @@
 use super::*;
 use crate::context::{Cancel, Context};
 use crate::problem::testing::{brute_force, from_edges, is_target_set, random_edges, random_problem};
+use crate::problem::{Aim, testing};
 use crate::reduce::reduce;
 use crate::rng::Rng;
 
-const GOAL: Goal = Goal { enough: usize::MAX, patience: 30_000, search: u64::MAX, memory: 1 << 30 };
+const GOAL: Goal = Goal { enough: u128::MAX, patience: 30_000, search: u64::MAX, memory: 1 << 30 };
 
 fn all(problem: &Problem<'_>) -> Vec<u32> {
     (0..problem.nodes()).collect()
 }
 
-fn optimum(problem: &Problem<'_>, context: &Context) -> usize {
+fn optimum(problem: &Problem<'_>, context: &Context) -> u128 {
     let mut known = Outcome { seeds: all(problem), lower_bound: 0 };
     minimize(problem, &mut known, &mut WorkLimit::new(u64::MAX, context));
-    known.seeds.len()
+    known.lower_bound
 }
 
 /// The bound of the linear program alone.
-fn relaxed(problem: &Problem<'_>, rounds: usize, context: &Context) -> usize {
+fn relaxed(problem: &Problem<'_>, rounds: usize, context: &Context) -> u128 {
     let mut relaxation = Relaxation::new(problem, 1 << 30);
     (0..rounds).fold(0, |_, _| relaxation.round(&mut WorkLimit::new(u64::MAX, context)))
 }
@@ -58,7 +59,7 @@ fn the_program_never_exceeds_the_optimum_and_mostly_meets_it() {
         if problem.nodes() > 0 {
             let (bound, optimum) = (relaxed(&problem, 8, &context), optimum(&problem, &context));
             assert!(bound <= optimum, "{problem:?}");
-            (tried, met) = (tried + 1, met + usize::from(bound == optimum));
+            (tried, met) = (tried + 1, met + u32::from(bound == optimum));
         }
     }
     assert!(met > 450, "the program met only {met} optima of {tried}");
@@ -84,7 +85,7 @@ fn any_limit_and_memory_give_a_true_bound_and_enough_limit_a_proof() {
         for (goal, work) in [(&GOAL, rng.below(3000) as u64), (&cramped, 1 << 20), (&GOAL, u64::MAX)] {
             let found = tighten(&problem, &all(&problem), goal, &mut WorkLimit::new(work, &context)).outcome;
             assert!(found.lower_bound <= optimum && is_target_set(&problem, &found.seeds), "{problem:?}");
-            assert!(work < u64::MAX || found.is_proven());
+            assert!(work < u64::MAX || found.is_proven(&problem));
         }
     }
 }
@@ -114,4 +115,42 @@ fn falls_back_on_counting_when_cancelled_or_short_of_memory() {
     let context = context.with_cancel(cancel);
     let cancelled = tighten(&problem, &all(&problem), &GOAL, &mut WorkLimit::new(u64::MAX, &context));
     assert_eq!((cancelled.outcome.lower_bound, cancelled.cramped), (450, false));
+}
+
+#[test]
+fn with_costs_and_weights_the_program_never_exceeds_the_optimum() {
+    let (mut rng, context, mut met) = (Rng::new(10), Context::new(), 0);
+    for _ in 0..1500 {
+        let whole = testing::random_classic_problem(&mut rng, 8);
+        if testing::best_answer(&whole).is_none() {
+            continue;
+        }
+        let problem = reduce(&whole, &context).unwrap().problem;
+        let optimum = problem.costs.sum(testing::best_answer(&problem).unwrap());
+        let bound = if problem.nodes() == 0 { 0 } else { relaxed(&problem.unweighted(), 6, &context) };
+        let counted: u128 = Components::of(&problem).iter().map(|nodes| count(&problem, nodes)).sum();
+        assert!(bound.max(counted) <= optimum, "{problem:?}");
+        met += u32::from(bound == optimum && optimum > 1);
+    }
+    assert!(met > 50, "the program met only {met} optima");
+}
+
+#[test]
+fn the_bounds_for_deadlines_covers_and_budgets_hold() {
+    let (mut rng, context, mut met) = (Rng::new(11), Context::new(), 0);
+    for _ in 0..3000 {
+        let problem = testing::random_general_problem(&mut rng, 7);
+        let Some(best) = testing::best_answer(&problem) else { continue };
+        let (best, bound) = (testing::score(&problem, &best), by_reach(&problem, &context).unwrap());
+        match problem.aim {
+            Aim::Budget(_) => assert!(bound >= best.value, "{problem:?}"),
+            _ => assert!(bound <= best.cost, "{problem:?}"),
+        }
+        if problem.aim == Aim::Everyone && problem.within == Some(1) {
+            let bound = in_one_round(&problem, u128::MAX, 1 << 20, &mut WorkLimit::new(u64::MAX, &context));
+            assert!(bound <= best.cost, "{problem:?}");
+            met += u32::from(bound == best.cost);
+        }
+    }
+    assert!(met > 10, "the program met only {met} optima");
 }

@@ -145,6 +145,10 @@ impl<'a> Problem<'a> {
         Problem { aim, ..self.clone() }
     }
 
+    pub(crate) fn without_deadline(&self) -> Problem<'a> {
+        Problem { within: None, ..self.clone() }
+    }
+
     /// The graph file, unless the problem is in arrays.
     pub(crate) fn stored(&self) -> Option<Stored<'a>> {
         if let Network::Stored(stored, _) = self.network { Some(stored) } else { None }
@@ -336,6 +340,15 @@ impl<'a> Problem<'a> {
         self.rank(score).0 == 0
     }
 
+    /// Whether no answer can be better than one with this score, as it has all value within a budget,
+    /// or else pays only for the included nodes.
+    pub(crate) fn is_unbeatable(&self, score: Score) -> bool {
+        match self.aim {
+            Aim::Budget(_) => score.value == self.total_value(),
+            _ => score.cost == self.costs.sum(self.included()),
+        }
+    }
+
     /// The lower, the better a set with this score. It starts with 0 if the set is an answer.
     #[inline]
     pub(crate) fn rank(&self, score: Score) -> (u128, u128, u128) {
@@ -398,6 +411,11 @@ impl<'a> Problem<'a> {
             Network::Stored(stored, _) => stored.open(stored.least_bytes() + spare, context),
             Network::Loaded(arrays) => Ok(Lists::Arrays(&arrays.targets)),
         }
+    }
+
+    /// The lists of targets in [`Problem::fork_bytes`], for reading in the order of the nodes.
+    pub(crate) fn stream(&self, context: &Context) -> Result<Lists<'_>> {
+        self.stored().map_or_else(|| self.lists(0, context), Stored::stream)
     }
 
     /// The memory with which [`Problem::neighbours`] has all lists at hand, if any does.

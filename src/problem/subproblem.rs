@@ -70,7 +70,7 @@ impl Problem<'_> {
     /// `first` at 0 it is the whole problem. It has room for `arcs`, and takes one pass.
     pub(crate) fn load(&self, first: u32, arcs: u64, context: &Context) -> Result<Problem<'static>> {
         let nodes = self.nodes();
-        let mut lists = self.stored().map_or_else(|| self.lists(0, context), |stored| stored.stream())?;
+        let mut lists = self.stream(context)?;
         let mut targets =
             Adjacency::with_capacity((nodes - first) as usize, arcs as usize, self.is_weighted());
         let mut thresholds = Vec::with_capacity((nodes - first) as usize);
@@ -92,6 +92,33 @@ impl Problem<'_> {
             }
         }
         self.with_goal(Problem::from_lists(targets, thresholds, self.is_directed()), first..nodes)
+    }
+
+    /// A problem in arrays with every weight 1, and each threshold the fewest sources that can meet
+    /// it. Every answer stays one.
+    pub(crate) fn unweighted(&self) -> Self {
+        if !self.is_weighted() {
+            return self.clone();
+        }
+        let mut targets = Adjacency::with_capacity(self.nodes() as usize, self.arcs() as usize, false);
+        let mut weights = Vec::new();
+        let fewest = (0..self.nodes()).map(|v| {
+            targets.push(self.outgoing(v), u32::MAX, |u| u);
+            self.incoming(v).weights.clone_into(&mut weights);
+            weights.sort_unstable();
+            let mut lacking = self.threshold(v);
+            let used = weights.iter().rev().take_while(|&&weight| {
+                let is_needed = lacking > 0;
+                lacking = lacking.saturating_sub(weight);
+                is_needed
+            });
+            used.count() as i64 + i64::from(lacking > 0)
+        });
+        let thresholds = fewest.collect();
+        Problem {
+            network: Problem::from_lists(targets, thresholds, self.is_directed()).network,
+            ..self.clone()
+        }
     }
 
     /// `part`, whose nodes are `members` of this problem, with their costs, values and roles.

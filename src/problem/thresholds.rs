@@ -98,6 +98,27 @@ impl<'a> Draft<'a> {
         steps
     }
 
+    /// Sets the thresholds of `nodes`, which ascend.
+    pub(crate) fn set_by_rule(
+        &mut self,
+        nodes: impl Iterator<Item = u32>,
+        rule: &Rule,
+        context: &Context,
+    ) -> Result<()> {
+        let graph = self.graph;
+        if !graph.is_weighted() {
+            rule.check_whole()?;
+        }
+        if !rule.needs_labels() {
+            nodes.for_each(|v| _ = self.set(v, Given::Rule(rule, Key::Number(0))));
+            return Ok(());
+        }
+        graph.for_each_key(nodes, context, |v, label| {
+            self.set(v, Given::Rule(rule, label));
+            Ok(())
+        })
+    }
+
     /// The value that [`Draft::set`] returned for `v`.
     pub(crate) fn get(&self, v: u32) -> u64 {
         self.packed.get(v)
@@ -153,28 +174,23 @@ impl Thresholds {
             }
         }
         let mut draft = Draft::new(graph, context)?;
-        if rule.needs_labels() {
-            graph.for_each_node(context, |v, label| {
-                draft.set(v, Given::Rule(rule, label.key()));
-                Ok(())
-            })?;
-        } else {
-            (0..graph.nodes()).for_each(|v| _ = draft.set(v, Given::Rule(rule, Key::Number(0))));
-        }
+        draft.set_by_rule(0..graph.nodes(), rule, context)?;
         Ok(draft.finish())
     }
 
     /// `thresholds[node]` for each [`Node`]. The order is that of [`Graph::for_each_node`], not
     /// that of the labels.
     pub fn from_slice(graph: &Graph, thresholds: &[u32]) -> Result<Thresholds> {
-        let amounts = thresholds.iter().map(|&threshold| u64::from(threshold).into());
-        Thresholds::from_amounts(graph, amounts, &Context::new().with_memory(u64::MAX))
+        let amounts = thresholds.iter().map(|&threshold| Some(u64::from(threshold).into()));
+        Thresholds::from_amounts(graph, amounts, None, &Context::new().with_memory(u64::MAX))
     }
 
     /// As [`Thresholds::from_slice`], for thresholds that in a weighted graph need not be whole.
+    /// A node that has none takes that of `default`.
     pub fn from_amounts(
         graph: &Graph,
-        thresholds: impl ExactSizeIterator<Item = Amount>,
+        thresholds: impl ExactSizeIterator<Item = Option<Amount>>,
+        default: Option<&Rule>,
         context: &Context,
     ) -> Result<Thresholds> {
         if thresholds.len() != graph.nodes() as usize {
@@ -182,7 +198,12 @@ impl Thresholds {
             return Err(Error::invalid(cause, "give one for each node"));
         }
         let mut draft = Draft::new(graph, context)?;
+        let mut unset = Vec::new();
         for (v, threshold) in (0..).zip(thresholds) {
+            let Some(threshold) = threshold else {
+                unset.push(v);
+                continue;
+            };
             if threshold.places() > 0 && !graph.is_weighted() {
                 let cause = format!("the threshold {threshold} is not a whole number");
                 return Err(Error::invalid(
@@ -191,6 +212,16 @@ impl Thresholds {
                 ));
             }
             draft.set(v, Given::Units(threshold.ceil(draft.places())));
+        }
+        match default {
+            Some(rule) => draft.set_by_rule(unset.into_iter(), rule, context)?,
+            None if unset.is_empty() => {}
+            None => {
+                return Err(Error::invalid(
+                    format!("node {} has no threshold", unset[0]),
+                    "give it one, or a default rule",
+                ));
+            }
         }
         Ok(draft.finish())
     }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::improve::{Allowance, Improver};
-use super::{Job, Solution, bounds, feasible, greedy, mts, peel_bytes, tss};
+use super::{Job, Solution, feasible, greedy, mts, peel_bytes, proof, tss};
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
@@ -77,7 +77,7 @@ impl Best<'_> {
             self.answer = Some(feasible::all_allowed(problem, job.context)?);
         }
         let Some(answer) = &mut self.answer else { return Ok(()) };
-        self.solution.optimal = bounds::is_met_by_counting(problem, answer.score);
+        self.solution.optimal = proof::is_met_by_counting(problem, answer.score);
         if self.solution.optimal {
             return Ok(());
         }

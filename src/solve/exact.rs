@@ -1,71 +1,44 @@
-//! A smallest target set: start from the set of `auto`, then raise the lower bound of each
-//! component until it meets that set or a smaller one turns up.
+//! A best set: start from that of `auto`, then tighten the bound until it meets that set or a
+//! better one turns up.
 
-use super::improve::project;
-use super::{Job, Solution, auto, bounds};
+use super::proof::{self, PATIENCE, Plan, Proof};
+use super::{Job, Solution, auto, feasible};
 use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::bound::{Goal, tighten};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::problem::Aim;
 use crate::work::WorkLimit;
 
-pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
-    let mut answer = auto::run(job, solution)?;
-    if !job.problem.is_plain() {
-        let note = "the set is unproven: the exact search takes no costs, weights or goals";
-        solution.notes.extend((!solution.optimal).then(|| note.into()));
-        return Ok(answer);
-    }
-    let mut bound = if solution.optimal { answer.seeds.len() as u64 } else { bounds::counted(job.problem) };
-    let mut cause = "it was interrupted";
-    if bound < answer.seeds.len() as u64 {
-        match search(job, &mut answer, &mut bound) {
-            Err(Error::Cancelled) => {}
-            other => cause = other?,
-        }
-    }
+pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<(Answer, Option<Proof>)> {
+    let (problem, mut answer) = (job.problem, auto::run(job, solution)?);
     solution.methods.push("exact".into());
-    solution.optimal = bound == answer.seeds.len() as u64;
-    solution.lower_bound = job.options.bound.then_some(bound);
-    if !solution.optimal {
-        solution
-            .notes
-            .push(format!("the set is unproven, since {cause}; no target set has fewer than {bound} seeds"));
+    if solution.optimal {
+        return Ok((answer, None));
     }
-    Ok(answer)
-}
-
-/// Improves `answer` and `bound`, and returns why they might not have met.
-fn search(job: &Job<'_>, answer: &mut Answer, bound: &mut u64) -> Result<&'static str> {
-    const NO_TIME: &str = "the time limit was reached";
-    const NO_MEMORY: &str = "the exact search needs more --memory";
-
-    let (graph, size) = (job.stored.graph, answer.seeds.len());
-    let context = &job.context.less(answer.bytes() + Bits::bytes(graph.nodes()));
+    let context = &job.context.less(2 * answer.bytes());
     let deadline = job.options.time_limit.and_then(|limit| job.started.checked_add(limit));
-    let mut limit = WorkLimit::new(u64::MAX, context).until(deadline).reporting("proving");
-    if !bounds::fits(job, graph.nodes().into(), graph.layout().arcs(), context) {
-        return Ok(NO_MEMORY);
+    let limit = &mut WorkLimit::new(u64::MAX, context).until(deadline).reporting("proving");
+    let plan = Plan { size: u64::MAX, patience: PATIENCE, search: u64::MAX };
+    let mut proof = proof::prove(job, &answer, &plan, limit, context)?;
+    if let Some(seeds) = proof.seeds.take() {
+        answer = feasible::reach_of(problem, seeds.iter(), &context.uncancelled())?;
     }
-    let mut cramped = false;
-    if limit.spend(0).is_ok() {
-        let reduced = bounds::kernel(job, 0, context)?;
-        let memory = bounds::memory_beside(&reduced, context);
-        let enough = size.saturating_sub(reduced.forced.len());
-        let goal = Goal { enough, patience: bounds::PATIENCE, search: u64::MAX, memory };
-        let found =
-            tighten(&reduced.problem, &project(&reduced, answer, context)?.seeds.to_vec(), &goal, &mut limit);
-        *bound = (*bound).max((reduced.forced.len() + found.outcome.lower_bound) as u64);
-        cramped = found.cramped;
-        let lifted = reduced.lift(found.outcome.seeds);
-        if lifted.len() < size {
-            *answer = Answer::of_target_set(job.problem, Bits::of(graph.nodes(), &lifted)?);
+    solution.optimal = proof.is_met(problem, answer.score);
+    let cause = match limit.spend(0) {
+        _ if context.is_cancelled() => "it was interrupted",
+        Err(_) => "the time limit was reached",
+        Ok(()) if proof.cramped => "the exact search needs more --memory",
+        Ok(()) if problem.is_classic() => "a component is too large for the exact search",
+        Ok(()) => "the graph is too large for the exact search",
+    };
+    let claim = match problem.aim {
+        Aim::Budget(_) => {
+            format!("no set within the budget reaches more than {}", problem.values.amount(proof.bound))
         }
-    }
-    match limit.spend(0) {
-        _ if context.is_cancelled() => Err(Error::Cancelled),
-        Err(_) => Ok(NO_TIME),
-        Ok(()) if cramped => Ok(NO_MEMORY),
-        Ok(()) => Ok("a component is too large for the exact search"),
-    }
+        _ if problem.is_plain() => format!("no target set has fewer than {} seeds", proof.bound),
+        _ => format!("no set that meets the goal costs less than {}", problem.costs.amount(proof.bound)),
+    };
+    solution
+        .notes
+        .extend((!solution.optimal).then(|| format!("the set is unproven, since {cause}; {claim}")));
+    Ok((answer, Some(proof)))
 }

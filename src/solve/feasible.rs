@@ -3,20 +3,29 @@
 use super::Job;
 use crate::answer::Answer;
 use crate::context::Context;
-use crate::engine::Cascade;
+use crate::engine::{Cascade, NEVER};
 use crate::error::{Error, Result};
 use crate::input::shown;
-use crate::problem::{Aim, Problem, Support};
+use crate::problem::{Aim, Problem};
 
 /// The unreachable nodes that an error names.
 const EXAMPLES: usize = 5;
 
+/// These seeds, with all that they reach.
+pub(super) fn reach_of(
+    problem: &Problem<'_>,
+    seeds: impl Iterator<Item = u32>,
+    context: &Context,
+) -> Result<Answer> {
+    match problem.is_wide() {
+        true => Answer::of_cascade(Cascade::<i64>::new(problem, seeds, &mut (), context)?),
+        false => Answer::of_cascade(Cascade::<i32>::new(problem, seeds, &mut (), context)?),
+    }
+}
+
 /// Every node that may be a seed, which reaches all that any set can.
 pub(super) fn all_allowed(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
-    fn run<S: Support>(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
-        Answer::of_cascade(Cascade::<S>::new(problem, problem.allowed(), &mut (), context)?)
-    }
-    if problem.is_wide() { run::<i64>(problem, context) } else { run::<i32>(problem, context) }
+    reach_of(problem, problem.allowed(), context)
 }
 
 /// Fails if no set meets the goal.
@@ -30,7 +39,7 @@ pub(super) fn check(job: &Job<'_>) -> Result<()> {
         return Ok(());
     }
     let times = most.times.as_deref().unwrap_or_default();
-    let lost = || (0..).zip(times).filter(|&(v, &time)| time == crate::engine::NEVER && values.of(v) > 0);
+    let lost = || (0..).zip(times).filter(|&(v, &time)| time == NEVER && values.of(v) > 0);
     let label = |(v, _)| Ok(shown(job.stored.graph.label(v)?.to_string().as_bytes()));
     let examples = lost().take(EXAMPLES).map(label).collect::<Result<Vec<_>>>()?.join(", ");
     let (count, total) = (lost().count(), problem.total_value());

@@ -9,7 +9,7 @@ use crate::bits::Bits;
 use crate::bound;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::exact::{Outcome, SEARCH_NODES, minimize};
+use crate::exact::{GENERAL_NODES, Outcome, SEARCH_NODES, minimize};
 use crate::problem::{Aim, Problem, Score};
 use crate::reduce::{self, Components, Reduced, Rules};
 use crate::rng::Rng;
@@ -212,21 +212,25 @@ impl<'a> Improver<'a> {
         context: &Context,
     ) -> Result<()> {
         let problem = &reduced.problem;
-        if !problem.is_plain() || work < 4 * problem.size() {
+        if work < 4 * problem.size() {
             return Ok(());
         }
         let (mut open, mut forced) = (Vec::new(), Vec::new());
         let components = Components::of(problem);
         limit.share(work, |limit| {
             for nodes in components.iter() {
+                let most = if problem.is_plain() { SEARCH_NODES } else { GENERAL_NODES };
+                let size = nodes.iter().map(|&v| 64 + 4 * problem.targets(v).len()).sum();
+                if nodes.len() > most || limit.spend(size).is_err() {
+                    open.extend(nodes);
+                    continue;
+                }
                 let seeds =
                     (0..).zip(nodes).filter(|&(_, &v)| answer.seeds.contains(v)).map(|(i, _)| i).collect();
-                let mut known = Outcome { seeds, lower_bound: bound::count(problem, nodes) };
-                let cost = nodes.iter().map(|&v| 64 + 4 * problem.targets(v).len()).sum();
-                if !known.is_proven() && nodes.len() <= SEARCH_NODES && limit.spend(cost).is_ok() {
-                    limit.share(PROOF_WORK, |limit| minimize(&problem.part(nodes), &mut known, limit));
-                }
-                match known.is_proven() {
+                let (part, mut known) =
+                    (problem.part(nodes), Outcome { seeds, lower_bound: bound::count(problem, nodes) });
+                limit.share(PROOF_WORK, |limit| minimize(&part, &mut known, limit));
+                match known.is_proven(&part) {
                     true => forced.extend(known.seeds.iter().map(|&i| nodes[i as usize])),
                     false => open.extend(nodes),
                 }
@@ -326,7 +330,7 @@ impl<'a> Improver<'a> {
         let (mut length, mut methods) =
             (self.allowance.work.min(SMALL_PASSES as u64 * problem.size()), Vec::new());
         let longest = MOST_PASSES * problem.size();
-        while problem.nodes() > 0 && !limit.is_reached() && !is_unbeatable(problem, best.score) {
+        while problem.nodes() > 0 && !limit.is_reached() && !problem.is_unbeatable(best.score) {
             let cycle = Cycle { stream: self.rng.next_u64(), deadline: self.allowance.deadline };
             let run =
                 |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
@@ -356,12 +360,6 @@ fn announce(problem: &Problem<'_>, score: Score, limit: &mut WorkLimit) {
     });
 }
 
-/// Whether only the included nodes cost anything, and the set reaches all that it need or can.
-fn is_unbeatable(problem: &Problem<'_>, score: Score) -> bool {
-    let may_reach_more = matches!(problem.aim, Aim::Budget(_)) && score.value < problem.total_value();
-    !may_reach_more && score.cost == problem.costs.sum(problem.included())
-}
-
 /// The problem in arrays, if its file cannot be mapped in both directions and there is room.
 fn load(problem: &Problem<'_>, context: &Context) -> Result<Option<Problem<'static>>> {
     let bytes = problem.loaded_bytes(problem.nodes().into(), problem.arcs());
@@ -385,17 +383,17 @@ pub(super) fn project(reduced: &Reduced, answer: &Answer, context: &Context) -> 
 fn prove(
     problem: &Problem<'_>,
     answer: &mut Answer,
-    bound: &mut usize,
+    bound: &mut u128,
     limit: &mut WorkLimit,
 ) -> Result<bool> {
-    if !problem.is_plain() {
+    if !problem.is_plain() && problem.nodes() as usize > GENERAL_NODES {
         return Ok(false);
     }
     let mut known = Outcome { seeds: answer.seeds.to_vec(), lower_bound: *bound };
     minimize(problem, &mut known, limit);
-    if known.seeds.len() < answer.score.size as usize {
+    if problem.costs.sum(known.seeds.iter().copied()) < answer.score.cost {
         *answer = Answer::of_target_set(problem, Bits::of(problem.nodes(), &known.seeds)?);
     }
     *bound = known.lower_bound;
-    Ok(known.is_proven())
+    Ok(known.is_proven(problem))
 }

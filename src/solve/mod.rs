@@ -11,6 +11,7 @@ mod greedy;
 mod improve;
 mod mts;
 mod options;
+mod proof;
 #[cfg(test)]
 mod proof_tests;
 #[cfg(test)]
@@ -78,6 +79,7 @@ pub fn solve(
         solution.trace = options.trace.then(|| Trace::new(record));
         answer
     };
+    let mut proof = None;
     let mut answer = match algorithm {
         Algorithm::Auto => auto::run(&Job { options: &bounds::leaving_time(options), ..job }, &mut solution)?,
         Algorithm::Tss => peeled(tss::run(problem, context)?)?,
@@ -85,11 +87,15 @@ pub fn solve(
         Algorithm::Greedy => peeled(greedy::run(problem, context)?)?,
         Algorithm::TipDecomp => peeled(tip_decomp::run(problem, context)?)?,
         Algorithm::Virads => virads::run(problem, context)?,
-        Algorithm::Exact => exact::run(&job, &mut solution)?,
+        Algorithm::Exact => {
+            let answer;
+            (answer, proof) = exact::run(&job, &mut solution)?;
+            answer
+        }
     };
     accept(&job, &mut answer, &mut solution)?;
     if options.bound {
-        bounds::run(&job, answer, &mut solution)?;
+        bounds::run(&job, answer, proof, &mut solution)?;
     }
     solution.interrupted = context.is_cancelled();
     solution.solve_time = started.elapsed() - solution.verify_time;

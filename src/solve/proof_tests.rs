@@ -170,7 +170,7 @@ fn a_bound_keeps_the_smaller_set_that_it_finds() {
     let (mut answer, mut solution) =
         (super::feasible::all_allowed(&problem, &context).unwrap(), Solution::default());
     super::accept(&job, &mut answer, &mut solution).unwrap();
-    super::bounds::run(&job, answer, &mut solution).unwrap();
+    super::bounds::run(&job, answer, None, &mut solution).unwrap();
     assert!(solution.optimal && solution.seeds.len() < 24);
     assert_eq!(solution.lower_bound, Some(solution.seeds.len() as u64));
 }

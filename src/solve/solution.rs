@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::amount::Amount;
 use crate::answer::Answer;
 use crate::engine::Record;
-use crate::problem::{Aim, Problem};
+use crate::problem::Problem;
 use crate::store::Node;
 
 /// A verified set, and what is known about it.
@@ -62,10 +62,7 @@ impl Solution {
         (self.seeds, self.active) = (answer.seeds.to_vec(), score.active);
         self.cost = problem.costs.amount(score.cost);
         (self.value, self.total_value) = (problem.values.amount(score.value), problem.values.amount(total));
-        self.optimal |= match problem.aim {
-            Aim::Budget(_) => score.value == total,
-            _ => score.cost == problem.costs.sum(problem.included()),
-        };
+        self.optimal |= problem.is_unbeatable(score);
     }
 }
 

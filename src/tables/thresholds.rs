@@ -37,19 +37,12 @@ impl Thresholds {
         default: Option<&Rule>,
         context: &Context,
     ) -> Result<Thresholds> {
-        if !graph.is_weighted() {
-            default.map_or(Ok(()), Rule::check_whole)?;
-        }
         let mut draft = Draft::new(graph, context)?;
         let read = if graph.is_weighted() { read_decimals } else { read_counts };
         let (given, file) = read(graph, path.as_ref(), &mut draft, &context.less(Draft::bytes(graph)))?;
         match default {
             Some(rule) => {
-                let missing = (0..graph.nodes()).filter(|&node| !given.contains(node));
-                graph.for_each_key(missing, context, |node, label| {
-                    draft.set(node, Given::Rule(rule, label));
-                    Ok(())
-                })?;
+                draft.set_by_rule((0..graph.nodes()).filter(|&v| !given.contains(v)), rule, context)?
             }
             None => check_complete(graph, &given, &file, Quantity::Threshold, "--default-threshold RULE")?,
         }

@@ -2,6 +2,7 @@
 
 mod compare;
 mod faults;
+mod goals;
 mod graphs;
 mod labels;
 mod solve;

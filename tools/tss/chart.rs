@@ -17,7 +17,7 @@ const STYLES: [(&str, &str, &str); 7] = [
     ("#56b4e9", "7 3 2 3 2 3", "m-6 0h12m-6-6v12"),
 ];
 
-const WIDTH: f64 = 760.0;
+const WIDTH: f64 = 790.0;
 const LEFT: f64 = 92.0;
 const RIGHT: f64 = 610.0;
 const TOP: f64 = 48.0;

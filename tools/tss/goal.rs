@@ -9,7 +9,7 @@ use crate::common::exit::Outcome;
 use crate::common::text::grouped;
 use crate::source::Source;
 
-const HEADING: &str = "Costs and goals";
+pub const HEADING: &str = "Costs and goals";
 
 /// What is said of each node.
 #[derive(clap::Args)]

@@ -74,7 +74,7 @@ impl Builder {
 }
 
 /// The items of a NumPy array of the type `kind`, or else decimals with spaces between them.
-fn amounts(kind: &str, values: &[u8]) -> targetset::Result<Vec<Amount>> {
+pub fn amounts(kind: &str, values: &[u8]) -> targetset::Result<Vec<Amount>> {
     // An `f32` that six digits spell stands for that decimal. The converter knows the others as floats.
     let single = |number: f32| match format!("{number:.5e}") {
         short if short.parse() == Ok(number) => short.parse(),

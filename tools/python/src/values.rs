@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
-use targetset::{Conversion, Label};
+use targetset::{Amount, Conversion, Label};
 
 use crate::error::reword;
 
@@ -33,6 +33,19 @@ impl From<Label<'_>> for Name {
             Ok(number) if number.to_string() == text => Name::Negative(number),
             _ => Name::Text(text),
         }
+    }
+}
+
+/// An amount as Python sees it: an `int` if it is whole, and otherwise the nearest `float`.
+#[derive(IntoPyObject)]
+pub enum Number {
+    Whole(u64),
+    Other(f64),
+}
+
+impl From<Amount> for Number {
+    fn from(amount: Amount) -> Number {
+        amount.to_u64().map_or_else(|| Number::Other(amount.to_f64()), Number::Whole)
     }
 }
 

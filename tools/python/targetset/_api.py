@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from . import _native
@@ -12,7 +13,7 @@ from ._call import AnyPath, Call, Progress
 from ._edges import Columns
 from ._graph import Graph, Reading, load, reported, source_files
 from ._labels import NativeLabels, words
-from ._problem import Seeds, Threshold, pose, require_spelling, seed_nodes
+from ._problem import Amounts, Goal, Number, Seeds, Threshold, pose, require_spelling, seed_nodes
 from ._results import Activation, Conversion, Interrupted, Solution
 from ._weights import Weights
 
@@ -36,6 +37,26 @@ class Options(TypedDict, total=False):
     threads: int | None
     tmp_dir: AnyPath | None
     progress: Callable[[Progress], object] | None
+
+
+class ProblemOptions(Options, total=False):
+    """The further keywords of `solve` and `verify`. `solve` describes them."""
+
+    costs: Amounts | None
+    values: Amounts | None
+    default_cost: Number | None
+    default_value: Number | None
+    include: Seeds | None
+    exclude: Seeds | None
+    within: int | None
+    cover: Number | str | None
+    budget: Number | str | None
+
+
+def _split_problem(options: ProblemOptions) -> tuple[Goal, Reading, Call]:
+    given: Any = dict(options)
+    goal = Goal(**{field.name: given.pop(field.name, None) for field in fields(Goal)})
+    return (goal, *_split(given))
 
 
 def _split(options: Options) -> tuple[Reading, Call]:
@@ -120,20 +141,28 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     trace: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemOptions],
 ) -> Solution:
     """Finds a small target set, and checks it with code that is independent of the solver.
 
     Args:
         graph, options: An open graph, or as for `open`.
-        threshold: A rule ("majority", "const:T", "fraction:P", "degree", "random:SEED" or
-            "file:PATH"), a mapping from labels, or an array in the order of `Graph.labels()`.
+        threshold: A rule ("majority", "const:T", "fraction:P", "degree", "slack:K", "random:SEED"
+            or "file:PATH"), a number T for "const:T", a mapping from labels, or an array in the
+            order of `Graph.labels()`.
         default_threshold: The rule for the nodes that a mapping or a file leaves out.
+        costs, values: What a seed costs and an active node is worth: "unit", "file:PATH", for costs
+            "degree", a mapping, a series, an array, or the name of a NetworkX or igraph node attribute.
+        default_cost, default_value: The amount for the nodes that these leave out.
+        include, exclude: Nodes that must be seeds, and that cannot be.
+        within: The last round that counts. The seeds are round 0.
+        cover: The share of all value to reach, at the least cost.
+        budget: Instead, the most that the seeds may cost, for the most value.
         algorithm: "auto", "tss", "mts", "greedy", "tip-decomp", "virads" or "exact". By default
             "auto", or "tss" with `trace`.
         improve: Seconds to go on searching for a smaller set.
         bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
-        start: An earlier answer to continue from: a solution, labels, or the path of a seed list.
+        start: Seeds to continue from, repaired if need be: a solution, labels, or the path of a seed list.
         time_limit: Seconds after which "exact" returns its best set, unproven.
         seed: The seed of the search's random choices.
         trace: Records the steps of "tss".
@@ -146,9 +175,9 @@ def solve(
     if algorithm is None:
         algorithm = "tss" if trace else "auto"
     how = _native.SolveOptions(algorithm, improve, time_limit, bound, start is not None, seed, trace)
-    reading, call = _split(options)
+    goal, reading, call = _split_problem(options)
     labels = load(graph, reading, call)._labels
-    problem = pose(labels, threshold, default_threshold, call)
+    problem = pose(graph, labels, threshold, default_threshold, goal, call)
     nodes = None if start is None else seed_nodes(labels, start, "`start`", call)
 
     def interrupted(found: dict[str, Any]) -> None:
@@ -171,26 +200,18 @@ def verify(
     threshold: Threshold = "majority",
     *,
     default_threshold: str | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[ProblemOptions],
 ) -> Activation:
-    """Runs the activation process from `seeds`. The result is true if they are a target set.
+    """Runs the activation process from `seeds`. The result is true if they meet the goal.
 
     Args:
         graph, options: An open graph, or as for `open`.
         seeds: A solution, labels, or the path of a seed list.
-        threshold, default_threshold: As for `solve`.
+        threshold, default_threshold, and the costs and goals: As for `solve`.
     """
-    reading, call = _split(options)
+    goal, reading, call = _split_problem(options)
     labels = load(graph, reading, call)._labels
-    problem = pose(labels, threshold, default_threshold, call)
+    problem = pose(graph, labels, threshold, default_threshold, goal, call)
     nodes = seed_nodes(labels, seeds, "`seeds`", call)
     process = call.run(lambda context: problem.verify(nodes, context))
-    return Activation(
-        is_target_set=process.active == labels.graph.nodes,
-        nodes=labels.graph.nodes,
-        size=process.size,
-        active=process.active,
-        rounds=process.rounds,
-        _process=process,
-        _labels=labels,
-    )
+    return Activation(nodes=labels.graph.nodes, _process=process, _labels=labels, **process.fields())

@@ -31,15 +31,23 @@ class Conversion:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A target set that has passed an independent check, and what is known about it."""
+    """A set that has passed an independent check, and what is known about it."""
 
     seeds: list[Any] = field(repr=False)
     """The caller's labels, by falling degree."""
     size: int
+    cost: float = 0
+    """What the seeds cost. This and the other amounts are `int` where they are whole."""
+    active: int = 0
+    """The nodes that are active by the deadline, seeds included."""
+    value: float = 0
+    total_value: float = 0
     optimal: bool
-    """Whether it is proven that no target set is smaller."""
-    lower_bound: int | None
-    """With `bound=True`, a size that no target set is below."""
+    """Whether it is proven that no set is cheaper, or under a budget, that none reaches more."""
+    lower_bound: float | None
+    """With `bound=True`, a cost that no set which meets the goal is below."""
+    value_bound: float | None = None
+    """With `bound=True` and a budget, a value that no set within it is above."""
     upper_bound: int | None
     """With `bound=True`, the paper's bound (Theorem 2) on the size of the `tss` set."""
     older_upper_bound: int | None
@@ -49,6 +57,8 @@ class Solution:
     """The methods that ran, in order."""
     notes: list[str]
     """What the caller should know, such as that `memory` restricted the search."""
+    solve_seconds: float = field(default=0, compare=False)
+    verify_seconds: float = field(default=0, compare=False)
     trace: list[tuple[Any, int]] | None = field(repr=False)
     """With `trace=True`, each node's label and case (1, 2 or 3), in the order of removal."""
 
@@ -66,21 +76,26 @@ class Interrupted(KeyboardInterrupt):
 
 @dataclass(frozen=True, kw_only=True)
 class Activation:
-    """Whom a set of seeds activates, and when. It is true if the seeds are a target set."""
+    """Whom a set of seeds activates, and when. It is true if the seeds meet the goal."""
 
     is_target_set: bool
+    """Whether every node ends up active, deadline or not."""
+    meets_goal: bool
+    cost: float
+    value: float
+    total_value: float
     nodes: int
     size: int
     """The number of distinct seeds."""
     active: int
-    """The number of nodes that end up active, seeds included."""
+    """The number of nodes that are active by the deadline, seeds included."""
     rounds: int
     """The last round in which a node turned active."""
     _process: _native.Activation = field(repr=False, compare=False)
     _labels: NativeLabels = field(repr=False, compare=False)
 
     def __bool__(self) -> bool:
-        return self.is_target_set
+        return self.meets_goal
 
     def inactive(self) -> list[Any]:
         """The labels of the nodes that stay inactive, by falling degree."""

@@ -21,7 +21,7 @@ _GIVE = "give every edge a number from 0, or choose other `weights`"
 
 def checked(values: Any, place: Callable[[int], str]) -> NDArray[Any]:
     """An array of `uint64`, `float32`, `float64` or `Decimal`. `place` names a row in an error."""
-    array = _as_array(values)
+    array = as_array(values)
     if array.ndim != 1:
         raise ValueError(f"the weights have shape {array.shape}; give one number for each edge")
 
@@ -38,7 +38,7 @@ def checked(values: Any, place: Callable[[int], str]) -> NDArray[Any]:
     return array
 
 
-def _as_array(values: Any) -> NDArray[Any]:
+def as_array(values: Any) -> NDArray[Any]:
     """What is missing or no number becomes NaN."""
     if np.ma.isMaskedArray(values):
         values = values.tolist() if np.ma.is_masked(values) else values.data
@@ -57,7 +57,7 @@ def _from_objects(objects: list[Any]) -> NDArray[Any]:
     if len(kinds) == 1 and issubclass(kinds.pop(), (int, float, np.integer, np.floating, np.bool_)):
         array = np.array(objects)
         if array.dtype.kind != "O":
-            return _as_array(array)
+            return as_array(array)
     return np.array([_decimal(value) for value in objects], object)
 
 

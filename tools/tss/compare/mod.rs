@@ -1,5 +1,6 @@
-//! `tss compare`: several algorithms under several thresholds.
+//! `tss compare`: several algorithms under several thresholds, budgets, covers or deadlines.
 
+mod curve;
 mod report;
 mod runs;
 mod sweep;
@@ -7,34 +8,41 @@ mod sweep;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use targetset::{Algorithm, Rule, SolveOptions};
+use targetset::{Algorithm, Goal, Rule, SolveOptions};
 
+use self::curve::{Axis, Curve};
+use self::report::Report;
 use self::runs::Plan;
-use self::sweep::Sweep;
+use self::sweep::{Points, Sweep};
 use crate::common::exit::{Outcome, refuse};
 use crate::common::text::{counted, seconds};
+use crate::goal::{HEADING, NodeArgs};
 use crate::source::{GraphFlags, GraphPath};
 use crate::values::{AlgorithmName, parse_seconds, threshold_files};
 
-/// Compare algorithms over a range of thresholds
+/// Compare algorithms over a range of thresholds, budgets, covers or deadlines
 ///
-/// As many runs go at once as the threads and the memory budget allow, and every set is verified.
+/// As many runs go at once as the threads and the memory limit allow, and every set is verified. With a
+/// list or a range for one of --budget, --cover and --within, it draws that curve beside the seeds
+/// of highest degree.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   tss compare astro.tss --csv sizes.csv --plot sizes.svg
   tss compare astro.tss --threshold const:2,5,majority --algorithm tss,greedy,auto
+  tss compare astro.tss --budget 0..500 --plot reach.svg
   tss compare karate.txt --threshold fraction:0.1..0.9 --algorithm tss,exact --json")]
 pub struct Args {
     #[command(flatten)]
     graph: GraphPath,
-    /// Rules as for solve, in lists and ranges: const:1..10,majority or fraction:0.1..0.9
-    #[arg(long, short, value_name = "RULES", default_value = "const:1..10", value_parser = sweep::parse)]
+    /// Rules as for solve, in lists and ranges: const:1..10,majority or fraction:0.1..0.9 [default:
+    /// const:1..10, or majority for a curve]
+    #[arg(long, short, value_name = "RULES", value_parser = sweep::parse)]
     threshold: Vec<Sweep>,
     /// The rule for the nodes that a threshold file leaves out
     #[arg(long, value_name = "RULE")]
     default_threshold: Option<Rule>,
-    /// The algorithms [default: all that suit the graph and the budget, but not exact]
+    /// The algorithms [default: all that suit the problem and the memory limit, but not exact]
     #[arg(long, short, value_name = "A,B", value_delimiter = ',', value_parser = AlgorithmName)]
     algorithm: Vec<Algorithm>,
     /// Stop each run of exact after this long, with its best set unproven
@@ -46,23 +54,69 @@ pub struct Args {
     /// Write one row a run: threshold, algorithm, size, optimal, verified, seconds
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Draw size against threshold, with a line for each algorithm
+    /// Draw the results, with a line for each algorithm
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    nodes: NodeArgs,
+    /// Deadlines, as for solve: 3 or 1..10
+    #[arg(long, value_name = "ROUNDS", value_parser = sweep::parse_points, help_heading = HEADING)]
+    within: Option<Points>,
+    /// Shares of all value to reach: 0.5 or 0.1..1.0
+    #[arg(long, value_name = "P", value_parser = sweep::parse_points, help_heading = HEADING)]
+    cover: Option<Points>,
+    /// Budgets: 100, 50,100,200 or 0..500
+    #[arg(long, value_name = "B", value_parser = sweep::parse_points, help_heading = HEADING)]
+    budget: Option<Points>,
     #[command(flatten)]
     flags: GraphFlags,
 }
 
 impl Args {
-    fn plan(&self) -> Outcome<Plan> {
+    /// The part of the goal that needs no graph, and the curve if one flag has several values.
+    fn goal(&self) -> Outcome<(Goal, Option<Curve>)> {
+        let (mut goal, mut curve) = (Goal::default(), None);
+        for (axis, points) in
+            [(Axis::Within, &self.within), (Axis::Cover, &self.cover), (Axis::Budget, &self.budget)]
+        {
+            let Some(Points(texts)) = points else { continue };
+            let point = |text: &String| Ok((text.clone(), axis.set(&mut goal, text)?));
+            let mut points = texts.iter().map(point).collect::<Outcome<Vec<_>>>()?;
+            points.sort_by(|a, b| a.1.total_cmp(&b.1));
+            points.dedup_by_key(|point| point.1);
+            if points.len() > 1 && curve.replace(Curve { axis, points }).is_some() {
+                return refuse(
+                    "only one of --budget, --cover and --within can vary",
+                    "give the others one value each",
+                );
+            }
+        }
+        Ok((goal, curve))
+    }
+
+    fn plan(&self, goal: Goal, is_curve: bool) -> Outcome<Plan> {
         if self.time_limit.is_some() && !self.algorithm.contains(&Algorithm::Exact) {
             return refuse("--time-limit applies only to exact", "add exact to --algorithm, or leave it out");
         }
+        let mut thresholds = distinct(self.threshold.iter().flat_map(|sweep| sweep.0.iter().cloned()));
+        if thresholds.is_empty() {
+            thresholds = sweep::parse(if is_curve { "majority" } else { "const:1..10" })
+                .map_or(Vec::new(), |sweep| sweep.0);
+        } else if is_curve && thresholds.len() > 1 {
+            return refuse(
+                "a curve has one threshold",
+                "give --threshold one rule, or the other flag one value",
+            );
+        }
         let by_name = !self.algorithm.is_empty();
-        let usual = Algorithm::ALL.iter().copied().filter(|&algorithm| algorithm != Algorithm::Exact);
+        let is_usual = |&algorithm: &Algorithm| {
+            if is_curve { algorithm == Algorithm::Auto } else { algorithm != Algorithm::Exact }
+        };
+        let usual = Algorithm::ALL.iter().copied().filter(is_usual);
         Ok(Plan {
-            thresholds: distinct(self.threshold.iter().flat_map(|sweep| sweep.0.iter().cloned())),
+            thresholds,
             default_threshold: self.default_threshold.clone(),
+            goal,
             algorithms: if by_name { distinct(self.algorithm.iter().copied()) } else { usual.collect() },
             may_skip: !by_name,
             time_limit: self.time_limit,
@@ -72,8 +126,10 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let plan = args.plan()?;
-    let files = threshold_files(&plan.thresholds, plan.default_threshold.as_ref())?;
+    let (goal, curve) = args.goal()?;
+    let mut plan = args.plan(goal, curve.is_some())?;
+    let mut files = threshold_files(&plan.thresholds, plan.default_threshold.as_ref())?;
+    files.extend(args.nodes.files());
     let (console, mut outputs) = args.flags.begin(&args.graph, &files)?;
     let json = outputs.json(args.flags.reporting.json)?;
     let csv = outputs.optional("--csv", args.csv.as_deref())?;
@@ -82,22 +138,28 @@ pub fn run(args: &Args) -> Outcome {
 
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
-    let runs = plan.run(&source, &console)?;
+    args.nodes.load(&mut plan.goal, &source)?;
+    let runs = match &curve {
+        Some(curve) => curve.run(&plan, &source, &console)?,
+        None => plan.run(&source, &console)?,
+    };
+    let report = Report { plan: &plan, axis: curve.as_ref().map(|curve| curve.axis), runs: &runs };
 
     if let Some(csv) = csv {
         let on_screen = csv.is_terminal();
-        csv.fill(|out| report::write_csv(out, &runs, on_screen))?;
+        csv.fill(|out| report.write_csv(out, on_screen))?;
     }
     if let Some(plot) = plot {
-        plot.fill(|out| report::chart(&args.graph.title(), &plan, &runs).write(out))?;
+        plot.fill(|out| report.chart(&args.graph.title()).write(out))?;
     }
     if let Some(json) = json {
-        json.fill(|out| report::write_json(source.open_json(out)?, &runs))?;
+        json.fill(|out| report.write_json(source.open_json(out)?))?;
     }
     if let Some(table) = table {
-        table.fill(|out| report::write_table(out, &plan, &runs))?;
+        table.fill(|out| report.write_table(out))?;
     }
-    let sets = counted(runs.len() as u64, "target set");
+    let sets =
+        counted(runs.len() as u64, if crate::goal::is_general(&plan.goal) { "set" } else { "target set" });
     console.say("result", &format!("{sets}, each verified, in {}", seconds(console.elapsed())));
     Ok(())
 }

@@ -3,114 +3,173 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use targetset::Algorithm;
+use targetset::{Algorithm, Amount};
 
+use super::curve::{Axis, HIGHEST_DEGREE};
+use super::distinct;
 use super::runs::{Plan, Run};
 use crate::chart::{Chart, Series};
 use crate::common::json::Object;
 use crate::common::text::escape;
+use crate::goal::{is_general, number};
 use crate::labels::cell;
 use crate::values::Threshold;
 
-/// The planned algorithms that have a result.
-fn algorithms(plan: &Plan, runs: &[Run]) -> Vec<Algorithm> {
-    plan.algorithms.iter().copied().filter(|&name| runs.iter().any(|run| run.algorithm == name)).collect()
+pub struct Report<'a> {
+    pub plan: &'a Plan,
+    pub axis: Option<Axis>,
+    pub runs: &'a [Run<'a>],
 }
 
-fn find<'a>(runs: &'a [Run], threshold: &Threshold, algorithm: Algorithm) -> Option<&'a Run<'a>> {
-    runs.iter().find(|run| run.algorithm == algorithm && run.threshold == threshold)
+/// What tells the rows of the table apart.
+fn row<'a>(run: &Run<'a>) -> &'a str {
+    run.point.map_or(run.threshold.as_str(), |point| &point.0)
 }
 
-/// A row for each threshold and a column for each algorithm.
-pub fn write_table(out: &mut impl Write, plan: &Plan, runs: &[Run]) -> io::Result<()> {
-    let algorithms = algorithms(plan, runs);
-    let is_unproven = |run: &Run| run.algorithm == Algorithm::Exact && !run.optimal;
-    let mut rows = vec![("threshold".to_owned(), algorithms.iter().map(Algorithm::to_string).collect())];
-    for threshold in &plan.thresholds {
-        let size = |&algorithm: &Algorithm| match find(runs, threshold, algorithm) {
-            Some(run) => format!("{}{}", run.size, if is_unproven(run) { "?" } else { "" }),
-            None => "-".to_owned(),
+impl Report<'_> {
+    /// The planned methods that have a result.
+    fn methods(&self) -> Vec<&'static str> {
+        let planned = self.plan.algorithms.iter().map(|algorithm| algorithm.name()).chain([HIGHEST_DEGREE]);
+        planned.filter(|&method| self.runs.iter().any(|run| run.method == method)).collect()
+    }
+
+    fn find(&self, name: &str, method: &str) -> Option<&Run<'_>> {
+        self.runs.iter().find(|run| run.method == method && row(run) == name)
+    }
+
+    /// What the methods compete on: the value under a budget, and otherwise the cost.
+    fn measure(&self, run: &Run) -> Amount {
+        if self.plan.goal.budget.is_some() { run.value } else { run.cost }
+    }
+
+    /// A row for each threshold or point, and a column for each method.
+    pub fn write_table(&self, out: &mut impl Write) -> io::Result<()> {
+        let methods = self.methods();
+        let is_unproven = |run: &Run| run.method == Algorithm::Exact.name() && !run.optimal;
+        let heading = self.axis.map_or("threshold", Axis::name);
+        let mut rows = vec![(heading.to_owned(), methods.iter().map(|&method| method.to_owned()).collect())];
+        for name in distinct(self.runs.iter().map(row)) {
+            let figure = |method: &&str| match self.find(name, method) {
+                Some(run) => format!("{}{}", self.measure(run), if is_unproven(run) { "?" } else { "" }),
+                None => "-".to_owned(),
+            };
+            rows.push((escape(name), methods.iter().map(figure).collect::<Vec<_>>()));
+        }
+        let name_width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        let width = |column: usize| rows.iter().map(|(_, cells)| cells[column].len()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..methods.len()).map(width).collect();
+        for (name, cells) in &rows {
+            write!(out, "{name:<name_width$}")?;
+            cells.iter().zip(&widths).try_for_each(|(text, width)| write!(out, "  {text:>width$}"))?;
+            writeln!(out)?;
+        }
+        if self.runs.iter().any(is_unproven) {
+            writeln!(out, "? not proven optimal")?;
+        }
+        Ok(())
+    }
+
+    pub fn write_csv(&self, out: &mut impl Write, on_screen: bool) -> io::Result<()> {
+        let has_goal = is_general(&self.plan.goal);
+        let axis = self.axis.map_or(String::new(), |axis| format!(",{}", axis.name()));
+        let more = if has_goal { ",cost,active,value" } else { "" };
+        writeln!(out, "threshold,algorithm,size,optimal,verified,seconds{more}{axis}")?;
+        self.runs.iter().try_for_each(
+            |Run { threshold, point, method, size, cost, active, value, optimal, time }| {
+                let threshold = cell(threshold.as_str(), on_screen);
+                let more = if has_goal { format!(",{cost},{active},{value}") } else { String::new() };
+                let point = point.map_or(String::new(), |point| format!(",{}", point.1));
+                writeln!(
+                    out,
+                    "{threshold},{method},{size},{optimal},true,{:.6}{more}{point}",
+                    time.as_secs_f64()
+                )
+            },
+        )
+    }
+
+    pub fn write_json(&self, mut object: Object<impl Write>) -> io::Result<()> {
+        let results = self.runs.iter().map(|run| {
+            let mut result = json!({
+                "threshold": run.threshold.as_str(),
+                "algorithm": run.method,
+                "size": run.size,
+                "cost": number(run.cost),
+                "active": run.active,
+                "value": number(run.value),
+                "optimal": run.optimal,
+                "verified": true,
+                "seconds": run.time.as_secs_f64(),
+            });
+            if let Some((axis, point)) = self.axis.zip(run.point) {
+                result[axis.name()] = Amount::try_from(point.1).map_or(Value::Null, number);
+            }
+            result
+        });
+        object.put("results", results.collect::<Value>())?;
+        object.close()
+    }
+
+    /// Points, and rules of one family, lie on a number line. Mixed rules are evenly spaced, and a
+    /// line joins only neighbours of one family.
+    pub fn chart(&self, graph: &str) -> Chart {
+        let places = self
+            .runs
+            .iter()
+            .map(|run| (row(run), run.point.map(|point| ("point", point.1)).or(on_scale(run.threshold))));
+        let places = distinct(places);
+        let family = |place: &Option<(&'static str, f64)>| place.map(|(family, _)| family);
+        let scale =
+            family(&places[0].1).filter(|&first| places.iter().all(|place| family(&place.1) == Some(first)));
+        let x = |(index, &(name, place)): (usize, &(_, Option<(_, f64)>))| {
+            (place.filter(|_| scale.is_some()).map_or(index as f64, |place| place.1), name, family(&place))
         };
-        rows.push((escape(threshold.as_str()), algorithms.iter().map(size).collect::<Vec<_>>()));
-    }
-    let name_width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    let width = |column: usize| rows.iter().map(|(_, cells)| cells[column].len()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..algorithms.len()).map(width).collect();
-    for (name, cells) in &rows {
-        write!(out, "{name:<name_width$}")?;
-        cells.iter().zip(&widths).try_for_each(|(text, width)| write!(out, "  {text:>width$}"))?;
-        writeln!(out)?;
-    }
-    if runs.iter().any(is_unproven) {
-        writeln!(out, "? not proven optimal")?;
-    }
-    Ok(())
-}
-
-pub fn write_csv(out: &mut impl Write, runs: &[Run], on_screen: bool) -> io::Result<()> {
-    writeln!(out, "threshold,algorithm,size,optimal,verified,seconds")?;
-    runs.iter().try_for_each(|Run { threshold, algorithm, size, optimal, time }| {
-        let threshold = cell(threshold.as_str(), on_screen);
-        writeln!(out, "{threshold},{algorithm},{size},{optimal},true,{:.6}", time.as_secs_f64())
-    })
-}
-
-pub fn write_json(mut object: Object<impl Write>, runs: &[Run]) -> io::Result<()> {
-    let results = runs.iter().map(|run| {
-        json!({
-            "threshold": run.threshold.as_str(),
-            "algorithm": run.algorithm.to_string(),
-            "size": run.size,
-            "optimal": run.optimal,
-            "verified": true,
-            "seconds": run.time.as_secs_f64(),
-        })
-    });
-    object.put("results", results.collect::<Value>())?;
-    object.close()
-}
-
-/// Rules of one family lie on a number line. Mixed rules are evenly spaced, and a line joins only
-/// neighbours of one family.
-pub fn chart(graph: &str, plan: &Plan, runs: &[Run]) -> Chart {
-    let scale = plan.thresholds.iter().map(on_scale).collect::<Option<Vec<_>>>();
-    let scale = scale.filter(|scale| scale.windows(2).all(|pair| pair[0].0 == pair[1].0));
-    let mut columns: Vec<(f64, &Threshold)> = match &scale {
-        Some(scale) => scale.iter().map(|&(_, value)| value).zip(&plan.thresholds).collect(),
-        None => (0..).map(f64::from).zip(&plan.thresholds).collect(),
-    };
-    columns.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let family = |threshold| on_scale(threshold).map(|(family, _)| family);
-    let series = |algorithm: Algorithm| {
-        let point = |&(x, threshold): &(f64, _)| Some((x, find(runs, threshold, algorithm)?.size as f64));
-        let stretches = columns.chunk_by(|a, b| family(a.1).is_some() && family(a.1) == family(b.1));
-        Series {
-            name: algorithm.to_string(),
-            // An algorithm looks the same in every chart.
-            style: Algorithm::ALL.iter().position(|&known| known == algorithm).unwrap_or(0),
-            lines: stretches.map(|stretch| stretch.iter().filter_map(point).collect()).collect(),
+        let mut columns: Vec<(f64, &str, Option<&str>)> = places.iter().enumerate().map(x).collect();
+        columns.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let series = |method: &'static str| {
+            let point =
+                |&(x, name, _): &(f64, &str, _)| Some((x, self.measure(self.find(name, method)?).to_f64()));
+            let stretches = columns.chunk_by(|a, b| a.2.is_some() && a.2 == b.2);
+            Series {
+                name: method.to_owned(),
+                // A method looks the same in every chart.
+                style: Algorithm::ALL.iter().position(|known| known.name() == method).unwrap_or(1),
+                lines: stretches.map(|stretch| stretch.iter().filter_map(point).collect()).collect(),
+            }
+        };
+        let goal = &self.plan.goal;
+        let subject = if is_general(goal) { "Seeds for" } else { "Target sets of" };
+        Chart {
+            title: format!("{subject} {graph}"),
+            x_label: match (self.axis, scale) {
+                (Some(Axis::Budget), _) => "budget",
+                (Some(Axis::Cover), _) => "share of all value to reach",
+                (Some(Axis::Within), _) => "deadline (rounds)",
+                (None, Some("const")) => "threshold T, where t(v) = min(T, degree)",
+                (None, Some(_)) => "threshold P, where t(v) = ceil(P × degree)",
+                (None, None) => "threshold rule",
+            }
+            .to_owned(),
+            y_label: match goal.budget {
+                Some(_) if goal.values.is_unit() => "nodes reached",
+                Some(_) => "value reached",
+                None if !goal.costs.is_unit() => "cost of the seeds",
+                None if is_general(goal) => "seeds",
+                None => "target set size (seeds)",
+            }
+            .to_owned(),
+            x_ticks: columns
+                .iter()
+                .map(|&(x, name, _)| (x, if scale.is_some() { x.to_string() } else { name.to_owned() }))
+                .collect(),
+            y_reach: 0.0,
+            series: self.methods().into_iter().map(series).collect(),
         }
-    };
-    let tick = |&(x, threshold): &(f64, &Threshold)| {
-        (x, if scale.is_some() { x.to_string() } else { threshold.as_str().to_owned() })
-    };
-    Chart {
-        title: format!("Target sets of {graph}"),
-        x_label: match scale.as_deref() {
-            Some([("const", _), ..]) => "threshold T, where t(v) = min(T, degree)",
-            Some(_) => "threshold P, where t(v) = ceil(P × degree)",
-            None => "threshold rule",
-        }
-        .to_owned(),
-        y_label: "target set size (seeds)".to_owned(),
-        x_ticks: columns.iter().map(tick).collect(),
-        y_reach: 0.0,
-        series: algorithms(plan, runs).into_iter().map(series).collect(),
     }
 }
 
 /// The family and value of a rule whose value is a quantity.
-fn on_scale(threshold: &Threshold) -> Option<(&str, f64)> {
+fn on_scale(threshold: &Threshold) -> Option<(&'static str, f64)> {
     let (family, value) = threshold.as_str().split_once(':')?;
-    Some((family, value.parse().ok()?)).filter(|_| matches!(family, "const" | "fraction"))
+    Some((["const", "fraction"].into_iter().find(|&known| known == family)?, value.parse().ok()?))
 }

@@ -1,4 +1,4 @@
-//! Runs every algorithm under every threshold. Runs share the budget only when each can still
+//! Runs every algorithm under every threshold. Runs share the memory only when each can still
 //! keep all edges in memory.
 
 use std::sync::Mutex;
@@ -7,7 +7,8 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use targetset::{
-    Algorithm, Cancel, Context, Error, Graph, Rule, SolveOptions, Thresholds, Unit, solve_memory,
+    Algorithm, Amount, Cancel, Context, Error, Goal, Graph, Rule, Solution, SolveOptions, Thresholds, Unit,
+    solve_memory,
 };
 
 use crate::common::console::Console;
@@ -18,20 +19,35 @@ use crate::values::Threshold;
 pub struct Plan {
     pub thresholds: Vec<Threshold>,
     pub default_threshold: Option<Rule>,
+    pub goal: Goal,
     pub algorithms: Vec<Algorithm>,
-    /// Whether an algorithm that refuses the graph or the budget is left out, rather than an error.
+    /// Whether an algorithm that refuses the problem or the memory limit is left out, rather than an error.
     pub may_skip: bool,
     pub time_limit: Option<Duration>,
     pub seed: u64,
 }
 
-/// One verified target set.
+/// One verified set.
 pub struct Run<'a> {
     pub threshold: &'a Threshold,
-    pub algorithm: Algorithm,
+    /// On a curve, the budget, cover or deadline.
+    pub point: Option<&'a (String, f64)>,
+    pub method: &'static str,
     pub size: u64,
+    pub cost: Amount,
+    pub active: u32,
+    pub value: Amount,
     pub optimal: bool,
     pub time: Duration,
+}
+
+impl<'a> Run<'a> {
+    pub fn of(threshold: &'a Threshold, algorithm: Algorithm, solution: &Solution) -> Run<'a> {
+        let (size, Solution { cost, active, value, optimal, solve_time: time, .. }) =
+            (solution.seeds.len() as u64, solution);
+        let (cost, active, value, optimal, time) = (*cost, *active, *value, *optimal, *time);
+        Run { threshold, point: None, method: algorithm.name(), size, cost, active, value, optimal, time }
+    }
 }
 
 /// A threshold with its values, loaded once for all algorithms.
@@ -132,12 +148,19 @@ impl Plan {
         algorithm: Algorithm,
         context: &Context,
     ) -> Result<Run<'a>, Error> {
+        Ok(Run::of(
+            threshold,
+            algorithm,
+            &targetset::solve(graph, thresholds, &self.options(algorithm), context)?,
+        ))
+    }
+
+    pub fn options(&self, algorithm: Algorithm) -> SolveOptions {
         let mut options = SolveOptions::default();
         options.algorithm = algorithm;
+        options.goal = self.goal.clone();
         options.time_limit = self.time_limit.filter(|_| algorithm == Algorithm::Exact);
         options.seed = self.seed;
-        let solution = targetset::solve(graph, thresholds, &options, context)?;
-        let (size, optimal) = (solution.seeds.len() as u64, solution.optimal);
-        Ok(Run { threshold, algorithm, size, optimal, time: solution.solve_time })
+        options
     }
 }
