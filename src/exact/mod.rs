@@ -39,10 +39,11 @@ impl Outcome {
 /// reduced problem; one of more than [`SEARCH_NODES`] nodes is left as it is.
 pub(crate) fn minimize(problem: &Problem<'_>, known: &mut Outcome, limit: &mut WorkLimit) {
     match problem.nodes() as usize {
+        _ if known.is_proven(problem) => {}
         0..=SEARCH_NODES if !problem.is_plain() => {
-            if !known.is_proven(problem) && optimize(problem, &mut known.seeds, limit).is_ok() {
-                known.lower_bound = problem.costs.sum(known.seeds.iter().copied());
-            }
+            let is_proven = optimize(problem, &mut known.seeds, limit).is_ok();
+            known.lower_bound =
+                if is_proven { problem.costs.sum(known.seeds.iter().copied()) } else { known.lower_bound };
         }
         0..=64 => deepen::<1, 6>(problem, known, limit),
         65..=128 => deepen::<2, 7>(problem, known, limit),
