@@ -30,7 +30,7 @@ pub struct Bench {
     _temporary: tempfile::TempDir,
     /// Holds the yardstick, which is built outside the project.
     tools: tempfile::TempDir,
-    shared: PathBuf,
+    pub shared: PathBuf,
 }
 
 /// A row of `graphs/INDEX.tsv`.
@@ -63,14 +63,19 @@ impl Bench {
 
     /// Returns false, and says so, if the shared folder has no yardstick.
     pub fn build_yardstick(&self) -> bool {
-        let source = self.shared.join("yardstick.rs");
+        self.build("yardstick.rs")
+    }
+
+    /// As [`Bench::build_yardstick`], for any one-file program of the shared folder.
+    pub fn build(&self, file: &str) -> bool {
+        let source = self.shared.join(file);
         if !source.exists() {
-            println!("skipped: {} has no yardstick.rs; set TSS_SHARED", self.shared.display());
+            println!("skipped: {} has no {file}; set TSS_SHARED", self.shared.display());
             return false;
         }
         let mut rustc = Command::new("rustc");
         rustc.args(["--edition", "2021", "-O", "--out-dir"]).arg(self.tools.path()).arg(source);
-        assert!(rustc.status().unwrap().success(), "the yardstick does not build");
+        assert!(rustc.status().unwrap().success(), "{file} does not build");
         true
     }
 
@@ -124,11 +129,21 @@ impl Bench {
     }
 
     fn generator(&self, workload: &str) -> Option<Command> {
-        let (_, size) = WORKLOADS.iter().find(|(name, _)| *name == workload)?;
-        let (program, arguments) = self.words(&format!("yardstick gen {size}"));
+        let line = match workload.split_once('×') {
+            Some((graph, copies)) => format!("yardstick lift {} {copies}", self.text(graph)),
+            None => format!("yardstick gen {}", WORKLOADS.iter().find(|(name, _)| *name == workload)?.1),
+        };
+        let (program, arguments) = self.words(&line);
         let mut command = Command::new(program);
         command.args(arguments);
         Some(command)
+    }
+
+    /// Writes what a line prints to the file `name`.
+    pub fn save(&self, line: &str, name: &str) {
+        let (program, arguments) = self.words(line);
+        let (mut command, file) = (Command::new(program), File::create(self.path(name)).unwrap());
+        assert!(command.args(arguments).current_dir(&self.folder).stdout(file).status().unwrap().success());
     }
 
     /// Runs a line with a workload piped into it.
@@ -139,7 +154,7 @@ impl Bench {
         run
     }
 
-    /// Writes `NAME.txt`, the plain text of a workload or of a real graph, unless it is there.
+    /// Writes `NAME.txt`, the plain text of a workload, a real graph or its lift `GRAPH×COPIES`, unless it is there.
     pub fn text(&self, name: &str) -> String {
         let text = format!("{name}.txt");
         if !self.path(&text).exists() {
