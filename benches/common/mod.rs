@@ -135,7 +135,7 @@ impl Bench {
         };
         let (program, arguments) = self.words(&line);
         let mut command = Command::new(program);
-        command.args(arguments);
+        command.args(arguments).current_dir(&self.folder);
         Some(command)
     }
 

@@ -16,15 +16,16 @@ const TASKS: usize = 64;
 const TRIALS: usize = 32;
 const FEWEST_BATCHES: usize = 16;
 
-/// The changes that a task may hand over. A success beyond them is repeated at its turn.
-const CHANGES: usize = 1 << 12;
+/// A task may hand over this share of a trial's capacity in changes. A success beyond that is
+/// repeated at its turn.
+const CHANGES_SHARE: usize = 16;
 
 /// The work of a batch that is worth waking other threads for.
 const SHARED_WORK: usize = 1 << 14;
 
-/// The memory for the changes of a batch.
-pub(super) fn batch_bytes<S>(size: u64) -> u64 {
-    2 * size.min((TASKS * CHANGES) as u64) * size_of::<Change<S>>() as u64
+/// The memory for the changes of a batch, for each unit of a trial's capacity.
+pub(super) fn batch_bytes<S>() -> u64 {
+    (2 * TASKS / CHANGES_SHARE * size_of::<Change<S>>()) as u64
 }
 
 /// How a trial ended.
@@ -89,7 +90,7 @@ impl<'a, S: Support> Exchange<'a, S> {
         let empty =
             |_| Findings { successes: Vec::new(), changes: Vec::new(), undecided: Vec::new(), work: 0 };
         let mut findings: Vec<_> = (0..tasks).map(empty).collect();
-        let (mut undecided, mut work) = (Vec::new(), 0);
+        let (mut undecided, mut work, room) = (Vec::new(), 0, *capacity / CHANGES_SHARE);
         for batch in seeds.chunks(tasks * trials) {
             if limit.is_reached() {
                 undecided.extend(batch);
@@ -119,7 +120,7 @@ impl<'a, S: Support> Exchange<'a, S> {
                 &mut spaces[..count],
                 batch.chunks(trials).zip(&mut findings),
                 |space, (seeds, found)| {
-                    seeds.iter().try_for_each(|&seed| run(places, space, frozen, seed, found, CHANGES))
+                    seeds.iter().try_for_each(|&seed| run(places, space, frozen, seed, found, room))
                 },
             )?;
             work = 0;

@@ -17,7 +17,10 @@ const MOST_GROWTH: f64 = 0.3;
 const RUN_SIZE: u64 = 1 << 16;
 
 /// The memory beside the cascade: three numbers for each node, and the candidates of a batch.
-const BYTES_A_NODE: u64 = 13;
+const BYTES_A_NODE: u64 = 10;
+
+/// Without so many low bits, an `f32` has eight values to the octave.
+const DROPPED_BITS: u32 = 20;
 
 /// How to build a set.
 #[derive(Clone, Copy, Default)]
@@ -72,10 +75,14 @@ fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Con
         shares: Buffer::zeroed(nodes as usize)?,
         by_value: recipe.by_value,
     };
-    let (growth, mut measured) = ((3.0 / recipe.passes as f64).min(MOST_GROWTH), false);
+    let (growth, mut measured) = ((3.0 / recipe.passes as f64).min(MOST_GROWTH), !problem.is_weighted());
+    problem.for_each(|v, _, threshold| {
+        let own = if problem.is_directed() { 0.0 } else { threshold as f32 };
+        scores.merits[v as usize][1] = problem.out_degree(v) as f32 - own;
+    });
     while !is_done(problem, &cascade) {
         context.tick("solving", cascade.score.active.into(), Some(nodes.into()), Unit::Items)?;
-        // The first pass only measures the weight that leaves each node.
+        // With weights, the first pass only measures what leaves each node.
         for _ in 0..2 - u32::from(std::mem::replace(&mut measured, true)) {
             scores.update(problem, &cascade, &runs, &mut workers, context)?;
         }
@@ -130,8 +137,9 @@ fn add<S: Support>(
 struct Scores {
     /// Each node's merit, and the weight from it to inactive nodes.
     merits: Buffer<[f32; 2]>,
-    /// What a unit of weight into each node is worth.
-    shares: Buffer<f32>,
+    /// What a unit of weight into each node is worth, or 0 if it is active. A logarithm in one byte
+    /// keeps the array in cache.
+    shares: Buffer<u8>,
     by_value: bool,
 }
 
@@ -154,14 +162,23 @@ impl Scores {
             };
             cascade.needs[v as usize].to_f32().max(usual).max(1.0)
         };
-        self.shares.fill(0.0);
-        for v in cascade.inactive().iter() {
-            let worth = match self.by_value {
-                true => problem.values.of(v) as f32,
-                false => self.merits[v as usize][1] + follows(v),
+        let share = |v: u32| {
+            let worth = if self.by_value {
+                problem.values.of(v) as f32
+            } else {
+                self.merits[v as usize][1] + follows(v)
             };
-            self.shares[v as usize] = (worth / need(v)).max(f32::MIN_POSITIVE);
-        }
+            (worth / need(v)).max(0.0).to_bits() >> DROPPED_BITS
+        };
+        let base = cascade.inactive().iter().map(share).max().unwrap_or(0).saturating_sub(u8::MAX.into());
+        self.shares.fill(0);
+        cascade
+            .inactive()
+            .iter()
+            .for_each(|v| self.shares[v as usize] = share(v).saturating_sub(base).max(1) as u8);
+        let mut worths: [f32; 256] =
+            std::array::from_fn(|code| f32::from_bits((base + code as u32) << DROPPED_BITS));
+        worths[..2].fill(0.0);
         let (shares, by_value, mut rest) = (&self.shares[..], self.by_value, &mut self.merits[..]);
         let tasks = runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
         context.share_out(workers, tasks, |lists, (run, merits)| {
@@ -170,8 +187,8 @@ impl Scores {
                 let mut merit = if by_value { problem.values.of(v) as f32 } else { need(v) };
                 let mut leaving = S::ZERO;
                 for (u, weight) in S::arcs(lists.fetch(v, v + 1..run.end)?) {
-                    merit += weight.to_f32() * shares[u as usize];
-                    leaving += weight.when(shares[u as usize] > 0.0);
+                    merit += weight.to_f32() * worths[usize::from(shares[u as usize])];
+                    leaving += weight.when(shares[u as usize] > 0);
                 }
                 let cost = (problem.costs.of(v) as f32).max(f32::MIN_POSITIVE.sqrt());
                 merits[(v - run.start) as usize] = [merit / cost, leaving.to_f32() - follows(v)];

@@ -35,7 +35,8 @@ use crate::work::WorkLimit;
 /// The least and the most capacity of a trial.
 const CAPACITY: (u64, u64) = (1 << 10, 1 << 17);
 
-/// A seed whose removal is undecided at this width counts as one that an avalanche relies on.
+/// A seed whose removal is undecided at this width counts as one that an avalanche relies on. In
+/// a small graph the width is less.
 const FAR_WIDTH: usize = 64;
 
 /// Beyond this width, pruning ends with the first pass that drops no seed.
@@ -92,7 +93,7 @@ pub(crate) fn improve(
 
 /// The memory of a search.
 struct Plan {
-    /// The order, the times of the best answer and of one more, and the changes of a batch.
+    /// The order, the times of the best answer and of one more, and the moves of a batch.
     shared: u64,
     worker: u64,
     /// For each unit of a trial's capacity.
@@ -104,9 +105,12 @@ impl Plan {
         let (nodes, longest) = (problem.nodes(), problem.most_neighbours());
         let (moving, moves) = sweep::bytes::<S>(problem, longest);
         let a_node = size_of::<Place<S>>() as u64 + 8;
-        let batch = moves.max(exchange::batch_bytes::<S>(problem.size()));
-        let shared = a_node * u64::from(nodes) + 2 * Bits::bytes(nodes) + batch;
-        Plan { shared, worker: problem.fork_bytes() + moving, trial: Workspace::<S>::BYTES }
+        let shared = a_node * u64::from(nodes) + 2 * Bits::bytes(nodes) + moves;
+        Plan {
+            shared,
+            worker: problem.fork_bytes() + moving,
+            trial: Workspace::<S>::BYTES + exchange::batch_bytes::<S>(),
+        }
     }
 }
 
@@ -130,7 +134,8 @@ impl<'s> Search<'s, '_> {
         let mut pruning = Pruning::new(&exchange);
         let is_near = exchange.order.workers[0].is_in_memory();
         let share = if is_near { 1.0 } else { 0.125 };
-        limit.portion(share, |limit| self.prune(&mut exchange, &mut pruning, FAR_WIDTH, limit))?;
+        let width = (self.problem.nodes() as usize / 16).clamp(pruning.width, FAR_WIDTH);
+        limit.portion(share, |limit| self.prune(&mut exchange, &mut pruning, width, limit))?;
         // Annealing wins where the seeds start an avalanche together, and exchanges where each
         // serves its own neighbourhood.
         let far = pruning.open.len() as f32 / exchange.score.size.max(1) as f32;
@@ -233,7 +238,7 @@ impl<'s> Search<'s, '_> {
         }
     }
 
-    /// Prunes up to `width`, and beyond [`FAR_WIDTH`] for as long as each pass drops a seed.
+    /// Prunes up to `width`, and beyond [`PATIENT_WIDTH`] for as long as each pass drops a seed.
     fn prune<S: Support>(
         &mut self,
         exchange: &mut Exchange<S>,

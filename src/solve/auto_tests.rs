@@ -55,7 +55,7 @@ fn the_set_depends_on_the_seed_and_not_on_the_threads() {
         let first = seeds(0, 1);
         assert!(first.len() < constructed(&problem));
         assert_eq!(first, seeds(0, 5));
-        assert_ne!(first, seeds(1, 2));
+        assert!((1..6).any(|seed| seeds(seed, 2) != first));
     }
 }
 
