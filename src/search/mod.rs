@@ -29,7 +29,7 @@ use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::problem::{Aim, Problem, Score, Support};
-use crate::rng::Rng;
+use crate::rng::{Rng, mix};
 use crate::work::WorkLimit;
 
 /// The least and the most capacity of a trial.
@@ -49,14 +49,17 @@ const LOCAL_PASSES: f32 = 300.0;
 const FEWEST_PASSES: f32 = 4.0;
 
 /// The share of annealing in a cycle: if an avalanche relies on no seed, and if on all.
-const ANNEALING: (f32, f32) = (0.45, 0.7);
+const ANNEALING: (f32, f32) = (0.4, 0.65);
 
 /// The sweeps between two backward–forward passes.
-const SWEEPS: usize = 7;
+const SWEEPS: usize = 5;
 
 /// One cycle of the search: pruning, annealing if there is work enough for it to pay, then exchanges of seeds.
 #[derive(Clone, Copy)]
 pub(crate) struct Cycle {
+    /// Whether to anneal a new order, and not the best. Annealing seldom changes which part of the
+    /// graph goes first.
+    pub(crate) restarts: bool,
     /// Chooses the random numbers.
     pub(crate) stream: u64,
     /// When all work must have ended.
@@ -148,12 +151,17 @@ impl<'s> Search<'s, '_> {
             self.offer(&exchange.order, exchange.score, limit);
             let share = ANNEALING.0 + (ANNEALING.1 - ANNEALING.0) * far;
             let share = if is_near { share } else { share.midpoint(1.0) };
-            let order = limit.portion(share.into(), |limit| self.anneal(exchange.order, far, limit))?;
+            let mut order = exchange.order;
+            if self.cycle.restarts && self.problem.is_classic() {
+                drop(order);
+                order = self.restart(limit)?;
+            }
+            let order = limit.portion(share.into(), |limit| self.anneal(order, far, limit))?;
             exchange = self.exchange(order, limit)?;
             let mut fresh = Pruning::new(&exchange);
             self.prune(&mut exchange, &mut fresh, 2 * FAR_WIDTH, limit)?;
             // A set that is nearly as cheap as the best is worth going on with.
-            if exchange.score.cost as f32 > 1.002 * self.best.score.cost as f32 + self.typical_cost() {
+            if exchange.score.cost as f32 > 1.002 * self.best.score.cost as f32 + 2.0 * self.typical_cost() {
                 drop(exchange);
                 exchange = self.exchange(self.order(None, limit)?, limit)?;
             } else {
@@ -191,6 +199,18 @@ impl<'s> Search<'s, '_> {
             recipe,
             &self.context.less(self.best.bytes() + 4 * first.len() as u64),
         )
+    }
+
+    /// An order from seeding the nodes by falling degree, with some noise.
+    fn restart<S: Support>(&mut self, limit: &mut WorkLimit) -> Result<Order<'s, S>> {
+        let (problem, stream) = (self.problem, self.rng.next_u64());
+        let mut first: Vec<u32> = (0..problem.nodes()).collect();
+        first.sort_unstable_by_key(|&v| {
+            !(u64::from(problem.out_degree(v)) * ((1 << 16) + (mix(stream ^ u64::from(v)) >> 48)))
+        });
+        let start = self.complete(&first, limit)?;
+        drop(first);
+        self.order(Some(start), limit)
     }
 
     /// The order of `start`, or of the best answer. Nothing but the

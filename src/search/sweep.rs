@@ -19,8 +19,9 @@ use crate::work::WorkLimit;
 const BATCH_RUNS: usize = 64;
 const FEWEST_BATCHES: usize = 16;
 
-/// A node that lacks nothing moves in one sweep out of so many.
-const IDLE_SWEEPS: u32 = 12;
+/// A node that lacks nothing moves in one sweep out of so many: in the first quarter of the order,
+/// where the process is hard to keep going, and later.
+const IDLE_SWEEPS: [u32; 2] = [3, 12];
 
 /// A node with more neighbours moves less often, so that it takes no more time than one with so many.
 const HUB: u32 = 256;
@@ -141,7 +142,7 @@ impl<S: Support> Batch<'_, S> {
     fn moves(&self, v: u32) -> bool {
         let (place, random) = (self.places[v as usize], mix(!self.stream ^ u64::from(v)));
         let one_in = |bits: u64, count: u32| (u64::from(bits as u32) * u64::from(count)) >> 32;
-        (place.is_seed() || one_in(random, IDLE_SWEEPS) == 0)
+        (place.is_seed() || one_in(random, IDLE_SWEEPS[usize::from(place.time > NEVER / 4)]) == 0)
             && place.time != NEVER
             && one_in(random >> 32, self.problem.out_degree(v)) < HUB.into()
             && !self.problem.is_included(v)

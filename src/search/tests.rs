@@ -110,7 +110,7 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
 
 fn searched(problem: &Problem<'_>, work: u64, context: &Context) -> Option<Answer> {
     let mut best = start(problem, context)?;
-    let cycle = Cycle { stream: 1, deadline: None };
+    let cycle = Cycle { restarts: true, stream: 1, deadline: None };
     improve(problem, &mut best, cycle, &mut |_, _| {}, &mut WorkLimit::new(work, context), context).unwrap();
     Some(best)
 }

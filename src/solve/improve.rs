@@ -32,6 +32,11 @@ const WORK_A_SEED: f32 = 2e4;
 const GROWTH: u64 = 4;
 const MOST_PASSES: u64 = 40_000;
 
+/// If cycles have so many passes, every second one starts from a new order. Up to `TINY_SIZE` new
+/// starts pay best, so cycles begin that short, and each length gets the same share of the work.
+const RESTART_PASSES: u64 = 300;
+const TINY_SIZE: u64 = 1 << 14;
+
 /// The work of the exact search for one component before the first cycle.
 const PROOF_WORK: u64 = 1 << 18;
 
@@ -327,25 +332,32 @@ impl<'a> Improver<'a> {
             }
         };
         report(best.score, limit);
-        let (mut length, mut methods) =
-            (self.allowance.work.min(SMALL_PASSES as u64 * problem.size()), Vec::new());
-        let longest = MOST_PASSES * problem.size();
-        while problem.nodes() > 0 && !limit.is_reached() && !problem.is_unbeatable(best.score) {
-            let cycle = Cycle { stream: self.rng.next_u64(), deadline: self.allowance.deadline };
-            let run =
-                |limit: &mut WorkLimit| search::improve(problem, best, cycle, &mut report, limit, context);
+        let (size, first, mut methods) = (problem.size(), self.allowance.work, Vec::new());
+        let length = |cycle: u32| {
+            let (shortest, growth) = match size <= TINY_SIZE {
+                true => (RESTART_PASSES * size, (cycle + 1).trailing_zeros() / 2),
+                false => (first.min(SMALL_PASSES as u64 * size), cycle),
+            };
+            shortest.saturating_mul(GROWTH.saturating_pow(growth)).min(MOST_PASSES * size)
+        };
+        for cycle in 0.. {
+            if problem.nodes() == 0 || limit.is_reached() || problem.is_unbeatable(best.score) {
+                break;
+            }
+            let (now, next) = (length(cycle), length(cycle + 1));
+            let restarts = cycle % 2 == 1 && length(0) >= RESTART_PASSES * size;
+            let cycle = Cycle { restarts, stream: self.rng.next_u64(), deadline: self.allowance.deadline };
             // A cycle takes all that is left, rather than leave less than the next would need.
-            let (now, next) = (length.min(longest), length.saturating_mul(GROWTH).min(longest));
-            methods.extend(if limit.left() / 2 < now + next / 2 {
-                limit.share(u64::MAX, run)
-            } else {
-                limit.share(now, run)
-            }?);
+            let work = if limit.left() < 2 * now + next { u64::MAX } else { now };
+            methods.extend(
+                limit.share(work, |limit| {
+                    search::improve(problem, best, cycle, &mut report, limit, context)
+                })?,
+            );
             if self.allowance.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
                 report(best.score, limit);
                 break;
             }
-            length = next;
         }
         methods.into_iter().for_each(|method| self.note(method));
         if context.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
