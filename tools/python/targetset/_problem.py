@@ -85,7 +85,7 @@ def _with_thresholds(
             require_spelling(labels, "give the thresholds as a mapping")
         return call.run(lambda context: _native.Problem.from_text(graph, rule, default, context))
     values, unset = _by_node(labels, "threshold", threshold, "default_threshold", default is not None, call)
-    if not graph.weighted and (wrong := values % 1 != 0).any():
+    if not graph.weighted and (wrong := values.astype(np.float64) % 1 != 0).any():
         raise ValueError(
             f"`threshold` holds {values[wrong.argmax()]:g}; give whole numbers of neighbours from 0, "
             'or for a share of them a rule such as "fraction:0.3"'
@@ -103,7 +103,9 @@ def _column(
     if isinstance(given, str):
         if given.startswith("file:"):
             require_spelling(labels, f"give the {name}s as a mapping")
-        attribute = None if given == "unit" or given.startswith("file:") else _attribute(source, labels, given, call)
+        attribute = (
+            None if given == "unit" or given.startswith("file:") else _attribute(source, labels, given, call)
+        )
         if attribute is None:
             return given, _text(default)
         given = attribute
@@ -172,7 +174,7 @@ def _numbers(name: str, given: Any) -> NDArray[Any]:
         array = floats = np.minimum(floats, 2.0**63)
     if (wrong := ~(floats >= 0) | np.isinf(floats)).any():
         raise ValueError(f"`{name}` holds {floats[wrong.argmax()]:g}; give numbers from 0")
-    return array.astype(np.uint64) if array.dtype.kind == "i" else array
+    return array.astype(np.uint64) if array.dtype.kind == "i" or not len(array) else array
 
 
 def seed_nodes(labels: NativeLabels, seeds: Seeds, name: str, call: Call) -> bytes:

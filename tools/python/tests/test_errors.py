@@ -74,7 +74,7 @@ def test_a_missing_label_names_its_place(source):
         (PATH, {"seed": -1}, ValueError, "`seed` is -1"),
         (PATH, {"threads": 0}, ValueError, "`threads` is 0"),
         (PATH, {"memory": "lots"}, ValueError, "`memory` is 'lots'"),
-        (PATH, {"memory": "1MiB"}, MemoryError, "budget of 1.0 MiB is too small.*`memory`"),
+        (PATH, {"memory": "1MiB"}, MemoryError, "limit of 1.0 MiB is too small.*`memory`"),
         (PATH, {"tmp_dir": "absent"}, FileNotFoundError, "absent"),
     ],
 )
