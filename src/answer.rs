@@ -50,6 +50,11 @@ impl Answer {
         Ok(answer)
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Answer> {
+        let times = self.times.as_ref().map(Buffer::try_clone).transpose()?;
+        Ok(Answer { seeds: self.seeds.try_clone()?, times, score: self.score })
+    }
+
     /// The memory that this answer holds.
     pub(crate) fn bytes(&self) -> u64 {
         (size_of_val(self.seeds.words()) + self.times.as_ref().map_or(0, |times| size_of_val(&times[..])))

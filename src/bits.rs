@@ -29,7 +29,7 @@ impl Bits {
     }
 
     pub(crate) fn try_clone(&self) -> Result<Bits> {
-        Buffer::try_from_iter(self.0.iter().copied()).map(Bits)
+        self.0.try_clone().map(Bits)
     }
 
     /// The number of members.

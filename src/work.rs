@@ -120,6 +120,11 @@ impl<'a> WorkLimit<'a> {
         result
     }
 
+    /// The same limit for another thread, which reports nothing.
+    pub(crate) fn fork(&self) -> WorkLimit<'a> {
+        WorkLimit { report: None, ..*self }
+    }
+
     fn must_stop(&self, now: Instant) -> bool {
         self.context.is_cancelled() || self.span.deadline.is_some_and(|deadline| now >= deadline)
     }

@@ -122,7 +122,7 @@ impl Problem<'_> {
     }
 
     /// `part`, whose nodes are `members` of this problem, with their costs, values and roles.
-    fn with_goal(
+    pub(crate) fn with_goal(
         &self,
         part: Problem<'static>,
         members: impl ExactSizeIterator<Item = u32> + Clone,

@@ -150,7 +150,7 @@ pub(crate) fn random_general_problem(rng: &mut Rng, most_nodes: u32) -> Problem<
     problem
 }
 
-fn random_amounts(rng: &mut Rng, nodes: u32) -> Amounts {
+pub(crate) fn random_amounts(rng: &mut Rng, nodes: u32) -> Amounts {
     Amounts::from_units(Buffer::try_from_iter((0..nodes).map(|_| rng.below(7) as u64)).unwrap(), 0)
 }
 

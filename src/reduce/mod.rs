@@ -10,11 +10,14 @@
 //! 5. An arc between strong components counts as active, since its tail never waits for its head.
 //!
 //! All need a problem in which every node must turn active, with no deadline. With directions or
-//! weights, rule 3 applies only to a node with one neighbour, and rule 4 not at all.
+//! weights, rule 3 applies only to a node with one neighbour, and rule 4 not at all. [`contract`] has four more.
 
 mod components;
+mod contract;
 
 pub(crate) use components::Components;
+
+use std::collections::BTreeSet;
 
 use crate::context::{Context, Unit};
 use crate::error::Result;
@@ -37,19 +40,51 @@ pub(crate) struct Reduced {
     pub(crate) original: Vec<u32>,
     /// Seeds, numbered as in the whole.
     pub(crate) forced: Vec<u32>,
+    /// In the order in which they were made, and numbered as in the whole.
+    funnels: Vec<Funnel>,
+}
+
+/// If all of `clique` are seeds, `partner` takes the place of the forced seed `node`.
+#[derive(Clone, Debug)]
+struct Funnel {
+    node: u32,
+    partner: u32,
+    clique: Vec<u32>,
 }
 
 impl Reduced {
+    pub(crate) fn new(problem: Problem<'static>, original: Vec<u32>, forced: Vec<u32>) -> Reduced {
+        Reduced { problem, original, forced, funnels: Vec::new() }
+    }
+
     /// The target set of the whole that a target set of `problem` stands for.
     pub(crate) fn lift(&self, seeds: impl IntoIterator<Item = u32>) -> Vec<u32> {
-        self.forced.iter().copied().chain(seeds.into_iter().map(|v| self.original[v as usize])).collect()
+        let seeds = self.forced.iter().copied().chain(seeds.into_iter().map(|v| self.original[v as usize]));
+        if self.funnels.is_empty() {
+            return seeds.collect();
+        }
+        let mut seeds: BTreeSet<u32> = seeds.collect();
+        for funnel in self.funnels.iter().rev() {
+            if funnel.clique.iter().all(|v| seeds.contains(v)) {
+                seeds.remove(&funnel.node);
+                seeds.insert(funnel.partner);
+            }
+        }
+        seeds.into_iter().collect()
     }
 
     /// Takes the place of this, given a reduction of its `problem`.
     pub(crate) fn then(self, mut next: Reduced) -> Reduced {
-        next.forced = self.lift(next.forced);
-        next.original.iter_mut().for_each(|v| *v = self.original[*v as usize]);
-        next
+        let Reduced { original, mut forced, mut funnels, .. } = self;
+        let whole = |v: u32| original[v as usize];
+        forced.extend(next.forced.into_iter().map(whole));
+        funnels.extend(next.funnels.into_iter().map(|Funnel { node, partner, clique }| Funnel {
+            node: whole(node),
+            partner: whole(partner),
+            clique: clique.into_iter().map(whole).collect(),
+        }));
+        next.original.iter_mut().for_each(|v| *v = whole(*v));
+        Reduced { forced, funnels, ..next }
     }
 }
 
@@ -155,12 +190,11 @@ impl<'a> Rules<'a> {
     /// Copies what remains, and applies rule 5.
     pub(crate) fn finish(self) -> Result<Reduced> {
         let context = self.context;
-        let Reduced { problem, original, forced } = self.extract()?;
-        if !problem.is_directed() {
-            return Ok(Reduced { problem, original, forced });
+        let mut first = self.extract()?;
+        if !first.problem.is_directed() {
+            return Ok(first);
         }
-        let first = Reduced { problem: Components::of(&problem).separate(&problem)?, original, forced };
-        drop(problem);
+        first.problem = Components::of(&first.problem).separate(&first.problem)?;
         let second = Rules::apply(&first.problem, first.problem.in_arrays(), context)?.extract()?;
         Ok(first.then(second))
     }
@@ -173,7 +207,7 @@ impl<'a> Rules<'a> {
         (0..).zip(&original).for_each(|(new, &v)| numbers[v as usize] = new);
         let helps = |_, u: u32| marks[u as usize] == Mark::Active;
         let problem = self.problem.induced(&original, &mut self.lists, |_, u| numbers[u as usize], helps)?;
-        Ok(Reduced { problem, original, forced: self.forced })
+        Ok(Reduced::new(problem, original, self.forced))
     }
 
     fn remove(&mut self, v: u32, mark: Mark) -> Result<()> {

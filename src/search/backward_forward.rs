@@ -9,7 +9,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::order::{Order, Place, SHARED_SIZE, check};
+use super::order::{Order, Place, check};
 use crate::context::{Context, lock};
 use crate::engine::{Cascade, NEVER, Observer};
 use crate::error::Result;
@@ -17,13 +17,16 @@ use crate::problem::{Problem, Support};
 use crate::rng::Rng;
 use crate::sys::{Buffer, prefetch};
 
-/// Times fall into so many bins, and a window is a run of bins.
+/// Times fall into at most so many bins, and a window is a run of bins.
 const BINS: usize = 1 << 12;
 
 /// The size of a window, and the fewest and the most of them where memory does not ask for more.
 const WINDOW_SIZE: u64 = 1 << 23;
 const FEWEST: u64 = 4;
 const MOST: u64 = 64;
+
+/// An order below this size is one window.
+const WHOLE_SIZE: u64 = 1 << 17;
 
 /// The most nodes in a window for which the places of the backward half fit their type.
 const MOST_NODES: u32 = 1 << 30;
@@ -63,8 +66,9 @@ impl Window {
     }
 }
 
-fn bin(time: u32) -> usize {
-    (time >> (u32::BITS - BINS.ilog2())) as usize
+/// Which of so many `bins` a time is in.
+fn bin(time: u32, bins: usize) -> usize {
+    ((u64::from(time) * bins as u64) >> u32::BITS) as usize
 }
 
 impl<S: Support> Order<'_, S> {
@@ -78,8 +82,8 @@ impl<S: Support> Order<'_, S> {
                 NEVER => NEVER,
                 _ if self.problem.is_included(v) => 0,
                 time => {
-                    next[window_of[bin(time)]] += 1;
-                    next[window_of[bin(time)]] - 1
+                    let next = &mut next[window_of[bin(time, window_of.len())]];
+                    std::mem::replace(next, *next + 1)
                 }
             }))?;
         let (active, seeds) = (next[next.len() - 1], windows.iter().map(|window| window.seeds).sum::<u32>());
@@ -96,7 +100,7 @@ impl<S: Support> Order<'_, S> {
             .map(|&(window, passes)| if passes { window.size() } else { 4 * u64::from(window.nodes) });
         let work = WORK * work.sum::<u64>();
         let largest = windows.iter().map(|window| window.bytes::<S>(self.problem)).max().unwrap_or(0);
-        let workers = self.pass_workers().min((self.room / largest.max(1)).max(1) as usize);
+        let workers = self.workers.len().min((self.room / largest.max(1)).max(1) as usize);
         let (problem, places) = (self.problem, Mutex::new(&mut self.places[..]));
         self.context.share_out(
             &mut self.workers[..workers],
@@ -131,18 +135,24 @@ impl<S: Support> Order<'_, S> {
 
     /// Cuts the order at random places. Returns the windows, and the window of each bin.
     fn windows(&self, rng: &mut Rng) -> (Vec<Window>, Vec<usize>) {
-        let mut bins = vec![Window::default(); BINS];
+        let count = BINS.min(self.places.len() / 4 + 1);
+        let mut bins = vec![Window::default(); count];
         self.problem.for_each(|v, degree, _| {
             let place = self.places[v as usize];
             if place.time != NEVER && !self.problem.is_included(v) {
                 let arcs =
                     if self.problem.is_directed() { self.problem.out_degree(v) } else { degree }.into();
-                bins[bin(place.time)].add(Window { first: 0, nodes: 1, arcs, seeds: place.is_seed().into() });
+                bins[bin(place.time, count)].add(Window {
+                    first: 0,
+                    nodes: 1,
+                    arcs,
+                    seeds: place.is_seed().into(),
+                });
             }
         });
         let size: u64 = bins.iter().map(|bin| bin.size()).sum();
         let count = (size / WINDOW_SIZE).clamp(FEWEST, MOST);
-        let mut share = if size < SHARED_SIZE { f64::INFINITY } else { 0.25 + 0.75 * rng.unit() };
+        let mut share = if size < WHOLE_SIZE { f64::INFINITY } else { 0.25 + 0.75 * rng.unit() };
         let mut windows = vec![Window { first: self.problem.included().count() as u32, ..Window::default() }];
         let window_of = bins.into_iter().map(|bin| {
             let last = windows[windows.len() - 1];

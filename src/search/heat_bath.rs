@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use super::order::END;
-use super::schedule::Penalty;
+use super::schedule::Power;
 use crate::problem::Support;
 use crate::rng::Rng;
 
@@ -38,10 +38,11 @@ pub(super) struct Neighbour<S> {
 }
 
 /// The moving node.
-pub(super) struct Mover<S> {
+pub(super) struct Mover<'a, S> {
     pub(super) time: u32,
     pub(super) threshold: S,
-    pub(super) penalty: Penalty,
+    pub(super) scale: f32,
+    pub(super) power: &'a Power,
     pub(super) random: u64,
 }
 
@@ -82,15 +83,35 @@ pub(super) fn draw_gap<S: Support>(
     let (mut slack, mut others, mut block) = (-mover.threshold, 0.0, 0);
     for (gap, &key) in sorted.iter().enumerate() {
         let next = &neighbours[key as u32 as usize];
-        draw.offer(noises, gap, others + mover.penalty.of(slack), next.time / FEW as u32 > block + 1);
+        draw.offer(
+            noises,
+            gap,
+            others + mover.scale * mover.power.of(slack),
+            next.time / FEW as u32 > block + 1,
+        );
         (slack, others, block) = (slack + next.from, others + next.rise, next.time / FEW as u32);
     }
-    draw.offer(noises, sorted.len(), others + mover.penalty.of(slack), END / FEW as u32 > block + 1);
-    let gap = draw.choice()?;
+    draw.offer(
+        noises,
+        sorted.len(),
+        others + mover.scale * mover.power.of(slack),
+        END / FEW as u32 > block + 1,
+    );
+    time_in_gap(neighbours, sorted, draw.choice()?, mover.random as u32)
+}
+
+/// A random time after the first `gap` of the `sorted` neighbours and before the rest, if there is room.
+#[inline(always)]
+pub(super) fn time_in_gap<S>(
+    neighbours: &[Neighbour<S>],
+    sorted: &[u64],
+    gap: usize,
+    random: u32,
+) -> Option<u32> {
     let time = |index: usize| sorted.get(index).map(|&key| neighbours[key as u32 as usize].time);
-    let low = (time(gap.wrapping_sub(1)).unwrap_or(0) | LOW_BITS) + 1;
-    let high = time(gap).unwrap_or(END).min(END) & !LOW_BITS;
-    Some(low + ((u64::from(mover.random as u32) * u64::from(high - low)) >> 32) as u32)
+    let low = (time(gap.wrapping_sub(1)).unwrap_or(0) | LOW_BITS).checked_add(1)?;
+    let room = (time(gap).unwrap_or(END).min(END) & !LOW_BITS).checked_sub(low).filter(|&room| room > 0)?;
+    Some(low + ((u64::from(random) * u64::from(room)) >> 32) as u32)
 }
 
 /// Under a deadline: a round up to `last`, near the present one.
@@ -117,14 +138,14 @@ pub(super) fn draw_round<S: Support>(
         (slack, others) = (slack + from, others + rise);
         // Round 0 makes a seed even of a node whose threshold is 0.
         let paid = if first == 0 && index == 0 { slack.min(-S::new(1)) } else { slack };
-        draw.offer(noises, index, others + mover.penalty.of(paid), true);
+        draw.offer(noises, index, others + mover.scale * mover.power.of(paid), true);
     }
     draw.choice().map(|index| first + index as u32)
 }
 
 /// Fills `sorted` with the indexes of the neighbours by time, each in the low half of its entry.
 #[inline(always)]
-fn sort<S>(neighbours: &[Neighbour<S>], sorted: &mut Vec<u64>) {
+pub(super) fn sort<S>(neighbours: &[Neighbour<S>], sorted: &mut Vec<u64>) {
     sorted.resize(neighbours.len(), 0);
     match neighbours.len() {
         0..=4 => sort_by_rank::<4, S>(neighbours, sorted),

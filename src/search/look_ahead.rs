@@ -96,6 +96,12 @@ fn grow<S: Support>(problem: &Problem<'_>, mut recipe: Recipe<'_>, context: &Con
             break;
         }
         add(problem, &mut cascade, best.into_iter().map(|key| key as u32), batch)?;
+        if problem.within.is_some() {
+            // Only a new run finds the nodes that the batch has made earlier.
+            let seeds = cascade.seeds.try_clone()?;
+            drop(cascade);
+            cascade = Cascade::new(problem, seeds.iter(), &mut (), context)?;
+        }
     }
     drop((scores, workers));
     Answer::of_cascade(cascade)

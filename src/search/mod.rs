@@ -3,6 +3,7 @@
 
 mod backward_forward;
 mod calendar;
+mod eviction;
 mod exchange;
 mod heat_bath;
 pub(crate) mod look_ahead;
@@ -20,7 +21,7 @@ use std::time::Instant;
 
 use exchange::Exchange;
 use look_ahead::Recipe;
-use order::{Order, Place};
+use order::{Order, Place, SHARED_SIZE};
 use swap::Pruning;
 use trial::Workspace;
 
@@ -32,12 +33,11 @@ use crate::problem::{Aim, Problem, Score, Support};
 use crate::rng::{Rng, mix};
 use crate::work::WorkLimit;
 
+/// The names of the moves.
+const METHODS: [&str; 5] = ["prune", "anneal", "evict", "swap", "refill"];
+
 /// The least and the most capacity of a trial.
 const CAPACITY: (u64, u64) = (1 << 10, 1 << 17);
-
-/// A seed whose removal is undecided at this width counts as one that an avalanche relies on. In
-/// a small graph the width is less.
-const FAR_WIDTH: usize = 64;
 
 /// Beyond this width, pruning ends with the first pass that drops no seed.
 const PATIENT_WIDTH: usize = 256;
@@ -49,25 +49,45 @@ const LOCAL_PASSES: f32 = 300.0;
 const FEWEST_PASSES: f32 = 4.0;
 
 /// The share of annealing in a cycle: if an avalanche relies on no seed, and if on all.
-const ANNEALING: (f32, f32) = (0.4, 0.65);
+const ANNEALING: (f32, f32) = (0.3, 0.8);
+
+/// The point of the schedule from which the best order is annealed, unless an avalanche relies on its seeds.
+const WARM: f32 = 0.6;
+
+/// Evictions replace the heat bath where the thresholds ask for more than this share of all weight.
+const TIGHT: f64 = 0.62;
+
+/// The share of evictions in an even and in an odd cycle, with the first and the last temperature.
+/// A cold run keeps what a good start has built, and a hot one leaves it.
+const EVICTIONS: [(f64, [f32; 2]); 2] = [(0.6, [0.12, 0.06]), (0.9, [0.35, 0.1])];
+
+/// The passes of evictions between two backward–forward passes.
+const EVICTION_PASSES: u64 = 30;
 
 /// The sweeps between two backward–forward passes.
-const SWEEPS: usize = 5;
+const SWEEPS: usize = 4;
+
+/// The cycles that run side by side on a small problem, if the result must not depend on the threads.
+const REPRODUCIBLE_CYCLES: u64 = 2;
 
 /// One cycle of the search: pruning, annealing if there is work enough for it to pay, then exchanges of seeds.
 #[derive(Clone, Copy)]
 pub(crate) struct Cycle {
-    /// Whether to anneal a new order, and not the best. Annealing seldom changes which part of the
-    /// graph goes first.
+    /// The number of earlier cycles.
+    pub(crate) index: u32,
+    /// Whether every second cycle anneals a new order, and not the best. Annealing seldom changes
+    /// which part of the graph goes first.
     pub(crate) restarts: bool,
     /// Chooses the random numbers.
     pub(crate) stream: u64,
     /// When all work must have ended.
     pub(crate) deadline: Option<Instant>,
+    /// Whether the result must not depend on the threads.
+    pub(crate) is_reproducible: bool,
 }
 
 /// Hears of each better score.
-pub(crate) type Report<'r> = &'r mut dyn FnMut(Score, &mut WorkLimit);
+pub(crate) type Report<'a, 'r> = &'a mut (dyn FnMut(Score, &mut WorkLimit) + Send + 'r);
 
 /// The least memory for a cycle, with the times of its answer.
 pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
@@ -82,16 +102,38 @@ pub(crate) fn improve(
     problem: &Problem<'_>,
     best: &mut Answer,
     cycle: Cycle,
-    report: Report<'_>,
+    report: Report<'_, '_>,
     limit: &mut WorkLimit,
     context: &Context,
 ) -> Result<Vec<&'static str>> {
-    let mut search =
-        Search { problem, best, cycle, report, rng: Rng::new(cycle.stream), methods: Vec::new(), context };
-    match if problem.is_wide() { search.run::<i64>(limit) } else { search.run::<i32>(limit) } {
-        Ok(()) | Err(Error::Cancelled) => Ok(search.methods),
-        Err(error) => Err(error),
+    // A small problem cannot keep several threads busy, so each runs a cycle of its own.
+    let wanted = if cycle.is_reproducible { REPRODUCIBLE_CYCLES } else { context.threads() as u64 };
+    let fitting = context.spendable() / (least_bytes(problem) + problem.ample_list_bytes() + (1 << 20));
+    let count = if problem.size() < SHARED_SIZE { wanted.min(fitting).max(1) } else { 1 };
+    let context = &context.less(context.spendable() - context.spendable() / count);
+    let work = if cycle.is_reproducible { limit.left() / count } else { u64::MAX };
+    let mut others = (1..count).map(|_| Ok((best.try_clone()?, limit.fork()))).collect::<Result<Vec<_>>>()?;
+    let tasks = others.iter_mut().map(|(answer, limit)| (answer, limit, None));
+    let tasks = (0..).zip([(&mut *best, &mut *limit, Some(&mut *report))].into_iter().chain(tasks));
+    let mut methods = vec![Vec::new(); count as usize];
+    context.share_out(&mut methods, tasks, |methods, (number, (best, limit, report))| {
+        let cycle = Cycle { index: cycle.index + number, ..cycle };
+        let rng = Rng::new(cycle.stream ^ u64::from(number));
+        let mut search = Search { problem, best, cycle, report, rng, methods, context };
+        let run = if problem.is_wide() { Search::run::<i64> } else { Search::run::<i32> };
+        match limit.share(work, |limit| run(&mut search, limit)) {
+            Err(Error::Cancelled) => Ok(()),
+            outcome => outcome,
+        }
+    })?;
+    let _ = limit.spend(if cycle.is_reproducible { (work * (count - 1)) as usize } else { 0 });
+    for (answer, _) in others {
+        if problem.rank(answer.score) < problem.rank(best.score) {
+            *best = answer;
+        }
     }
+    report(best.score, limit);
+    Ok(METHODS.into_iter().filter(|method| methods.iter().any(|used| used.contains(method))).collect())
 }
 
 /// The memory of a search.
@@ -121,9 +163,9 @@ struct Search<'s, 'r> {
     problem: &'s Problem<'s>,
     best: &'s mut Answer,
     cycle: Cycle,
-    report: Report<'r>,
+    report: Option<Report<'s, 'r>>,
     rng: Rng,
-    methods: Vec<&'static str>,
+    methods: &'s mut Vec<&'static str>,
     context: &'s Context,
 }
 
@@ -136,30 +178,31 @@ impl<'s> Search<'s, '_> {
         let mut exchange = self.exchange(self.order::<S>(None, limit)?, limit)?;
         let mut pruning = Pruning::new(&exchange);
         let is_near = exchange.order.workers[0].is_in_memory();
-        let share = if is_near { 1.0 } else { 0.125 };
-        let width = (self.problem.nodes() as usize / 16).clamp(pruning.width, FAR_WIDTH);
-        limit.portion(share, |limit| self.prune(&mut exchange, &mut pruning, width, limit))?;
         // Annealing wins where the seeds start an avalanche together, and exchanges where each
         // serves its own neighbourhood.
-        let far = pruning.open.len() as f32 / exchange.score.size.max(1) as f32;
+        let far = pruning.far_share(&mut exchange, limit)?;
         let passes = limit.left() as f32 / self.problem.size() as f32;
         let pays = match is_near && self.problem.is_classic() {
             true => passes * far * far >= AVALANCHE_PASSES || passes >= LOCAL_PASSES,
             false => passes >= FEWEST_PASSES,
         };
-        if pays && !limit.is_reached() {
-            self.offer(&exchange.order, exchange.score, limit);
+        if is_near && self.problem.is_classic() && self.tightness()? > TIGHT {
+            let (share, temperatures) = EVICTIONS[self.cycle.index as usize % 2];
+            limit.portion(share, |limit| self.evict(&mut exchange, temperatures, limit))?;
+            pruning = Pruning::new(&exchange);
+        } else if pays && !limit.is_reached() {
             let share = ANNEALING.0 + (ANNEALING.1 - ANNEALING.0) * far;
             let share = if is_near { share } else { share.midpoint(1.0) };
-            let mut order = exchange.order;
-            if self.cycle.restarts && self.problem.is_classic() {
+            let (mut order, mut from) =
+                (exchange.order, if self.problem.is_classic() { WARM * (1.0 - far) } else { WARM });
+            if self.cycle.restarts && self.cycle.index % 2 == 1 && self.problem.is_classic() {
                 drop(order);
-                order = self.restart(limit)?;
+                (order, from) = (self.restart(limit)?, 0.0);
             }
-            let order = limit.portion(share.into(), |limit| self.anneal(order, far, limit))?;
+            let order = limit.portion(share.into(), |limit| self.anneal(order, from, limit))?;
             exchange = self.exchange(order, limit)?;
             let mut fresh = Pruning::new(&exchange);
-            self.prune(&mut exchange, &mut fresh, 2 * FAR_WIDTH, limit)?;
+            self.prune(&mut exchange, &mut fresh, PATIENT_WIDTH / 4, limit)?;
             // A set that is nearly as cheap as the best is worth going on with.
             if exchange.score.cost as f32 > 1.002 * self.best.score.cost as f32 + 2.0 * self.typical_cost() {
                 drop(exchange);
@@ -176,6 +219,16 @@ impl<'s> Search<'s, '_> {
 
     fn note(&mut self, method: &'static str) {
         self.methods.extend((!self.methods.contains(&method)).then_some(method));
+    }
+
+    /// The share of all weight that the thresholds ask for.
+    fn tightness(&self) -> Result<f64> {
+        let (mut totals, mut sums) = (vec![0; self.problem.nodes() as usize], (0.0, 0.0));
+        self.problem.add_totals(&mut totals, self.context)?;
+        self.problem.for_each(|v, _, threshold| {
+            sums = (sums.0 + threshold.min(totals[v as usize]) as f64, sums.1 + totals[v as usize] as f64);
+        });
+        Ok(sums.0 / sums.1)
     }
 
     fn typical_cost(&self) -> f32 {
@@ -226,8 +279,8 @@ impl<'s> Search<'s, '_> {
             spare -= problem.mapped_bytes().unwrap_or(0);
         }
         let capacity = (spare / 8 / plan.trial).clamp(CAPACITY.0, CAPACITY.1);
-        let threads =
-            (self.context.threads() as u64).min(1 + spare / 4 / (plan.worker + plan.trial * capacity));
+        let threads = if problem.size() < SHARED_SIZE { 1 } else { self.context.threads() as u64 };
+        let threads = threads.min(1 + spare / 4 / (plan.worker + plan.trial * capacity));
         let mut workers = (1..threads).map(|_| neighbours.fork()).collect::<Result<Vec<_>>>()?;
         workers.push(neighbours);
         let mut order = Order::new(
@@ -247,7 +300,7 @@ impl<'s> Search<'s, '_> {
     fn offer<S: Support>(&mut self, order: &Order<S>, score: Score, limit: &mut WorkLimit) {
         if self.problem.rank(score) <= self.problem.rank(self.best.score) {
             order.save(score, self.best);
-            (self.report)(score, limit);
+            self.report.iter_mut().for_each(|report| report(score, limit));
         }
     }
 
@@ -278,11 +331,11 @@ impl<'s> Search<'s, '_> {
         Ok(())
     }
 
-    /// Anneals the order of the active nodes until the limit is reached.
+    /// Anneals the order of the active nodes, `from` a point of the schedule, until the limit is reached.
     fn anneal<S: Support>(
         &mut self,
         mut order: Order<'s, S>,
-        far: f32,
+        from: f32,
         limit: &mut WorkLimit,
     ) -> Result<Order<'s, S>> {
         self.note("anneal");
@@ -299,7 +352,7 @@ impl<'s> Search<'s, '_> {
             for _ in 0..SWEEPS {
                 let progress = limit.used() as f32;
                 if progress > set_at + 0.01 {
-                    order.set_penalties(progress, typical_cost, far)?;
+                    order.set_penalties(from + (1.0 - from) * progress, typical_cost)?;
                     set_at = progress;
                 }
                 order.sweep(self.rng.next_u64(), limit)?;
@@ -308,7 +361,7 @@ impl<'s> Search<'s, '_> {
                 }
             }
         }
-        if self.problem.aim == Aim::Everyone {
+        if self.problem.is_classic() {
             return Ok(order);
         }
         // What annealing has saved may buy more, and its seeds may reach more as they are.
@@ -317,6 +370,30 @@ impl<'s> Search<'s, '_> {
         drop(order);
         let answer = self.complete(&first, limit)?;
         self.order(self.problem.accepts(answer.score).then_some(answer), limit)
+    }
+
+    /// Anneals by evictions until the limit is reached.
+    fn evict<S: Support>(
+        &mut self,
+        exchange: &mut Exchange<S>,
+        temperatures: [f32; 2],
+        limit: &mut WorkLimit,
+    ) -> Result<()> {
+        self.note("evict");
+        let [hot, cold] = temperatures.map(|temperature| temperature * self.typical_cost());
+        while !limit.is_reached() {
+            let (mut seeds, end) =
+                (exchange.undrawn_seeds(), limit.done() + EVICTION_PASSES * self.problem.size());
+            while limit.done() < end && limit.spend(64).is_ok() {
+                exchange.evict(&mut seeds, hot * (cold / hot).powf(limit.used() as f32), limit)?;
+            }
+            self.offer_gain(&exchange.order, exchange.score, limit);
+            let _ = limit.spend(exchange.order.backward_forward(&mut self.rng)?);
+            exchange.order.put_seeds_first()?;
+            exchange.score = exchange.order.score();
+            self.offer_gain(&exchange.order, exchange.score, limit);
+        }
+        Ok(())
     }
 
     /// Walks among sets that are no worse, by swaps and refills, until the limit is reached.

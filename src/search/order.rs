@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 
+use super::schedule::Power;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
@@ -24,7 +25,7 @@ const RUN_SIZE: u64 = 1 << 13;
 const FEWEST_RUNS: u64 = 128;
 
 /// Below this size, waking other threads costs more than it saves.
-pub(super) const SHARED_SIZE: u64 = 1 << 17;
+pub(super) const SHARED_SIZE: u64 = 1 << 19;
 
 /// A node of the order.
 #[derive(Clone, Copy, Zeroable)]
@@ -32,8 +33,9 @@ pub(super) struct Place<S> {
     /// The weight of the sources with an earlier time, less the threshold.
     pub(super) slack: S,
     pub(super) time: u32,
-    /// The [`Penalty`](super::schedule::Penalty) for a negative slack.
-    pub(super) penalty: [u16; 2],
+    /// In annealing, it pays this many times the [`Power`] of a negative slack, in units of the temperature.
+    /// Under eviction, a seed keeps here what its cheapest place would add, or 0 if that is not known.
+    pub(super) scale: f32,
 }
 
 impl<S: Support> Place<S> {
@@ -48,6 +50,7 @@ pub(super) struct Order<'a, S> {
     pub(super) context: &'a Context,
     pub(super) deadline: Option<Instant>,
     pub(super) places: Buffer<Place<S>>,
+    pub(super) power: Power,
     /// One for each thread.
     pub(super) workers: Vec<Neighbours<'a>>,
     pub(super) runs: Vec<Range<u32>>,
@@ -70,12 +73,18 @@ impl<'a, S: Support> Order<'a, S> {
         let (places, horizon) =
             (Buffer::zeroed(problem.nodes() as usize)?, problem.within.unwrap_or(END).min(END));
         let runs = problem.runs((problem.size() / RUN_SIZE).max(FEWEST_RUNS));
-        Ok(Order { problem, context, deadline, places, workers, runs, horizon, room, capacity })
-    }
-
-    /// The workers among which a pass over the problem is shared.
-    pub(super) fn pass_workers(&self) -> usize {
-        if self.problem.size() < SHARED_SIZE { 1 } else { self.workers.len() }
+        Ok(Order {
+            problem,
+            context,
+            deadline,
+            places,
+            power: Power::new(),
+            workers,
+            runs,
+            horizon,
+            room,
+            capacity,
+        })
     }
 
     /// Fresh times are spread up to this, which leaves room for later ones.
@@ -102,10 +111,10 @@ impl<'a, S: Support> Order<'a, S> {
 
     /// Counts the slack of every node under these times.
     fn set_times(&mut self, times: &[u32]) -> Result<()> {
-        let (problem, workers, mut rest) = (self.problem, self.pass_workers(), &mut self.places[..]);
+        let (problem, mut rest) = (self.problem, &mut self.places[..]);
         let tasks =
             self.runs.iter().map(|run| (run.clone(), rest.split_off_mut(..run.len()).unwrap_or_default()));
-        self.context.share_out(&mut self.workers[..workers], tasks, |neighbours, (run, places)| {
+        self.context.share_out(&mut self.workers, tasks, |neighbours, (run, places)| {
             check(self.context, self.deadline)?;
             for (v, place) in run.clone().zip(places) {
                 let (time, mut slack) = (times[v as usize], -S::new(problem.threshold(v)));

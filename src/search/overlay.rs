@@ -1,5 +1,7 @@
 //! One thread's changes to a frozen order: a hash table of the nodes that it has looked at.
 
+use std::hint::select_unpredictable;
+
 use super::order::Place;
 use crate::problem::Support;
 
@@ -19,31 +21,38 @@ pub(super) struct Overlay<S> {
     /// At most a quarter of the first `mask + 1` are taken.
     slots: Vec<Entry<S>>,
     mask: usize,
-    /// The slots that are taken, oldest first.
+    /// The first `len` are the slots that are taken, oldest first.
     taken: Vec<u32>,
+    len: usize,
 }
 
 impl<S: Support> Overlay<S> {
     const EMPTY: Entry<S> = Entry { node: VACANT, time: 0, slack: S::ZERO, queued: false };
 
     /// The most memory for each entry.
-    pub(super) const BYTES_AN_ENTRY: u64 = 9 * size_of::<Entry<S>>() as u64 + 4;
+    pub(super) const BYTES_AN_ENTRY: u64 = 9 * size_of::<Entry<S>>() as u64 + 9;
 
     pub(super) fn new() -> Overlay<S> {
-        Overlay { slots: vec![Self::EMPTY; FEWEST_SLOTS], mask: FEWEST_SLOTS - 1, taken: Vec::new() }
+        Overlay {
+            slots: vec![Self::EMPTY; FEWEST_SLOTS],
+            mask: FEWEST_SLOTS - 1,
+            taken: vec![0; FEWEST_SLOTS / 4 + 1],
+            len: 0,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.taken.len()
+        self.len
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = Entry<S>> {
-        self.taken.iter().map(|&slot| self.slots[slot as usize])
+        self.taken[..self.len].iter().map(|&slot| self.slots[slot as usize])
     }
 
     /// Forgets all but the oldest `len` entries.
     pub(super) fn truncate(&mut self, len: usize) {
-        self.taken.drain(len..).for_each(|slot| self.slots[slot as usize].node = VACANT);
+        self.taken[len..self.len].iter().for_each(|&slot| self.slots[slot as usize].node = VACANT);
+        self.len = len;
     }
 
     /// Forgets all entries. The table shrinks towards their number, so that it stays in cache.
@@ -67,10 +76,12 @@ impl<S: Support> Overlay<S> {
         self.truncate(0);
         self.mask = (4 * (entries.len() + more) + 2).next_power_of_two() - 1;
         self.slots.resize(self.slots.len().max(self.mask + 1), Self::EMPTY);
+        self.taken.resize(self.slots.len() / 4 + 1, 0);
         for entry in entries {
             let slot = self.find(entry.node);
             self.slots[slot] = entry;
-            self.taken.push(slot as u32);
+            self.taken[self.len] = slot as u32;
+            self.len += 1;
         }
     }
 
@@ -83,16 +94,18 @@ impl<S: Support> Overlay<S> {
         slot
     }
 
-    /// The entry of `v`, which starts as its place in the order.
+    /// The entry of `v`, which starts as its place in the order. No processor could predict whether
+    /// it is new, so this does not branch on that.
     #[inline(always)]
     pub(super) fn entry(&mut self, places: &[Place<S>], v: u32) -> &mut Entry<S> {
-        let slot = self.find(v);
+        let (slot, Place { time, slack, .. }) = (self.find(v), places[v as usize]);
         let entry = &mut self.slots[slot];
-        if entry.node == VACANT {
-            let Place { time, slack, .. } = places[v as usize];
-            *entry = Entry { node: v, time, slack, queued: false };
-            self.taken.push(slot as u32);
-        }
+        let is_new = entry.node == VACANT;
+        entry.time = select_unpredictable(is_new, time, entry.time);
+        entry.slack = select_unpredictable(is_new, slack, entry.slack);
+        (entry.node, entry.queued) = (v, entry.queued & !is_new);
+        self.taken[self.len] = slot as u32;
+        self.len += usize::from(is_new);
         entry
     }
 
@@ -100,6 +113,6 @@ impl<S: Support> Overlay<S> {
     #[inline(always)]
     pub(super) fn time(&self, places: &[Place<S>], v: u32) -> u32 {
         let entry = &self.slots[self.find(v)];
-        if entry.node == v { entry.time } else { places[v as usize].time }
+        select_unpredictable(entry.node == v, entry.time, places[v as usize].time)
     }
 }

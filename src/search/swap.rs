@@ -9,10 +9,15 @@ use crate::work::WorkLimit;
 
 /// The width of a removal in the first and in the last pass of pruning.
 const FIRST_WIDTH: usize = 16;
-const LAST_WIDTH: usize = 1 << 13;
+const LAST_WIDTH: usize = 1 << 14;
 
-/// The widths of a swap's removals. The wide one is for hubs, and is dear enough to be the rarer.
-const SWAP_WIDTHS: [usize; 4] = [32, 32, 32, 512];
+/// A seed whose removal is undecided at this width counts as one that an avalanche relies on. In
+/// a small graph the width is less.
+const FAR_WIDTH: usize = 64;
+const SAMPLE: usize = 256;
+
+/// The widths of a swap's removals. The wide one is for hubs.
+const SWAP_WIDTHS: [usize; 4] = [16, 16, 64, 512];
 
 /// The displaced nodes from which a swap draws its new seed.
 const STAND_INS: usize = 24;
@@ -32,6 +37,21 @@ impl Pruning {
         Pruning { open, width: FIRST_WIDTH }
     }
 
+    /// The share of the needed seeds that an avalanche relies on, from a sample.
+    pub(super) fn far_share<S: Support>(
+        &self,
+        exchange: &mut Exchange<S>,
+        limit: &mut WorkLimit,
+    ) -> Result<f32> {
+        let problem = exchange.order.problem;
+        let width = (problem.nodes() as usize / 16).clamp(FIRST_WIDTH, FAR_WIDTH);
+        let count = if exchange.order.workers[0].is_in_memory() { SAMPLE } else { SAMPLE / 8 };
+        let sample: Vec<u32> = self.open.iter().copied().step_by(self.open.len() / count + 1).collect();
+        let undecided = exchange.for_each(&sample, limit, |trial, seed, _| remove(trial, seed, width))?;
+        let kept = sample.iter().filter(|&&v| exchange.order.places[v as usize].is_seed()).count();
+        Ok(undecided.len() as f32 / kept.max(undecided.len()).max(1) as f32)
+    }
+
     pub(super) fn is_over(&self) -> bool {
         self.width > LAST_WIDTH || self.open.is_empty()
     }
@@ -42,12 +62,14 @@ impl Pruning {
         exchange: &mut Exchange<S>,
         limit: &mut WorkLimit,
     ) -> Result<()> {
-        self.open = exchange.for_each(&self.open, limit, |trial, seed, _| {
-            Ok(if trial.remove(&[seed], self.width)? { Outcome::Finished } else { Outcome::Undecided })
-        })?;
-        self.width *= 2;
+        self.open = exchange.for_each(&self.open, limit, |trial, seed, _| remove(trial, seed, self.width))?;
+        self.width *= 4;
         Ok(())
     }
+}
+
+fn remove<S: Support>(trial: &mut Trial<S>, seed: u32, width: usize) -> Result<Outcome> {
+    Ok(if trial.remove(&[seed], width)? { Outcome::Finished } else { Outcome::Undecided })
 }
 
 /// Takes `seed` out. If nodes stay inactive, one of the first may stand in for it.

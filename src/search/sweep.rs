@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
 use super::order::{Order, Place, check};
-use super::schedule::Penalty;
+use super::schedule::Power;
 use crate::engine::NEVER;
 use crate::error::Result;
 use crate::problem::{Around, Neighbours, Problem, Support};
@@ -21,7 +21,7 @@ const FEWEST_BATCHES: usize = 16;
 
 /// A node that lacks nothing moves in one sweep out of so many: in the first quarter of the order,
 /// where the process is hard to keep going, and later.
-const IDLE_SWEEPS: [u32; 2] = [3, 12];
+const IDLE_SWEEPS: [u32; 2] = [2, 12];
 
 /// A node with more neighbours moves less often, so that it takes no more time than one with so many.
 const HUB: u32 = 256;
@@ -69,6 +69,7 @@ struct Worker<'w, 'a, S> {
 struct Batch<'a, S> {
     problem: &'a Problem<'a>,
     places: &'a [Place<S>],
+    power: &'a Power,
     first: u32,
     stream: u64,
 }
@@ -85,22 +86,27 @@ impl<S: Support> Order<'_, S> {
         let length = (self.runs.len() / FEWEST_BATCHES).clamp(1, BATCH_RUNS);
         let mut proposals: Vec<_> =
             (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
-        let count = self.pass_workers();
         let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
-        let mut workers: Vec<_> = self.workers[..count].iter_mut().map(worker).collect();
+        let mut workers: Vec<_> = self.workers.iter_mut().map(worker).collect();
         for (index, runs) in self.runs.chunks(length).enumerate() {
             check(self.context, self.deadline)?;
             if let Some(next) = self.runs.chunks(length).nth(index + 2) {
                 workers[0].lists.read_ahead(next[0].start..next[next.len() - 1].end);
             }
-            let batch = Batch { problem: self.problem, places: &self.places, first: runs[0].start, stream };
+            let batch = Batch {
+                problem: self.problem,
+                places: &self.places,
+                power: &self.power,
+                first: runs[0].start,
+                stream,
+            };
             self.context.share_out(
                 &mut workers,
                 runs.iter().zip(&mut proposals),
                 |worker, (run, proposals)| batch.propose(run.clone(), worker, proposals),
             )?;
             for proposals in &proposals[..runs.len()] {
-                proposals.apply(&mut self.places);
+                proposals.apply(&mut self.places, &self.power);
                 // A sweep is finished even if that takes a little more work.
                 let _ = limit.spend(proposals.work);
             }
@@ -154,21 +160,22 @@ impl<S: Support> Batch<'_, S> {
         v: u32,
         around: Around<'_>,
         room: &'n mut Vec<Neighbour<S>>,
-    ) -> (Mover<S>, &'n [Neighbour<S>]) {
+    ) -> (Mover<'_, S>, &'n [Neighbour<S>]) {
         let own = self.places[v as usize];
         if room.len() < around.len() {
             room.resize(around.len(), Neighbour { node: 0, time: 0, rise: 0.0, to: S::ZERO, from: S::ZERO });
         }
         let (mut threshold, mut slots) = (-own.slack, room.iter_mut());
         around.for_each(|node, to: S, from| {
-            let Place { slack, time, penalty } = self.places[node as usize];
-            let rise = Penalty::unpack(penalty).rise(slack - to.when(own.time < time), to);
+            let Place { slack, time, scale } = self.places[node as usize];
+            let without = slack - to.when(own.time < time);
+            let rise = scale * (self.power.of(without) - self.power.of(without + to));
             threshold += from.when(time < own.time);
             slots.next().into_iter().for_each(|slot| *slot = Neighbour { node, time, rise, to, from });
         });
         let random = mix(self.stream ^ u64::from(v));
         (
-            Mover { time: own.time, threshold, penalty: Penalty::unpack(own.penalty), random },
+            Mover { time: own.time, threshold, scale: own.scale, power: self.power, random },
             &room[..around.len()],
         )
     }
@@ -186,19 +193,25 @@ impl<S: Support> Batch<'_, S> {
             );
         }
         proposals.passed.truncate(start + count);
-        let (energy, _) = effect(self.places, v, time, &proposals.passed[start..]);
+        let (energy, _) = effect(self.places, self.power, v, time, &proposals.passed[start..]);
         proposals.moves.push(Move { node: v, time, energy, end: start + count });
     }
 }
 
 /// The change of energy if `v` moves to `time`, and its slack there.
 #[inline(always)]
-fn effect<S: Support>(places: &[Place<S>], v: u32, time: u32, passed: &[Passed<S>]) -> (f32, S) {
+fn effect<S: Support>(
+    places: &[Place<S>],
+    power: &Power,
+    v: u32,
+    time: u32,
+    passed: &[Passed<S>],
+) -> (f32, S) {
     let own = places[v as usize];
     let (mut energy, mut slack) = (0.0, own.slack);
     let mut weigh = |place: Place<S>, slack: S| {
         if place.slack.min(slack) < S::ZERO {
-            energy += Penalty::unpack(place.penalty).change(place.slack, slack);
+            energy += power.change(place.scale, place.slack, slack);
         }
     };
     for other in passed {
@@ -211,13 +224,13 @@ fn effect<S: Support>(places: &[Place<S>], v: u32, time: u32, passed: &[Passed<S
 }
 
 impl<S: Support> Proposals<S> {
-    fn apply(&self, places: &mut [Place<S>]) {
+    fn apply(&self, places: &mut [Place<S>], power: &Power) {
         let mut start = 0;
         for &Move { node, time, energy, end } in &self.moves {
             let passed = &self.passed[std::mem::replace(&mut start, end)..end];
             let ahead = self.passed.iter().take(end + 16).skip(end + 16 - passed.len());
             ahead.for_each(|soon| prefetch(places, soon.node as usize));
-            let ((now, slack), old) = (effect(places, node, time, passed), places[node as usize].time);
+            let ((now, slack), old) = (effect(places, power, node, time, passed), places[node as usize].time);
             if now.is_finite() && now <= energy + TOLERANCE {
                 for other in passed {
                     let place = &mut places[other.node as usize];

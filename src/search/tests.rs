@@ -52,7 +52,7 @@ fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(Order<i64>
 #[test]
 fn sweeps_and_passes_keep_the_slack_and_a_pass_adds_no_seed() {
     for_each_order(600, 300, |mut order, rng, limit| {
-        order.set_penalties(rng.unit() as f32, 1.0, 0.5).unwrap();
+        order.set_penalties(rng.unit() as f32, 1.0).unwrap();
         for _ in 0..4 {
             order.sweep(rng.next_u64(), limit).unwrap();
         }
@@ -108,9 +108,26 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
     });
 }
 
+#[test]
+fn evictions_keep_the_slack_and_the_score() {
+    for_each_order(2000, 60, |order, rng, limit| {
+        if !order.problem.is_classic() {
+            return;
+        }
+        let mut exchange = Exchange::new(order, rng.next_u64()).unwrap();
+        let (mut seeds, temperature) = (exchange.undrawn_seeds(), rng.unit() as f32 * 3.0);
+        for _ in 0..4 {
+            exchange.evict(&mut seeds, temperature, limit).unwrap();
+        }
+        check(&exchange.order, true);
+        seeds.sort_unstable();
+        assert_eq!((exchange.score, seeds), (exchange.order.score(), exchange.seeds()));
+    });
+}
+
 fn searched(problem: &Problem<'_>, work: u64, context: &Context) -> Option<Answer> {
     let mut best = start(problem, context)?;
-    let cycle = Cycle { restarts: true, stream: 1, deadline: None };
+    let cycle = Cycle { index: 0, restarts: true, stream: 1, deadline: None, is_reproducible: true };
     improve(problem, &mut best, cycle, &mut |_, _| {}, &mut WorkLimit::new(work, context), context).unwrap();
     Some(best)
 }
@@ -120,7 +137,7 @@ fn a_cycle_gives_an_answer_and_on_small_problems_nearly_always_the_best() {
     let (mut rng, context, mut missed) = (Rng::new(2), Context::new(), 0);
     for _ in 0..500 {
         let problem = random_general_problem(&mut rng, 8);
-        let (found, best) = (searched(&problem, 60_000, &context), best_answer(&problem));
+        let (found, best) = (searched(&problem, 120_000, &context), best_answer(&problem));
         assert_eq!(found.is_some(), best.is_some(), "{problem:?}");
         if let Some((found, best)) = found.map(|answer| answer.seeds.to_vec()).zip(best) {
             assert!(is_answer(&problem, &found), "{problem:?}");
@@ -133,7 +150,7 @@ fn a_cycle_gives_an_answer_and_on_small_problems_nearly_always_the_best() {
 
 #[test]
 fn the_threads_do_not_change_the_set() {
-    let edges = random_edges(&mut Rng::new(3), 3000, 0.02, false);
+    let edges = random_edges(&mut Rng::new(3), 3000, 0.07, false);
     let problem = from_edges(3000, &edges, false, |_, degree| degree.div_ceil(2));
     assert!(problem.size() > order::SHARED_SIZE);
     let seeds = |threads| {

@@ -29,6 +29,8 @@ pub(super) struct Workspace<'w, 'a, S> {
     calendar: Calendar<S>,
     /// The nodes that were displaced, in order.
     displaced: Vec<u32>,
+    /// Room for the time, node and weight of the targets that a displacement leaves wanting, and of its later sources.
+    events: [Vec<(u32, u32, S)>; 2],
     /// The nodes that may move to an earlier time, and the sources of one of them.
     waiting: VecDeque<u32>,
     arrivals: Vec<(u32, S)>,
@@ -44,9 +46,20 @@ impl<'w, 'a, S: Support> Workspace<'w, 'a, S> {
     pub(super) const BYTES: u64 = Overlay::<S>::BYTES_AN_ENTRY + 16 * (size_of::<Entry<S>>() as u64 + 4);
 
     pub(super) fn new(lists: &'w mut Neighbours<'a>, capacity: usize, horizon: u32) -> Self {
-        let (displaced, waiting, arrivals, journal) = Default::default();
+        let (displaced, events, waiting, arrivals, journal) = Default::default();
         let (overlay, calendar) = (Overlay::new(), Calendar::new(horizon));
-        Workspace { lists, overlay, calendar, displaced, waiting, arrivals, journal, capacity, horizon }
+        Workspace {
+            lists,
+            overlay,
+            calendar,
+            displaced,
+            events,
+            waiting,
+            arrivals,
+            journal,
+            capacity,
+            horizon,
+        }
     }
 
     fn is_full(&self) -> bool {
@@ -156,25 +169,31 @@ impl<'t, 'w, 'a, S: Support> Trial<'t, 'w, 'a, S> {
     }
 
     fn displace(&mut self, v: u32) -> Result<()> {
-        let Workspace { lists, overlay, calendar, displaced, .. } = &mut *self.space;
+        let Workspace { lists, overlay, calendar, displaced, events, .. } = &mut *self.space;
         let around = visit(lists, overlay, self.places, v, &mut self.work)?;
         let old = std::mem::replace(&mut overlay.entry(self.places, v).time, DISPLACED);
         displaced.push(v);
+        if events[0].len() < around.len() {
+            events.iter_mut().for_each(|events| events.resize(around.len(), (0, 0, S::ZERO)));
+        }
+        // Half the neighbours are later, so they are sifted without a branch.
+        let ([wanting, later], mut counts) = (events, [0, 0]);
         around.for_each(|u, to: S, from| {
             let Entry { time, slack, .. } = overlay.entry(self.places, u);
-            if *time < old || *time == DISPLACED {
-                return;
-            }
-            let had = *slack;
-            *slack -= to.when(*time > old);
-            if *time != NEVER && had >= S::ZERO && *slack < S::ZERO {
-                self.wanting += 1;
-                calendar.push(Event { time: *time, node: u, source: u, weight: S::ZERO });
-            }
-            if *time != NEVER && from > S::ZERO {
-                calendar.push(Event { time: *time, node: v, source: u, weight: from });
-            }
+            let (had, is_later) = (*slack, (*time >= old) & (*time < DISPLACED));
+            *slack -= to.when((*time > old) & (*time != DISPLACED));
+            (wanting[counts[0]], later[counts[1]]) = ((*time, u, S::ZERO), (*time, u, from));
+            counts[0] += usize::from(is_later & (had >= S::ZERO) & (*slack < S::ZERO));
+            counts[1] += usize::from(is_later & (from > S::ZERO));
         });
+        self.wanting += counts[0];
+        for &(time, u, weight) in &wanting[..counts[0]] {
+            lists.targets.expect(u);
+            calendar.push(Event { time, node: u, source: u, weight });
+        }
+        for &(time, source, weight) in &later[..counts[1]] {
+            calendar.push(Event { time, node: v, source, weight });
+        }
         Ok(())
     }
 

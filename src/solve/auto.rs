@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use super::improve::{Allowance, Improver};
+use super::allowance::Allowance;
+use super::improve::Improver;
 use super::{Job, Solution, feasible, greedy, mts, peel_bytes, proof, tss};
 use crate::answer::Answer;
 use crate::bits::Bits;

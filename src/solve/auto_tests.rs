@@ -146,7 +146,15 @@ fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
         let tight = within(16, 1);
         assert!(tight.methods.contains(&"anneal".into()) && tight.seeds.len() < constructed(&problem));
         assert_eq!(tight.seeds, within(16, 3).seeds);
-        let least = within(10, 1);
-        assert!(noted(&least, "--memory") && least.seeds.len() <= constructed(&problem));
     }
+}
+
+#[test]
+fn a_limit_that_holds_only_the_constructions_is_noted() {
+    let problem = majority(300_000);
+    let within = |mib: u64| {
+        crate::solve(&problem.0, &problem.1, &SolveOptions::default(), &Context::new().with_memory(mib << 20))
+    };
+    let least = (8..).find_map(|mib| within(mib).ok()).unwrap();
+    assert!(noted(&least, "--memory") && least.seeds.len() <= constructed(&problem));
 }

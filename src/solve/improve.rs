@@ -1,9 +1,8 @@
 //! What `auto` does with its first set: reduce the problem, settle its small components, build a
 //! better start, and run cycles of the search.
 
-use std::time::{Duration, Instant};
-
-use super::{Job, Solution};
+use super::Solution;
+use super::allowance::Allowance;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::bound;
@@ -17,59 +16,8 @@ use crate::search::look_ahead::{self, Recipe};
 use crate::search::{self, Cycle};
 use crate::work::WorkLimit;
 
-/// With no time given, a small problem gets so many passes, within a least and a most work. The most
-/// falls by half at `SLOW_SIZE`, where a step takes twice as long for its cache misses.
-const SMALL_PASSES: f32 = 1500.0;
-const SMALL_WORK: (f32, f32) = (3e7, 3e8);
-const SLOW_SIZE: f32 = 8e6;
-
-/// A large problem gets so many passes, with its lists in memory and on disk, but no more than so
-/// much work for each seed that it could save.
-const LARGE_PASSES: (f32, f32) = (10.0, 32.0);
-const WORK_A_SEED: f32 = 2e4;
-
-/// Each cycle has so many times the work of the last, up to the passes beyond which several do better than one.
-const GROWTH: u64 = 4;
-const MOST_PASSES: u64 = 40_000;
-
-/// If cycles have so many passes, every second one starts from a new order. Up to `TINY_SIZE` new
-/// starts pay best, so cycles begin that short, and each length gets the same share of the work.
-const RESTART_PASSES: u64 = 300;
-const TINY_SIZE: u64 = 1 << 14;
-
 /// The work of the exact search for one component before the first cycle.
 const PROOF_WORK: u64 = 1 << 18;
-
-/// How long to search.
-#[derive(Clone, Copy)]
-pub(super) struct Allowance {
-    /// The steps of the search that is bounded by work.
-    work: u64,
-    /// Whether to go on after that, until the deadline if there is one.
-    goes_on: bool,
-    deadline: Option<Instant>,
-    seed: u64,
-}
-
-impl Allowance {
-    /// For a first set with this score. `margin` is the time that the caller needs afterwards.
-    pub(super) fn new(job: &Job<'_>, score: Score, margin: Duration) -> Allowance {
-        let (options, problem, size) = (job.options, job.problem, job.problem.size() as f32);
-        let least = SMALL_WORK.0.min(20.0 * size * size);
-        let small = (SMALL_PASSES * size).max(least).min(SMALL_WORK.1 / (1.0 + size / SLOW_SIZE));
-        let fits = search::least_bytes(problem) + 2 * problem.ample_list_bytes() <= job.context.spendable();
-        let large =
-            (size * if fits { LARGE_PASSES.0 } else { LARGE_PASSES.1 }).min(WORK_A_SEED * score.size as f32);
-        let time = options.improve.or(options.time_limit).map(|time| time.saturating_sub(margin));
-        let deadline = time.and_then(|time| job.started.checked_add(time));
-        Allowance {
-            work: small.max(large) as u64,
-            goes_on: options.improve.is_some(),
-            deadline,
-            seed: options.seed,
-        }
-    }
-}
 
 pub(super) struct Improver<'a> {
     allowance: Allowance,
@@ -168,7 +116,10 @@ impl<'a> Improver<'a> {
         }
         self.note("reduce");
         let _ = limit.spend(problem.size() as usize);
-        rules.finish().map(Some)
+        let reduced = rules.finish()?;
+        let has_room = bytes + 4 * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable();
+        let work = if has_room { self.allowance.expected_work() / 8 } else { 0 };
+        limit.share(work, |limit| reduced.contract(limit, context)).map(Some)
     }
 
     fn solve_reduced(
@@ -244,7 +195,7 @@ impl<'a> Improver<'a> {
         if open.len() < problem.nodes() as usize {
             self.note("exact components");
             open.sort_unstable();
-            let rest = Reduced { problem: problem.part(&open), original: open, forced };
+            let rest = Reduced::new(problem.part(&open), open, forced);
             *answer = project(&rest, answer, &context.uncancelled())?;
             *reduced = reduced.clone().then(rest);
         }
@@ -260,7 +211,8 @@ impl<'a> Improver<'a> {
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        let passes = (self.allowance.work.min(limit.left()) / 10 / problem.size().max(1)).max(10);
+        let work = self.allowance.expected_work().min(limit.left());
+        let passes = (work / 10 / problem.size().max(1)).max(10);
         let recipe = Recipe { passes, size: best.score.size, ..recipe };
         let answer = look_ahead::build(problem, recipe, &context.less(best.bytes()))?;
         let _ = limit.spend((passes.min(answer.score.size.into()) * problem.size() / 3) as usize);
@@ -332,21 +284,19 @@ impl<'a> Improver<'a> {
             }
         };
         report(best.score, limit);
-        let (size, first, mut methods) = (problem.size(), self.allowance.work, Vec::new());
-        let length = |cycle: u32| {
-            let (shortest, growth) = match size <= TINY_SIZE {
-                true => (RESTART_PASSES * size, (cycle + 1).trailing_zeros() / 2),
-                false => (first.min(SMALL_PASSES as u64 * size), cycle),
-            };
-            shortest.saturating_mul(GROWTH.saturating_pow(growth)).min(MOST_PASSES * size)
-        };
-        for cycle in 0.. {
+        let (allowance, mut methods) = (self.allowance, Vec::new());
+        for index in 0.. {
             if problem.nodes() == 0 || limit.is_reached() || problem.is_unbeatable(best.score) {
                 break;
             }
-            let (now, next) = (length(cycle), length(cycle + 1));
-            let restarts = cycle % 2 == 1 && length(0) >= RESTART_PASSES * size;
-            let cycle = Cycle { restarts, stream: self.rng.next_u64(), deadline: self.allowance.deadline };
+            let [now, next] = [index, index + 1].map(|index| allowance.length(problem.size(), index));
+            let cycle = Cycle {
+                index,
+                restarts: allowance.has_restarts(problem.size()),
+                stream: self.rng.next_u64(),
+                deadline: allowance.deadline,
+                is_reproducible: !allowance.goes_on,
+            };
             // A cycle takes all that is left, rather than leave less than the next would need.
             let work = if limit.left() < 2 * now + next { u64::MAX } else { now };
             methods.extend(
@@ -354,7 +304,7 @@ impl<'a> Improver<'a> {
                     search::improve(problem, best, cycle, &mut report, limit, context)
                 })?,
             );
-            if self.allowance.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
+            if allowance.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
                 report(best.score, limit);
                 break;
             }

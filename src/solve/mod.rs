@@ -1,6 +1,7 @@
 //! Finds a set: one file an algorithm, and here the steps that all share.
 
 mod algorithm;
+mod allowance;
 mod auto;
 #[cfg(test)]
 mod auto_tests;

@@ -51,6 +51,10 @@ impl<T: Zeroable + Copy> Buffer<T> {
         Ok(buffer)
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        Buffer::try_from_iter(self.iter().copied())
+    }
+
     pub(crate) fn filled(len: usize, item: T) -> Result<Self> {
         let mut buffer = Buffer::zeroed(len)?;
         buffer.fill(item);
