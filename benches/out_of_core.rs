@@ -1,7 +1,7 @@
-//! Time, memory and reads under a budget. Parts: 30M, clustered, pipe, billion, verify.
+//! Time, memory and reads under a memory limit. Parts: small, and only if named: billion, lift, long.
 //!
-//! `pipe` converts the graph that the last two parts use. They need about 25 GB of disk, and 10 GB
-//! of memory for the runs with no limit.
+//! Those three need 25 GB of disk, and `billion` 10 GB of memory for the runs with no limit. `long`
+//! goes on from `lift`.
 
 mod common;
 
@@ -9,141 +9,90 @@ use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use common::{Bench, Run, judged, table};
-use targetset::{Algorithm, Context, Error, Graph, Rule, SolveOptions, Thresholds};
+use common::{Bench, Run, table};
 
-const MIB: f64 = (1 << 20) as f64;
+const LIFT: &str = "deezer_HR×2000";
 
 fn main() {
-    let bench = Bench::start();
-    if bench.wants("30M") {
-        solve_table();
-        let graph = bench.graph("30M");
-        ["const:5", "majority"]
-            .into_iter()
-            .for_each(|rule| solve(&bench, &graph, rule, 64.0 * MIB, false, true));
-    }
-    if bench.wants("clustered") {
-        solve_table();
-        for graph in ["com-dblp.txt.gz", "sat-gaifman-atco.he184.gr.xz"].map(|name| bench.graph(name)) {
-            let budget = budget_for_a_tenth(&bench, &graph);
-            for (rule, evict) in
-                [("const:5", false), ("const:5", true), ("majority", false), ("majority", true)]
-            {
-                solve(&bench, &graph, rule, budget, evict, false);
-            }
-        }
-    }
-    if bench.wants("pipe") {
-        pipe(&bench);
-    }
-    if bench.wants("billion") {
-        solve_table();
-        for rule in ["const:10", "majority"] {
-            solve(&bench, "billion.tss", rule, 1024.0 * MIB, true, true);
-            std::fs::rename(bench.path("limited.txt"), bench.path(&format!("billion-{rule}.txt"))).unwrap();
-        }
-    }
-    if bench.wants("verify") {
-        solve_table();
-        for rule in ["const:10", "majority"] {
-            let line = format!("tss verify billion.tss billion-{rule}.txt --threshold {rule}");
-            compare(
-                &bench,
-                "billion.tss",
-                &format!("`verify`, `{rule}`"),
-                [&line; 2],
-                1024.0 * MIB,
-                true,
-                true,
-            );
-        }
-    }
-}
-
-/// The least budget that `tss` accepts, and room for a tenth of the arcs.
-fn budget_for_a_tenth(bench: &Bench, graph: &str) -> f64 {
-    let context = Context::new();
-    let graph = Graph::open(bench.path(graph), &context).unwrap();
-    let thresholds = Thresholds::from_rule(&graph, &Rule::Majority, &context).unwrap();
-    let mut options = SolveOptions::default();
-    options.algorithm = Algorithm::Tss;
-    let Err(Error::Memory { needed, .. }) =
-        targetset::solve(&graph, &thresholds, &options, &context.with_memory(0))
-    else {
-        panic!("an empty budget was accepted");
-    };
-    (needed + 8 * graph.edges() / 10) as f64
-}
-
-fn pipe(bench: &Bench) {
-    table(
-        "Piped in, `--memory 2GiB` | Seconds | CPU seconds | ns an edge | Peak MiB | File, GB | Scratch, times the file",
+    Bench::run_parts(
+        &[
+            ("small", small),
+            ("billion", billion),
+            ("lift", |bench| search(bench, "")),
+            ("long", |bench| search(bench, "--improve 900")),
+        ],
+        &["billion", "lift", "long"],
     );
-    let mut first = None;
-    for name in ["100M", "billion"] {
-        let run = bench.pipe(name, &format!("tss-convert - -o {name}.tss --memory 2GiB --force"));
-        let each = 1e9 * run.seconds / run.number("/edges");
-        let scratch = run.number("/scratch_bytes") / run.number("/bytes");
+}
+
+fn small(bench: &Bench) {
+    start_table();
+    for (name, mib) in [("30M", 64), ("deezer_HR×60", 64), ("sat-gaifman", 26)] {
+        if bench.has(name) {
+            solve(bench, &bench.graph(name), mib);
+        }
+    }
+}
+
+fn billion(bench: &Bench) {
+    let graph = piped(bench, "billion");
+    start_table();
+    solve(bench, &graph, 1024);
+    let line = format!("tss verify {graph} limited.txt");
+    compare(bench, &graph, "`tss verify`", [&line; 2], 1024);
+}
+
+fn search(bench: &Bench, flags: &str) {
+    assert!(bench.has(LIFT), "TSS_GRAPHS names no folder with deezer_HR");
+    let graph = piped(bench, LIFT);
+    let line = format!("tss solve {graph} --memory 4GiB {flags} -o seeds.txt");
+    let run = evicting(&File::open(bench.path(&graph)).unwrap(), || bench.run(&line));
+    table("Run, `--memory 4GiB` | Seeds | Seconds | Peak MiB | Read, GB");
+    let (size, read) = (run.size(), run.disk_bytes / 1e9);
+    println!("| `auto {flags}` | {size} | {:.0} | {:.0} | {read:.0} |", run.seconds, run.peak_mib);
+}
+
+/// Converts a synthetic graph from a pipe, unless its file is there.
+fn piped(bench: &Bench, name: &str) -> String {
+    let graph = format!("{name}.tss");
+    if !bench.path(&graph).exists() {
+        let run = bench.pipe(name, &format!("tss-convert - -o {graph} --memory 2GiB"));
+        table(
+            "Piped in, `--memory 2GiB` | Nodes | Edges | Seconds | CPU seconds | Peak MiB | File, GB | Scratch, GB",
+        );
+        let [nodes, edges] = ["/nodes", "/edges"].map(|pointer| run.number(pointer));
+        let [file, scratch] = ["/bytes", "/scratch_bytes"].map(|pointer| run.number(pointer) / 1e9);
+        let Run { seconds, cpu_seconds, peak_mib, .. } = run;
         println!(
-            "| {name} | {:.1} | {:.1} | {} | {} | {:.2} | {} |",
-            run.seconds,
-            run.cpu_seconds,
-            judged(format!("{each:.0}"), each <= 2.0 * *first.get_or_insert(each)),
-            judged(format!("{:.0}", run.peak_mib), run.peak_mib <= 2048.0),
-            run.number("/bytes") / 1e9,
-            judged(format!("{scratch:.2}"), scratch <= 2.5),
+            "| {name} | {nodes} | {edges} | {seconds:.0} | {cpu_seconds:.0} | {peak_mib:.0} | {file:.1} | {scratch:.1} |\n"
         );
     }
+    graph
 }
 
-fn solve_table() {
+fn start_table() {
     table(
-        "Graph | Run | Page cache | Budget, MiB | Peak MiB | No limit, s | Limited, s | Times slower | Read, times the file",
+        "Graph | Run | Limit, MiB | Peak MiB | No limit, s | Limited, s | Times slower | Read, times the file",
     );
 }
 
-fn solve(bench: &Bench, graph: &str, rule: &str, budget: f64, evict: bool, has_target: bool) {
-    let line = |output| format!("tss solve {graph} --algorithm tss --threshold {rule} -o {output}");
-    compare(
-        bench,
-        graph,
-        &format!("`solve`, `{rule}`"),
-        [&line("free.txt"), &line("limited.txt")],
-        budget,
-        evict,
-        has_target,
-    );
-    assert!(bench.same_files("free.txt", "limited.txt"), "the budget changed the seeds");
+fn solve(bench: &Bench, graph: &str, mib: u32) {
+    let line = |output| format!("tss solve {graph} --algorithm tss -o {output}");
+    compare(bench, graph, "`tss`", [&line("free.txt"), &line("limited.txt")], mib);
+    assert!(bench.same_files("free.txt", "limited.txt"), "the limit changed the seeds");
 }
 
-/// Runs the first line with no limit and a warm cache, and the second within `budget`.
-fn compare(
-    bench: &Bench,
-    graph: &str,
-    name: &str,
-    lines: [&str; 2],
-    budget: f64,
-    evict: bool,
-    has_target: bool,
-) {
+/// Runs the first line with no limit and a warm cache, and the second within `mib` and evicted.
+fn compare(bench: &Bench, graph: &str, name: &str, lines: [&str; 2], mib: u32) {
     let mut file = File::open(bench.path(graph)).unwrap();
     let bytes = std::io::copy(&mut file, &mut std::io::sink()).unwrap() as f64;
-    let free = bench.run(lines[0]);
-    let limited = || bench.run(&format!("{} --memory {budget:.0}", lines[1]));
-    let run = if evict { evicting(&file, limited) } else { limited() };
-    // With a warm cache the disk delivers nothing, so count what was asked for, and the opening.
-    let read = if evict { run.disk_bytes / bytes } else { 1.0 + run.number("/bytes_read") / bytes };
-    let slower = run.seconds / free.seconds;
+    let run = |line: &str| if bytes < 1e9 { bench.median(line, |run| run.seconds) } else { bench.run(line) };
+    let free = run(lines[0]).seconds;
+    let Run { seconds, peak_mib, disk_bytes, .. } =
+        evicting(&file, || run(&format!("{} --memory {mib}MiB", lines[1])));
+    let (slower, read) = (seconds / free, disk_bytes / bytes);
     println!(
-        "| {graph} | {name} | {} | {:.0} | {} | {:.2} | {:.2} | {} | {} |",
-        if evict { "evicted" } else { "warm" },
-        budget / MIB,
-        judged(format!("{:.0}", run.peak_mib), run.peak_mib <= budget / MIB),
-        free.seconds,
-        run.seconds,
-        judged(format!("{slower:.1}"), slower <= 3.0 || !has_target),
-        judged(format!("{read:.1}"), read <= 5.0 || !has_target || !evict),
+        "| {graph} | {name} | {mib} | {peak_mib:.0} | {free:.2} | {seconds:.2} | {slower:.1} | {read:.1} |"
     );
 }
 

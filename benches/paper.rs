@@ -87,9 +87,7 @@ fn main() {
         symlink(path.canonicalize().unwrap(), bench.path(&link)).unwrap();
         networks.push(sweep(&bench, &network_name(&file), &link, &results));
     }
-    if bench.build_yardstick() {
-        networks.push(sweep(&bench, SYNTHETIC, &bench.text(SYNTHETIC), &results));
-    }
+    networks.push(sweep(&bench, SYNTHETIC, &bench.text(SYNTHETIC), &results));
     networks.sort_by_key(|network| !is_of_the_paper(&network.name));
     print_table_1(&networks);
     print_constant(&networks);

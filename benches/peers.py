@@ -4,8 +4,8 @@
     pip install . networkit igraph cynetdiff scipy
     python benches/peers.py youtube-size.txt 30M.txt
 
-Each file has two integers from 0 a line, and no comments. Loading is measured on all files; verify,
-and solving from NumPy, on the first. Every measurement is a process of its own. Times inside Python
+Each file has two integers from 0 a line, and no comments. Loading is measured on all files, and the
+rest on the first. Every measurement is a process of its own. Times inside Python
 leave out its start and the imports; peak memory is that of the whole process.
 """
 
@@ -47,13 +47,32 @@ def load_targetset(path: str) -> Result:
     return {"seconds": seconds, "nodes": graph.nodes, "edges": graph.edges}
 
 
-def load_networkit(path: str) -> Result:
+def read_networkit(path: str) -> Any:
     import networkit
 
     with open(path) as file:
         separator = "\t" if "\t" in file.readline() else " "
-    graph, seconds = timed(lambda: networkit.graphio.EdgeListReader(separator, 0).read(path))
+    return networkit.graphio.EdgeListReader(separator, 0).read(path)
+
+
+def load_networkit(path: str) -> Result:
+    importlib.import_module("networkit")
+    graph, seconds = timed(lambda: read_networkit(path))
     return {"seconds": seconds, "nodes": graph.numberOfNodes(), "edges": graph.numberOfEdges()}
+
+
+def peel_both(path: str) -> Result:
+    """`tss` under `majority` beside the k-core decomposition, a simpler peeling, on loaded graphs."""
+    import networkit
+
+    import targetset
+
+    graph = targetset.open(path)
+    ours = min(targetset.solve(graph, algorithm="tss").solve_seconds for _ in range(REPEATS))
+    network = read_networkit(path)
+    network.removeSelfLoops()
+    _, theirs = timed(lambda: networkit.centrality.CoreDecomposition(network).run(), REPEATS)
+    return {"`tss`": ours, "NetworKit's k-core": theirs}
 
 
 def load_igraph(path: str) -> Result:
@@ -108,7 +127,7 @@ def verify_both(path: str) -> Result:
     }
 
 
-JOBS: list[Callable[..., Result]] = [load_targetset, load_networkit, load_igraph, solve_numpy, verify_both]
+JOBS: list[Callable[..., Result]] = [load_targetset, load_networkit, load_igraph, solve_numpy, peel_both, verify_both]
 
 
 def run(command: list[str | Path], timeout: float) -> Result | None:
@@ -190,6 +209,12 @@ def from_numpy(path: Path, convert: list[str | Path], solve: list[str | Path], t
         row(f"`{algorithm}`", f"{python['seconds']:.2f}", f"{shell:.2f}", f"{python['size']:,}")
 
 
+def peeling(path: Path, timeout: float) -> None:
+    table(f"Peeling {path.name}, best of {REPEATS}.", "Algorithm", "Seconds")
+    for name, seconds in finished(job(peel_both, path), REPEATS * timeout)["result"].items():
+        row(name, f"{seconds:.3f}")
+
+
 def verifying(path: Path, timeout: float) -> None:
     title = f"Replaying the `tss` set on {path.name}, `majority`, best of {REPEATS}."
     table(title, "Program", "Seconds", "Active nodes")
@@ -218,6 +243,7 @@ def main() -> None:
         solve = [options.programs / "tss", "solve", graph, "--json", "--quiet", "-o", seeds]
         loading(options.files, convert, options.timeout)
         from_numpy(options.files[0], convert, solve, options.timeout)
+        peeling(options.files[0], options.timeout)
         verifying(options.files[0], options.timeout)
 
 

@@ -1,24 +1,25 @@
-//! Speed and memory in core, beside the yardstick. Parts: solve, rivals, convert, compress, agree.
+//! Speed and memory in core, beside the textbook. Parts: solve, rivals, convert, compress, threads.
 
 mod common;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::io::Write;
 
-use common::{Bench, Part, Run, judged, table};
+use common::{Bench, Run, Textbook, seconds, table};
 
 const RULES: [&str; 2] = ["const:5", "majority"];
 
 fn main() {
-    let bench = Bench::start();
-    let parts: [Part; 5] = [
-        ("solve", solve),
-        ("rivals", rivals),
-        ("convert", convert),
-        ("compress", compress),
-        ("agree", agree),
-    ];
-    parts.into_iter().filter(|(name, _)| bench.wants(name)).for_each(|(_, part)| part(&bench));
+    Bench::run_parts(
+        &[
+            ("solve", solve),
+            ("rivals", rivals),
+            ("convert", convert),
+            ("compress", compress),
+            ("threads", threads),
+        ],
+        &[],
+    );
 }
 
 fn named(bench: &Bench, graph: &str, rule: &str, algorithm: &str) -> Run {
@@ -28,129 +29,115 @@ fn named(bench: &Bench, graph: &str, rule: &str, algorithm: &str) -> Run {
 
 fn solve(bench: &Bench) {
     table(
-        "Graph | Rule | Textbook, s | `tss`, s | Times faster | Target | Whole process, s | Times faster | Peak MiB",
+        "Graph | Rule | Textbook, s | `tss`, s | Times faster | Whole process, s | Times faster | Peak MiB",
     );
-    for (name, target) in [
-        ("youtube-size", 15.0),
-        ("30M", 15.0),
-        ("com-dblp.txt.gz", 8.0),
-        ("road-USA-E.he191.gr.xz", 8.0),
-        ("sat-gaifman-atco.he184.gr.xz", 8.0),
-    ] {
-        let graph = bench.graph(name);
+    for name in ["youtube-size", "30M", "com-dblp", "road-USA-E"].into_iter().filter(|name| bench.has(name)) {
+        let (graph, textbook) = (bench.graph(name), bench.textbook(name));
         for rule in RULES {
-            let textbook = bench
-                .run(&format!("yardstick textbook {} {rule}", bench.text(name)))
-                .number("/solve_seconds");
-            let ours = named(bench, &graph, rule, "tss");
-            let (solve, whole) = (textbook / ours.solve_seconds(), textbook / ours.seconds);
-            let no_target = name != "youtube-size";
+            let (base, ours) = (seconds(|| textbook.tss(rule)), named(bench, &graph, rule, "tss"));
+            let (solver, whole, peak) = (ours.solve_seconds(), ours.seconds, ours.peak_mib);
+            let [first, second] = [solver, whole].map(|time| base / time);
             println!(
-                "| {name} | `{rule}` | {textbook:.2} | {:.3} | {} | {target} | {:.3} | {} | {} |",
-                ours.solve_seconds(),
-                judged(format!("{solve:.1}"), solve >= target),
-                ours.seconds,
-                judged(format!("{whole:.1}"), no_target || whole >= 8.0),
-                judged(format!("{:.0}", ours.peak_mib), no_target || ours.peak_mib <= 64.0),
+                "| {name} | `{rule}` | {base:.2} | {solver:.3} | {first:.1} | {whole:.3} | {second:.1} | {peak:.0} |"
             );
         }
     }
 }
 
 fn rivals(bench: &Bench) {
-    table("youtube-size | Algorithm | Seeds | Solve, s | Times `tss`");
+    table("youtube-size | Seeds, `const:5` | Solver, s | Seeds, `majority` | Solver, s");
     let graph = bench.graph("youtube-size");
-    for rule in RULES {
-        let runs = ["tss", "mts", "tip-decomp", "greedy", "virads"]
-            .map(|name| (name, named(bench, &graph, rule, name)));
-        for (name, run) in &runs {
-            let ratio = run.solve_seconds() / runs[0].1.solve_seconds();
-            let ratio = judged(format!("{ratio:.2}"), ratio <= 2.0 || matches!(*name, "greedy" | "virads"));
-            println!("| `{rule}` | `{name}` | {} | {:.3} | {ratio} |", run.size(), run.solve_seconds());
-        }
+    for name in ["tss", "mts", "tip-decomp", "greedy", "virads", "auto"] {
+        let runs = RULES.map(|rule| named(bench, &graph, rule, name));
+        let cells = runs.map(|run| format!("{} | {:.2}", run.size(), run.solve_seconds()));
+        println!("| `{name}` | {} |", cells.join(" | "));
     }
 }
 
 fn convert(bench: &Bench) {
     let text = bench.text("30M");
-    let mut labelled = BufWriter::new(File::create(bench.path("labelled.txt")).unwrap());
-    for line in BufReader::new(File::open(bench.path(&text)).unwrap()).lines() {
-        writeln!(labelled, "user_{}", line.unwrap().replace([' ', '\t'], " user_")).unwrap();
-    }
-    labelled.into_inner().unwrap().sync_all().unwrap();
+    bench.rewrite("30M", "labels.txt", |a, b| format!("user_{a} user_{b}"));
+    // Scrambled, so that the labels have no common form.
+    let name = |id: u64| format!("{:x}z", id.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 20);
+    bench.rewrite("30M", "names.txt", |a, b| format!("{} {}", name(a), name(b)));
+    bench.rewrite("30M", "weights.txt", |a, b| format!("{a} {b} {}", 1 + (a * b + a + b) % 101 % 100));
+    let open = || File::open(bench.path(&text)).unwrap();
+    let create = |name| File::create(bench.path(name)).unwrap();
+    zstd::stream::copy_encode(open(), create("edges.zst"), 3).unwrap();
+    let mut gzip = flate2::write::GzEncoder::new(create("edges.gz"), flate2::Compression::new(3));
+    std::io::copy(&mut open(), &mut gzip).unwrap();
+    gzip.finish().unwrap().flush().unwrap();
 
-    let load = bench.median(&format!("yardstick load {text}"), |run| run.number("/load_seconds"));
-    let convert = |input: &str, flags: &str| {
-        bench.median(&format!("tss-convert {input} --force {flags}"), |run| run.seconds)
-    };
-    let plain = convert(&text, "-o plain.tss");
-    let small = convert(&text, "-o small.tss --memory 128MiB");
-    let labels = convert("labelled.txt", "-o labelled.tss");
-    assert!(bench.same_files("plain.tss", "small.tss"));
-    let base = load.number("/load_seconds");
-    table("30M | Seconds | Times faster than `yardstick load` | Peak MiB | Target");
-    println!("| `yardstick load` | {base:.2} | | {:.0} | |", load.peak_mib);
-    for (name, run, target, met) in [
-        ("`tss-convert`", &plain, "twice as fast", 2.0 * plain.seconds <= base),
-        (
-            "with `--memory 128MiB`",
-            &small,
-            "no slower, within budget",
-            small.seconds <= base && small.peak_mib <= 128.0,
-        ),
-        (
-            "with text labels",
-            &labels,
-            "at most 3 times the integer time",
-            labels.seconds <= 3.0 * plain.seconds,
-        ),
+    let base = seconds(|| Textbook::load(&bench.path(&text)));
+    table("30M | Seconds | Times faster | Peak MiB | File, MB");
+    println!("| Textbook | {base:.2} | | | |");
+    for (name, arguments) in [
+        ("Integer labels", format!("{text} -o plain.tss")),
+        ("`--memory 128MiB`", format!("{text} -o other.tss --memory 128MiB")),
+        ("zstd", "edges.zst -o other.tss".into()),
+        ("gzip", "edges.gz -o other.tss".into()),
+        ("Labels such as `user_123`", "labels.txt -o other.tss".into()),
+        ("Labels of no common form", "names.txt -o other.tss".into()),
+        ("Weights from 1 to 100", "weights.txt --weights 3 -o weights.tss".into()),
+        ("The same, `--memory 128MiB`", "weights.txt --weights 3 -o other.tss --memory 128MiB".into()),
     ] {
-        let target = judged(target.to_owned(), met);
-        println!(
-            "| {name} | {:.2} | {:.1} | {:.0} | {target} |",
-            run.seconds,
-            base / run.seconds,
-            run.peak_mib
-        );
+        let run = bench.median(&format!("tss-convert {arguments} --force"), |run| run.seconds);
+        let (time, peak, bytes) = (run.seconds, run.peak_mib, run.number("/bytes") / 1e6);
+        println!("| {name} | {time:.2} | {:.1} | {peak:.0} | {bytes:.0} |", base / time);
     }
-    ["labelled.txt", "labelled.tss", "plain.tss", "small.tss"]
-        .into_iter()
-        .for_each(|name| bench.remove(name));
+    println!();
+    table("`tss` on 30M, `majority` | Whole process, s | Peak MiB");
+    for arguments in ["plain.tss", "weights.tss", "weights.tss --memory 96MiB"] {
+        let run = named(bench, arguments, "majority", "tss");
+        println!("| {arguments} | {:.2} | {:.0} |", run.seconds, run.peak_mib);
+    }
+    let sources = ["labels.txt", "names.txt", "weights.txt", "edges.zst", "edges.gz"];
+    sources.into_iter().chain(["plain.tss", "other.tss", "weights.tss"]).for_each(|name| bench.remove(name));
 }
 
 fn compress(bench: &Bench) {
-    table(
-        "Graph | Bits an edge, plain | Compressed | Share (target 65%) | Convert, s | Compressed | Solve process, s | Compressed",
-    );
-    for name in ["com-dblp.txt.gz", "youtube-size"] {
-        let [plain, packed] = [("plain", ""), ("packed", "--compress")].map(|(form, flag)| {
-            let convert = bench
-                .median(&format!("tss-convert {} -o {form}.tss --force {flag}", bench.text(name)), |run| {
-                    run.seconds
-                });
-            let solve = bench
-                .median(&format!("tss solve {form}.tss --algorithm tss -o {form}.txt"), |run| run.seconds);
-            (8.0 * convert.number("/bytes") / convert.number("/edges"), convert.seconds, solve.seconds)
-        });
-        assert!(bench.same_files("plain.txt", "packed.txt"));
-        let share = judged(format!("{:.0}%", 100.0 * packed.0 / plain.0), packed.0 <= 0.65 * plain.0);
-        println!(
-            "| {name} | {:.1} | {:.1} | {share} | {:.2} | {:.2} | {:.2} | {:.2} |",
-            plain.0, packed.0, plain.1, packed.1, plain.2, packed.2
-        );
+    table("youtube-size | Bits an edge | Convert, s | `tss`, whole process, s");
+    for (form, flag) in [("plain", ""), ("compressed", "--compress")] {
+        let line = format!("tss-convert {} -o {form}.tss --force {flag}", bench.text("youtube-size"));
+        let convert = bench.median(&line, |run| run.seconds);
+        let solve =
+            bench.median(&format!("tss solve {form}.tss --algorithm tss -o {form}.txt"), |run| run.seconds);
+        let bits = 8.0 * convert.number("/bytes") / convert.number("/edges");
+        println!("| {form} | {bits:.1} | {:.2} | {:.2} |", convert.seconds, solve.seconds);
     }
+    assert!(bench.same_files("plain.txt", "compressed.txt"));
 }
 
-/// Only ties differ from the textbook, so sizes must be within 3%, or 2 seeds.
-fn agree(bench: &Bench) {
-    let rules = ["const:2", "const:5", "majority", "degree"];
-    table(&format!("`tss` (textbook) | {}", rules.join(" | ")));
-    for graph in bench.real_graphs() {
-        let cells = rules.map(|rule| {
-            let ours = bench.solve_checked(&graph.name, rule, "--algorithm tss").size();
-            let theirs = bench.run(&format!("yardstick textbook {} {rule}", bench.text(&graph.name))).size();
-            judged(format!("{ours} ({theirs})"), (ours - theirs).abs() <= (0.03 * theirs).max(2.0))
+/// What two processes of one thread gain is the most that two threads could. The serial share
+/// follows from both gains by Amdahl's law.
+fn threads(bench: &Bench) {
+    table("Work | One thread, s | Gain of two threads | Of two processes | Serial share");
+    let (text, graph) = (bench.text("30M"), bench.graph("30M"));
+    bench.run(&format!("tss solve {graph} --algorithm tss -o seeds.txt"));
+    let lift = ["deezer_HR×60", "town×20000"].into_iter().find(|name| bench.has(name)).unwrap();
+    let works = [
+        ("Convert 30M".to_owned(), format!("tss-convert {text} --force -o copy#.tss"), None),
+        (
+            "Open it".into(),
+            format!("tss solve {graph} --algorithm greedy -o copy#.txt"),
+            Some("/seconds/open"),
+        ),
+        ("`tss verify`".into(), format!("tss verify {graph} seeds.txt"), None),
+        (format!("`auto` on {lift}"), format!("tss solve {} -o copy#.txt", bench.graph(lift)), None),
+    ];
+    for (name, line, pointer) in works {
+        let key = |run: &Run| pointer.map_or(run.seconds, |pointer| run.number(pointer));
+        let time = |copy, threads| {
+            key(&bench.median(&format!("{} --threads {threads}", line.replace('#', copy)), key))
+        };
+        let (one, two) = (time("1", 1), time("1", 2));
+        let both = std::thread::scope(|scope| {
+            let other = scope.spawn(|| time("2", 1));
+            time("1", 1).midpoint(other.join().unwrap())
         });
-        println!("| {} | {} |", graph.name, cells.join(" | "));
+        let (gain, most) = (one / two, 2.0 * one / both);
+        let serial = 100.0 * ((most / gain - 1.0) / (most - 1.0)).max(0.0);
+        println!("| {name} | {one:.2} | {gain:.2} | {most:.2} | {serial:.0}% |");
     }
+    ["copy1.tss", "copy2.tss"].into_iter().for_each(|name| bench.remove(name));
 }

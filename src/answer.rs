@@ -1,7 +1,7 @@
 //! A set of seeds as one method hands it to the next.
 
 use crate::bits::Bits;
-use crate::engine::{Cascade, NEVER, Record};
+use crate::engine::{Cascade, Record};
 use crate::error::Result;
 use crate::problem::{Problem, Score, Support};
 use crate::sys::Buffer;
@@ -9,7 +9,7 @@ use crate::sys::Buffer;
 /// A set, and what its solver claims for it.
 pub(crate) struct Answer {
     pub(crate) seeds: Bits,
-    /// For each node a time, or [`NEVER`], such that every active node that is no seed has its
+    /// For each node a time, or `NEVER`, such that every active node that is no seed has its
     /// threshold from earlier ones. Under a deadline they are rounds.
     pub(crate) times: Option<Buffer<u32>>,
     /// The set may reach more value than this says.
@@ -36,17 +36,7 @@ impl Answer {
     /// The set of a peeling, with its times if they are `wanted`.
     pub(crate) fn of_record(problem: &Problem<'_>, record: &Record, wanted: bool) -> Result<Answer> {
         let mut answer = Answer::of_target_set(problem, record.seeds.try_clone()?);
-        if wanted {
-            let mut times = Buffer::filled(problem.nodes() as usize, NEVER)?;
-            // From the end, so that a node that appears twice takes its later place.
-            let mut time = problem.nodes();
-            record.activation_order().rev().for_each(|v| {
-                if times[v as usize] == NEVER {
-                    (times[v as usize], time) = (time, time - 1);
-                }
-            });
-            answer.times = Some(times);
-        }
+        answer.times = wanted.then(|| record.times(problem.nodes())).transpose()?.flatten();
         Ok(answer)
     }
 

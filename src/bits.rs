@@ -7,6 +7,7 @@ use crate::sys::Buffer;
 const SHORT: usize = 4;
 
 /// A subset of `0..len`.
+#[derive(Clone)]
 pub(crate) struct Bits(Buffer<u64>);
 
 impl Bits {
@@ -82,7 +83,7 @@ impl Bits {
 
     /// Copies the members of `list` that are in this set to the front of `kept`, which is at least
     /// as long, and counts them. It does not branch on them, as no processor could predict it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn filter(&self, list: &[u32], kept: &mut [u32]) -> usize {
         let words = self.words();
         let mut count = 0;

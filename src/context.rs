@@ -184,8 +184,13 @@ impl Context {
     }
 
     /// The memory limit at which a call could spend `bytes`.
-    pub(crate) fn budget_for(bytes: u64) -> u64 {
+    pub(crate) fn limit_for(bytes: u64) -> u64 {
         bytes.saturating_add(OVERHEAD)
+    }
+
+    /// This context with a pool of its own, for work that the tasks of this pool may be waiting for.
+    pub(crate) fn with_own_pool(&self) -> Context {
+        self.clone().with_threads(self.threads)
     }
 
     /// This context for work that must finish even after a cancellation.
@@ -197,7 +202,7 @@ impl Context {
     pub(crate) fn require(&self, bytes: u64, task: impl FnOnce() -> String) -> Result<u64> {
         self.spendable().checked_sub(bytes).ok_or_else(|| Error::Memory {
             task: task(),
-            needed: Context::budget_for(bytes.saturating_add(self.held)),
+            needed: Context::limit_for(bytes.saturating_add(self.held)),
             budget: self.memory,
         })
     }
@@ -229,31 +234,16 @@ impl Context {
         }
     }
 
-    /// Runs `work(0)` to `work(count - 1)` at once, each on a thread of its own, and returns
-    /// their results in order, or the first error. They may wait for one another.
-    pub(crate) fn workers<T: Send>(
-        &self,
-        count: usize,
-        work: impl Fn(usize) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        if count <= 1 {
-            return (0..count).map(work).collect();
-        }
-        let pool = ThreadPoolBuilder::new().num_threads(count).build().map_err(|error| {
-            Error::invalid(format!("cannot start {count} threads: {error}"), "pass a smaller --threads")
-        })?;
-        pool.broadcast(|thread| work(thread.index())).into_iter().collect()
-    }
-
     /// Does all `tasks` on the caller's thread and the pool's, with one of `workers` for each thread.
-    /// Which worker gets a task is left to chance, so no result may depend on it.
+    /// Which worker gets a task is left to chance, so no result may depend on it. Tasks start in
+    /// order, and none starts after a failure.
     pub(crate) fn share_out<W: Send, T>(
         &self,
         workers: &mut [W],
-        tasks: impl Iterator<Item = T> + Send,
+        tasks: impl IntoIterator<Item = T, IntoIter: Send>,
         work: impl Fn(&mut W, T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (tasks, failure) = (Mutex::new(Some(tasks)), Mutex::new(None));
+        let (tasks, failure) = (Mutex::new(Some(tasks.into_iter())), Mutex::new(None));
         let next = || lock(&tasks).as_mut()?.next();
         let run = |worker: &mut W| {
             if let Err(error) = std::iter::from_fn(next).try_for_each(|task| work(worker, task)) {
@@ -263,7 +253,10 @@ impl Context {
         };
         let (own, others) = workers.split_first_mut().expect("there is a worker");
         // If the system refuses the threads, the caller does all the work.
-        let start = || ThreadPoolBuilder::new().num_threads(self.threads().max(2) - 1).build().ok();
+        let start = || {
+            let threads = Context { held: 0, ..self.clone() }.threads();
+            ThreadPoolBuilder::new().num_threads(threads.max(2) - 1).build().ok()
+        };
         match (!others.is_empty()).then(|| self.pool.get_or_init(start).as_ref()).flatten() {
             Some(pool) => pool.in_place_scope(|scope| {
                 others.iter_mut().for_each(|worker| scope.spawn(|_| run(worker)));
@@ -275,7 +268,7 @@ impl Context {
     }
 }
 
-/// Locks state that [`Context::workers`] share. Poison means a panic in another of them, which
+/// Locks state that the tasks of [`Context::share_out`] share. Poison means a panic in another of them, which
 /// resumes once all have ended.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

@@ -3,6 +3,8 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use crate::setting::Setting;
+
 /// The result of any call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -101,6 +103,31 @@ pub enum Error {
 }
 
 impl Error {
+    /// The settings that the message names, most often those that would mend the fault.
+    pub fn settings(&self) -> Vec<Setting> {
+        Setting::all_in(&self.place_and_advice().1).map(|(_, setting)| setting).collect()
+    }
+
+    /// The message, with each setting as `spell` writes it. `Display` writes them as command-line flags.
+    pub fn spelled(&self, spell: impl FnMut(Setting) -> String) -> String {
+        let (place, advice) = self.place_and_advice();
+        place + &Setting::spell_all(&advice, spell)
+    }
+
+    /// The message, cut after the name of its file.
+    fn place_and_advice(&self) -> (String, String) {
+        let place = match self {
+            Error::Input { file, .. } => file.clone(),
+            Error::Io { path, .. }
+            | Error::Damaged { path, .. }
+            | Error::NewerFormat { path, .. }
+            | Error::Exists { path } => path.display().to_string(),
+            _ => String::new(),
+        };
+        let advice = self.to_string().split_off(place.len());
+        (place, advice)
+    }
+
     /// For `map_err`: names the file and the action that failed.
     pub(crate) fn io(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Error {
         move |source| Error::Io { path: path.to_owned(), action, source }

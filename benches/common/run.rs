@@ -18,7 +18,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub(super) fn measure(program: &Path, arguments: &[String], folder: &Path, input: Stdio) -> Run {
+    pub(super) fn measure(program: &str, arguments: &[&str], folder: &Path, input: Stdio) -> Run {
         let usage = tempfile::NamedTempFile::new().unwrap();
         let mut command = Command::new("/usr/bin/time");
         command.args(["-f", "%U %S %M %I", "-o"]).arg(usage.path()).arg(program).args(arguments);

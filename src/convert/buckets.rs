@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::edge::{Arc, Edge, mapped, pair, unpair};
 use super::plan::{MAX_LANES, Plan};
 use super::spill::{Lanes, Stream, count, drain, gather};
-use super::workers::{self, Meter};
+use super::workers::Meter;
 use crate::error::Result;
 use crate::store::Layout;
 
@@ -52,7 +52,7 @@ pub(super) fn distribute<E: Edge, A: Arc>(
         let (source, target) = unpair(edge.ends());
         A::new(pair(node_of[source as usize], node_of[target as usize]), units(edge.weight()))
     };
-    workers::run(&plan.context, &mut lanes, edges, |lanes, stream| {
+    plan.context.share_out(&mut lanes, edges, |lanes, stream| {
         drain(&plan.spool, [stream], |edges| {
             mapped(edges, renumber, |arcs| {
                 lanes.scatter(arcs, |ends| cuts.lane_of(ends))?;
@@ -87,7 +87,7 @@ pub(super) fn refine<A: Arc>(
                 continue;
             }
             let (cuts, mut lanes) = prepare(plan, held, layout, bucket.nodes, limit)?;
-            workers::run(&plan.context, &mut lanes, bucket.arcs, |lanes, stream| {
+            plan.context.share_out(&mut lanes, bucket.arcs, |lanes, stream| {
                 drain(&plan.spool, [stream], |arcs: &mut [A]| {
                     lanes.scatter(arcs, |arc| cuts.lane_of(arc))?;
                     meter.add(arcs.len())

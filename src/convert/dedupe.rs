@@ -11,10 +11,10 @@ use super::merge::{self, Edges, Ranked};
 use super::plan::{MAX_LANES, Plan};
 use super::spill::{Lanes, Stream, count, drain, gather};
 use super::units::Extremes;
-use super::workers::{self, Meter, lock};
+use super::workers::{Meter, lock};
 use crate::error::Result;
 use crate::rng::mix;
-use crate::sys::{Buffer, prefetch};
+use crate::sys::{Buffer, prefetch, vectorised};
 
 /// The size that a part aims for.
 const PART_BYTES: u64 = 512 << 10;
@@ -71,7 +71,7 @@ pub(super) fn simplify<E: Edge>(
         })
     };
     let mut sieves = (0..share.threads).map(|_| sieve()).collect::<Result<Vec<_>>>()?;
-    workers::run(&plan.context, &mut sieves, parts, |sieve, part| sieve.sift(part, 1))?;
+    plan.context.share_out(&mut sieves, parts, |sieve, part| sieve.sift(part, 1))?;
 
     let (mut edges, mut weights) = (Vec::new(), Extremes::NONE);
     for sieve in sieves {
@@ -119,9 +119,19 @@ fn partition<E: Edge>(
             let ends = pair(rank(source), rank(target));
             E::new(if directed { ends } else { ends.rotate_left(32).min(ends) }, units(edge.weight()))
         };
-        workers::run(&plan.context, &mut lanes, epoch.streams, |lanes, stream| {
+        plan.context.share_out(&mut lanes, epoch.streams, |lanes, stream| {
             drain(&plan.spool, [stream], |edges| {
-                mapped(edges, renumber, |edges| lanes.scatter(edges, |ends| part_of(ends, 0, parts)))?;
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        mapped(
+                            edges,
+                            renumber,
+                            #[inline(always)]
+                            |edges| lanes.scatter(edges, |ends| part_of(ends, 0, parts)),
+                        )
+                    },
+                )?;
                 meter.add(edges.len())
             })
         })?;

@@ -14,7 +14,7 @@ use super::edge::{pair, unpair};
 use super::plan::Plan;
 use super::record;
 use super::spill::{Lanes, Stream};
-use super::workers::{self, lock};
+use super::workers::lock;
 use crate::error::{Error, Result};
 use crate::label::Key;
 use crate::sys::{Buffer, prefetch};
@@ -199,7 +199,8 @@ impl Dictionary {
         let mut states = (0..threads)
             .map(|_| Ok((Lanes::new(&plan.spool, 1)?, Vec::new())))
             .collect::<Result<Vec<_>>>()?;
-        workers::run(&plan.context, &mut states, &self.shards, |(lanes, runs), shard| {
+        // The other threads may be waiting for the dictionary.
+        plan.context.with_own_pool().share_out(&mut states, &self.shards, |(lanes, runs), shard| {
             if plan.context.is_cancelled() {
                 return Err(Error::Cancelled);
             }

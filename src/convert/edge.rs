@@ -118,15 +118,16 @@ arc! {
 }
 
 /// Calls `visit` with the images of `edges`, a few at a time, so that they stay in the cache.
-#[inline]
+#[inline(always)]
 pub(super) fn mapped<E: Edge, F: Edge, X>(
     edges: &[E],
     map: impl Fn(E) -> F,
     mut visit: impl FnMut(&mut [F]) -> Result<(), X>,
 ) -> Result<(), X> {
     let mut images = [F::zeroed(); 512];
-    edges.chunks(images.len()).try_for_each(|edges| {
+    for edges in edges.chunks(images.len()) {
         images.iter_mut().zip(edges).for_each(|(image, &edge)| *image = map(edge));
-        visit(&mut images[..edges.len()])
-    })
+        visit(&mut images[..edges.len()])?;
+    }
+    Ok(())
 }

@@ -8,12 +8,13 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::buckets::{self, Bucket, entries};
 use super::edge::{Arc, unpair};
+use super::list_sort::{SCRATCH, sort_list};
 use super::plan::Plan;
 use super::spill::drain;
-use super::workers::{self, Meter, lock};
+use super::workers::{Meter, lock};
 use crate::error::Result;
 use crate::store::{Layout, Writer};
-use crate::sys::Buffer;
+use crate::sys::{Buffer, vectorised};
 
 /// A thread's area has at least this many bytes, unless the whole graph needs fewer.
 const LEAST_AREA: usize = 256 << 10;
@@ -36,16 +37,16 @@ pub(super) fn write<A: Arc>(
 ) -> Result<()> {
     let largest = buckets.iter().map(|bucket| entries(layout, &bucket.nodes)).max().unwrap_or(0);
     let most = largest.min(u32::MAX.into()) as usize;
-    let (fixed, entry) = (2 * plan.lane_bytes(), size_of::<A::Entry>());
+    let (fixed, entry) = (2 * plan.lane_bytes() + SCRATCH * size_of::<A::Entry>(), size_of::<A::Entry>());
     let least = most.min((LEAST_AREA / entry).max(layout.longest_list() + 1));
     let share = plan.share(held, layout.arcs(), fixed + entry * least, fixed + entry * most)?;
     let area = (share.bytes - fixed) / entry;
     let buckets = buckets::refine::<A>(plan, held, layout, buckets, area as u64)?;
 
-    let mut areas = (0..share.threads).map(|_| Buffer::zeroed(area)).collect::<Result<Vec<_>>>()?;
+    let mut areas = (0..share.threads).map(|_| Buffer::zeroed(SCRATCH + area)).collect::<Result<Vec<_>>>()?;
     let meter = Meter::start(&plan.context, "writing edges", layout.arcs())?;
     let turns = Turns { state: Mutex::new((Some(0), writer)), changed: Condvar::new() };
-    workers::run(&plan.context, &mut areas, buckets.into_iter().enumerate(), |area, (index, bucket)| {
+    plan.context.share_out(&mut areas, buckets.into_iter().enumerate(), |area, (index, bucket)| {
         let turn = Turn { turns: &turns, index };
         let arcs = sort::<A>(plan, layout, bucket, area)?;
         turn.take(|writer| {
@@ -76,6 +77,7 @@ fn sort<'a, A: Arc>(
     area: &'a mut [A::Entry],
 ) -> Result<&'a [A::Entry]> {
     let Bucket { nodes, arcs } = bucket;
+    let (scratch, area) = area.split_at_mut(SCRATCH);
     let (ends, targets) = area.split_at_mut(nodes.len());
     let ends: &mut [u32] = &mut bytemuck::cast_slice_mut(ends)[..nodes.len()];
     let base = layout.range(nodes.start).start;
@@ -92,10 +94,15 @@ fn sort<'a, A: Arc>(
         Ok(())
     })?;
     let mut start = 0;
-    for &end in ends.iter() {
-        targets[start..end as usize].sort_unstable();
-        start = end as usize;
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for &end in ends.iter() {
+                sort_list::<A>(&mut targets[start..end as usize], scratch, layout.nodes());
+                start = end as usize;
+            }
+        },
+    );
     Ok(&targets[..start])
 }
 

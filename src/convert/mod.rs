@@ -17,6 +17,7 @@ mod dictionary;
 mod edge;
 mod intake;
 mod labels;
+mod list_sort;
 mod lists;
 mod merge;
 mod numbers;

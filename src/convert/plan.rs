@@ -72,7 +72,8 @@ impl Plan {
         let memory = context.spendable().min(isize::MAX as u64 / 16) as usize;
         let block_bytes = 1 << (memory / threads / (2 * MAX_LANES)).clamp(4 << 10, 64 << 10).ilog2();
         let spool = Arc::new(Spool::new(block_bytes, memory, folder));
-        Plan { context: context.clone(), spool, memory, threads }
+        // Reading can wait for a pipe, which must not hold up other calls.
+        Plan { context: context.with_own_pool(), spool, memory, threads }
     }
 
     /// Refuses `task` unless `bytes` of node state fit beside the least buffers and the eighth of

@@ -66,7 +66,7 @@ impl Lanes {
     }
 
     /// Appends each edge to the lane that `lane_of` gives its ends. The lanes must hold only such edges.
-    #[inline]
+    #[inline(always)]
     pub(super) fn scatter<E: Edge>(&mut self, edges: &[E], lane_of: impl Fn(u64) -> usize) -> Result<()> {
         // Finding the lanes in a loop of its own keeps that work off the stores' critical path.
         let mut lanes = [0; 256];

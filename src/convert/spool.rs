@@ -6,7 +6,7 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, RwLock};
 
 use super::workers::{lock, read_lock, write_lock};
 use crate::error::{Error, Result};
@@ -34,7 +34,7 @@ struct FreeMap {
 }
 
 struct Resident {
-    slabs: Vec<Mutex<Buffer<u8>>>,
+    slabs: Vec<Arc<Mutex<Buffer<u8>>>>,
     /// The most slabs there may be.
     limit: usize,
 }
@@ -76,20 +76,39 @@ impl Spool {
     }
 
     pub(super) fn allocate(&self) -> Result<usize> {
-        let free = &mut *lock(&self.free);
-        free.first += free.words[free.first..].iter().take_while(|&&word| word == 0).count();
-        if free.first == free.words.len() {
-            let mut resident = write_lock(&self.resident);
-            if free.first < resident.limit {
-                resident.slabs.push(Mutex::new(Buffer::zeroed(SLAB_BLOCKS * self.block_bytes)?));
+        let mut free = lock(&self.free);
+        loop {
+            free.first += free.words[free.first..].iter().take_while(|&&word| word == 0).count();
+            if free.first < free.words.len() {
+                break;
             }
-            free.words.push(u64::MAX);
+            free = self.extend(free)?;
         }
+        let free = &mut *free;
         let word = &mut free.words[free.first];
         let block = free.first * SLAB_BLOCKS + word.trailing_zeros() as usize;
         *word &= *word - 1;
         free.end = free.end.max(block + 1);
         Ok(block)
+    }
+
+    /// Adds a word of free blocks. The system is slow to hand out new memory, so a slab is touched
+    /// with no lock held, and other threads add slabs of their own meanwhile.
+    fn extend<'a>(&'a self, mut free: MutexGuard<'a, FreeMap>) -> Result<MutexGuard<'a, FreeMap>> {
+        let word = free.words.len();
+        let mut resident = write_lock(&self.resident);
+        if word >= resident.limit {
+            free.words.push(u64::MAX);
+            return Ok(free);
+        }
+        let slab = Arc::new(Mutex::new(Buffer::zeroed(SLAB_BLOCKS * self.block_bytes)?));
+        resident.slabs.push(Arc::clone(&slab));
+        free.words.push(0);
+        drop((resident, free));
+        lock(&slab).iter_mut().step_by(4 << 10).for_each(|byte| *byte = 1);
+        let mut free = lock(&self.free);
+        (free.words[word], free.first) = (u64::MAX, free.first.min(word));
+        Ok(free)
     }
 
     /// Stores `bytes`, at most a block of them.

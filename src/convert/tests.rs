@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex};
 use super::intake::Intake;
 use super::pipeline::{self, Target};
 use super::plan::Plan;
-use super::workers;
 use crate::context::Context;
 use crate::input::Sink;
 use crate::label::{Label, MAX_LABEL_BYTES};
@@ -36,13 +35,14 @@ fn convert(
     let folder = tempfile::tempdir().unwrap();
     let intake = Intake::new(Plan::with_threads(&context, threads, folder.path()), weighted).unwrap();
     let mut sinks: Vec<_> = (0..threads).map(|_| intake.collector().unwrap()).collect();
-    workers::run(&context, &mut sinks, edges.chunks(1000), |sink, edges| {
-        let weight = |a: usize, b: usize| {
-            Weight::from_amount((a as f64 / (b + 1) as f64).try_into().unwrap()).unwrap()
-        };
-        edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key(), weight(a, b)))
-    })
-    .unwrap();
+    context
+        .share_out(&mut sinks, edges.chunks(1000), |sink, edges| {
+            let weight = |a: usize, b: usize| {
+                Weight::from_amount((a as f64 / (b + 1) as f64).try_into().unwrap()).unwrap()
+            };
+            edges.iter().try_for_each(|&[a, b]| sink.edge(labels[a].key(), labels[b].key(), weight(a, b)))
+        })
+        .unwrap();
     let collected = intake.finish(sinks).unwrap();
     let epochs = collected.epochs.len();
     let mut file = tempfile::tempfile().unwrap();

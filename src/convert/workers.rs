@@ -1,7 +1,7 @@
-//! Threads that share a list of jobs, and the count of work done that they report.
+//! What the threads of a stage share: locks, and the count of work done.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 pub(super) use crate::context::lock;
 use crate::context::{Context, Unit};
@@ -18,27 +18,6 @@ pub(super) fn read_lock<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
 
 pub(super) fn write_lock<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
     lock.write().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Does all `jobs`, started in order, with one thread for each of `states`. After a failure no
-/// further job starts.
-pub(super) fn run<S: Send, J>(
-    context: &Context,
-    states: &mut [S],
-    jobs: impl IntoIterator<Item = J, IntoIter: Send>,
-    work: impl Fn(&mut S, J) -> Result<()> + Sync,
-) -> Result<()> {
-    let states: Vec<_> = states.iter_mut().map(Mutex::new).collect();
-    let queue = Mutex::new(Some(jobs.into_iter()));
-    let next = || lock(&queue).as_mut()?.next();
-    context.workers(states.len(), |thread| {
-        let mut state = lock(&states[thread]);
-        while let Some(job) = next() {
-            work(&mut state, job).inspect_err(|_| *lock(&queue) = None)?;
-        }
-        Ok(())
-    })?;
-    Ok(())
 }
 
 /// The progress of one stage.

@@ -18,6 +18,7 @@ pub(crate) struct PackedState<P> {
 
 impl<P: Priority> State for PackedState<P> {
     type Priority = P;
+    const WEIGHTED: bool = false;
 
     fn bytes(problem: &Problem<'_>) -> u64 {
         Counts::bytes(problem) + Queue::<P>::bytes(problem)

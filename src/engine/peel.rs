@@ -156,6 +156,7 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
             return Ok(());
         }
         let (list, near) = self.lists.get(v, &self.rest)?;
+        let list = if S::WEIGHTED { list } else { List { weights: &[], ..list } };
         self.work += list.len() + 1;
         let is_large = self.nodes > CACHED_NODES;
         list.for_each_batch_in(

@@ -45,11 +45,19 @@ impl Record {
         self.len += 1;
     }
 
-    /// An order in which the seeds activate everyone: the cascades as they happened, then the
-    /// deferred nodes, last first. A node that returned from limbo appears twice,
-    /// and its later place counts.
-    pub(crate) fn activation_order(&self) -> impl DoubleEndedIterator<Item = u32> {
-        let cascades = self.log().iter().filter(|&&v| !self.deferred.contains(v));
-        cascades.chain(self.log().iter().rev().filter(|&&v| self.deferred.contains(v))).copied()
+    /// Times at which the seeds activate all `nodes`: the cascades as they happened, then the deferred
+    /// nodes, last first. A node that returned from limbo appears twice, and its later place counts.
+    /// There are none if the log is longer than there are times.
+    pub(crate) fn times(&self, nodes: u32) -> Result<Option<Buffer<u32>>> {
+        if self.len >= u32::MAX as usize {
+            return Ok(None);
+        }
+        let (mut times, mut early, mut late) = (Buffer::zeroed(nodes as usize)?, 1, self.len as u32);
+        for &v in self.log() {
+            let is_deferred = self.deferred.contains(v);
+            times[v as usize] = if is_deferred { late } else { early };
+            (early, late) = (early + u32::from(!is_deferred), late - u32::from(is_deferred));
+        }
+        Ok(Some(times))
     }
 }

@@ -14,6 +14,9 @@ pub(super) const PREFETCH_DISTANCE: usize = 8;
 pub(crate) trait State: Sized {
     type Priority: Priority;
 
+    /// Whether the weights of the edges count.
+    const WEIGHTED: bool;
+
     fn bytes(problem: &Problem<'_>) -> u64;
 
     /// k = t and δ = d.

@@ -78,6 +78,7 @@ impl<P: WeightedPriority> WeightedState<P> {
 
 impl<P: WeightedPriority> State for WeightedState<P> {
     type Priority = P;
+    const WEIGHTED: bool = true;
 
     fn bytes(problem: &Problem<'_>) -> u64 {
         16 * (u64::from(problem.nodes()) + capacity(problem) as u64)

@@ -54,7 +54,6 @@ pub(super) fn read_rows(
     let (name, directed) = (text.name().to_owned(), job.options.directed);
     let threads = if text.is_whole() { 1 } else { job.sinks.len() };
     let (top, first_edges) = (text.line(), Mutex::new(Vec::new()));
-    let sinks: Vec<_> = job.sinks.iter_mut().map(Mutex::new).collect();
     let feed = Mutex::new(Feed { text, failure: None });
     let parse = |chunk: &[u8], line: u64, speller: &mut Speller, emitter: &mut Emitter| {
         let (mut rows, mut row) = (Rows::new(&name, chunk, line, plan.dialect), Row::default());
@@ -77,9 +76,9 @@ pub(super) fn read_rows(
     };
     let prefixes =
         plan.fast.as_ref().and_then(|fast| Some(fast.prefixes.as_ref()?.each_ref().map(Prefix::as_str)));
-    let results = job.context.workers(threads, |thread| {
-        let mut sink = lock(&sinks[thread]);
-        let mut emitter = Emitter::new(**sink, directed, plan.shape).with_prefixes(prefixes);
+    let mut results: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
+    let outcome = job.context.share_out(&mut results, &mut job.sinks[..threads], |results, sink| {
+        let mut emitter = Emitter::new(*sink, directed, plan.shape).with_prefixes(prefixes);
         let (mut speller, mut chunk) = (Speller::new(&name, plan.spelling), Vec::new());
         loop {
             let Some(line) = lock(&feed).next(&mut chunk, plan.dialect) else { break };
@@ -89,13 +88,15 @@ pub(super) fn read_rows(
                 *lock(&first_edges) = emitter.first_edges()?;
             }
         }
-        Ok((emitter.finish()?, speller))
+        results.push((emitter.finish()?, speller));
+        Ok(())
     });
     if let Some((_, error)) = lock(&feed).failure.take() {
         return Err(error);
     }
+    outcome?;
     let (mut total, mut remarks) = (Tally::EMPTY, Speller::new(&name, plan.spelling));
-    for (tally, speller) in results? {
+    for (tally, speller) in results.into_iter().flatten() {
         total = total.merge(tally);
         remarks.merge(speller);
     }

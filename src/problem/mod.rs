@@ -18,7 +18,7 @@ pub(crate) use amounts::Column;
 pub(crate) use definition::{Aim, Problem, Score};
 pub use goal::Goal;
 pub(crate) use neighbours::{Around, Neighbours};
-pub(crate) use packed::{HUB_DEGREE, Packed};
+pub(crate) use packed::HUB_DEGREE;
 pub use rule::{Fraction, Rule};
 pub(crate) use support::Support;
 pub use thresholds::Thresholds;

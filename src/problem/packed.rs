@@ -3,7 +3,7 @@
 
 use crate::error::Result;
 use crate::store::Layout;
-use crate::sys::{Buffer, prefetch};
+use crate::sys::Buffer;
 
 /// The least degree of a hub.
 pub(crate) const HUB_DEGREE: u32 = 255;
@@ -40,15 +40,6 @@ impl Packed {
         match self.wide.get_mut(v as usize) {
             Some(wide) => *wide = count,
             None => self.narrow[v as usize] = count as u8,
-        }
-    }
-
-    #[inline]
-    pub(crate) fn prefetch(&self, v: u32) {
-        if self.narrow.is_empty() {
-            prefetch(&self.wide, v as usize)
-        } else {
-            prefetch(&self.narrow, v as usize)
         }
     }
 }

@@ -102,34 +102,30 @@ impl<S: Support> Order<'_, S> {
         let largest = windows.iter().map(|window| window.bytes::<S>(self.problem)).max().unwrap_or(0);
         let workers = self.workers.len().min((self.room / largest.max(1)).max(1) as usize);
         let (problem, places) = (self.problem, Mutex::new(&mut self.places[..]));
-        self.context.share_out(
-            &mut self.workers[..workers],
-            tasks.into_iter(),
-            |neighbours, (window, passes)| {
-                check(self.context, self.deadline)?;
-                let mut members = Vec::with_capacity(window.nodes as usize);
-                let is_member = |&v: &u32| window.numbers().contains(&numbers[v as usize]);
-                members.extend((0..problem.nodes()).filter(is_member));
-                let local: Vec<(u32, S)> = {
-                    let places = lock(&places);
-                    members.iter().map(|&v| (places[v as usize].time, places[v as usize].slack)).collect()
-                };
-                let local = if passes {
-                    let number = |_, u: u32| numbers[u as usize].wrapping_sub(window.first);
-                    let part = problem
-                        .induced(&members, neighbours, number, |_, u| numbers[u as usize] < window.first)?;
-                    forward(&part, &backward(&part, local), self.context)?
-                } else {
-                    ranked(local)
-                };
-                let mut places = lock(&places);
-                for (&v, (rank, slack)) in members.iter().zip(local) {
-                    let time = ((window.first + rank) * step + step.div_ceil(2)).min(self.horizon);
-                    places[v as usize] = Place { time, slack, ..places[v as usize] };
-                }
-                Ok(())
-            },
-        )?;
+        self.context.share_out(&mut self.workers[..workers], tasks, |neighbours, (window, passes)| {
+            check(self.context, self.deadline)?;
+            let mut members = Vec::with_capacity(window.nodes as usize);
+            let is_member = |&v: &u32| window.numbers().contains(&numbers[v as usize]);
+            members.extend((0..problem.nodes()).filter(is_member));
+            let local: Vec<(u32, S)> = {
+                let places = lock(&places);
+                members.iter().map(|&v| (places[v as usize].time, places[v as usize].slack)).collect()
+            };
+            let local = if passes {
+                let number = |_, u: u32| numbers[u as usize].wrapping_sub(window.first);
+                let part = problem
+                    .induced(&members, neighbours, number, |_, u| numbers[u as usize] < window.first)?;
+                forward(&part, &backward(&part, local), self.context)?
+            } else {
+                ranked(local)
+            };
+            let mut places = lock(&places);
+            for (&v, (rank, slack)) in members.iter().zip(local) {
+                let time = ((window.first + rank) * step + step.div_ceil(2)).min(self.horizon);
+                places[v as usize] = Place { time, slack, ..places[v as usize] };
+            }
+            Ok(())
+        })?;
         Ok(work as usize)
     }
 

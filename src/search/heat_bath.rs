@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use super::order::END;
-use super::schedule::Power;
+use super::power::Power;
 use crate::problem::Support;
 use crate::rng::Rng;
 
@@ -170,7 +170,9 @@ fn sort_by_rank<const N: usize, S>(neighbours: &[Neighbour<S>], sorted: &mut [u6
         *key = (neighbour.time & !LOW_BITS | index).cast_signed() ^ i32::MIN;
     }
     for &other in &keys[..neighbours.len()] {
-        (0..N).for_each(|i| ranks[i] += u32::from(other < keys[i]));
+        for i in 0..N {
+            ranks[i] += u32::from(other < keys[i]);
+        }
     }
     ranks[..neighbours.len()].iter().zip(0..).for_each(|(&rank, index)| sorted[rank as usize] = index);
 }

@@ -9,6 +9,7 @@ mod heat_bath;
 pub(crate) mod look_ahead;
 mod order;
 mod overlay;
+mod power;
 mod refill;
 mod schedule;
 mod swap;

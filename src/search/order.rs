@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 
-use super::schedule::Power;
+use super::power::Power;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;

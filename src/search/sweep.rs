@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
 use super::order::{Order, Place, check};
-use super::schedule::Power;
+use super::power::Power;
 use crate::engine::NEVER;
 use crate::error::Result;
 use crate::problem::{Around, Neighbours, Problem, Support};
 use crate::rng::mix;
-use crate::sys::prefetch;
+use crate::sys::{prefetch, vectorised};
 use crate::work::WorkLimit;
 
 /// The most runs in a batch, and the fewest batches in a sweep.
@@ -103,7 +103,12 @@ impl<S: Support> Order<'_, S> {
             self.context.share_out(
                 &mut workers,
                 runs.iter().zip(&mut proposals),
-                |worker, (run, proposals)| batch.propose(run.clone(), worker, proposals),
+                |worker, (run, proposals)| {
+                    vectorised(
+                        #[inline(always)]
+                        || batch.propose(run.clone(), worker, proposals),
+                    )
+                },
             )?;
             for proposals in &proposals[..runs.len()] {
                 proposals.apply(&mut self.places, &self.power);
@@ -116,6 +121,7 @@ impl<S: Support> Order<'_, S> {
 }
 
 impl<S: Support> Batch<'_, S> {
+    #[inline(always)]
     fn propose(&self, run: Range<u32>, worker: &mut Worker<S>, proposals: &mut Proposals<S>) -> Result<()> {
         let Worker { lists, movers, neighbours, sorted } = worker;
         movers.clear();

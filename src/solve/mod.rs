@@ -140,7 +140,7 @@ pub fn solve_memory(graph: &Graph, thresholds: &Thresholds, algorithm: Algorithm
     let (Ok((problem, _)), Ok(stored)) = (problem, thresholds.stored(graph)) else { return 0 };
     let searching = if algorithm == Algorithm::Auto { crate::search::least_bytes(&problem) } else { 0 };
     let least = least_bytes(&problem, stored, algorithm, false).max(searching);
-    Context::budget_for(graph.resident_bytes() + thresholds.bytes() + least + stored.ample_bytes())
+    Context::limit_for(graph.resident_bytes() + thresholds.bytes() + least + stored.ample_bytes())
 }
 
 /// The memory of a peeling beside its lists.

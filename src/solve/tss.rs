@@ -8,14 +8,22 @@ use crate::engine::{
 };
 use crate::error::Result;
 use crate::problem::Problem;
+use crate::sys::vectorised;
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
     match problem.is_plain() {
-        true => three_cases(Peel::<PackedState<Tss>>::new(problem, context)?),
+        true => {
+            let graph = Peel::<PackedState<Tss>>::new(problem, context)?;
+            vectorised(
+                #[inline(always)]
+                || three_cases(graph),
+            )
+        }
         false => three_cases(Peel::<WeightedState<Tss>>::new(problem, context)?),
     }
 }
 
+#[inline(always)]
 pub(super) fn three_cases(mut graph: Peel<'_, impl State>) -> Result<Record> {
     loop {
         // Case 1: k(v) = 0, so the nodes that are already active will activate v.

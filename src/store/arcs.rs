@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::blocks::{BLOCK_ARCS, BlockDecoder};
-use super::graph::Graph;
+use super::graph::{Graph, Node};
 use super::header::Part;
+use crate::amount::Amount;
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::sys::{self, Buffer};
@@ -107,6 +108,29 @@ impl<'a> ArcReader<'a> {
 }
 
 impl Graph {
+    /// The nodes that `node` influences, ascending: its neighbours, or its targets if directed.
+    ///
+    /// Each call reads the file. For all edges, use [`Graph::for_each_edge`].
+    pub fn neighbours(&self, node: Node) -> Result<Vec<Node>> {
+        self.check_nodes(&[node])?;
+        let arcs = self.layout.range(node);
+        let mut nodes = vec![0; (arcs.end - arcs.start) as usize];
+        ArcReader::new(self)?.read(arcs.start, &mut nodes)?;
+        Ok(nodes)
+    }
+
+    /// The weights of the edges to [`Graph::neighbours`], in the same order. Without weights, all are 1.
+    pub fn neighbour_weights(&self, node: Node) -> Result<Vec<Amount>> {
+        self.check_nodes(&[node])?;
+        let arcs = self.layout.range(node);
+        let mut units = vec![1; (arcs.end - arcs.start) as usize];
+        if self.is_weighted() {
+            ArcReader::new(self)?.read_weights(arcs.start, &mut units)?;
+        }
+        let weighting = self.weighting().unwrap_or_default();
+        Ok(units.into_iter().map(|units| weighting.amount(units)).collect())
+    }
+
     /// The bytes of the arcs section that hold these arcs.
     pub(super) fn stored(&self, arcs: Range<u64>) -> Range<u64> {
         if !self.is_compressed() {

@@ -12,20 +12,24 @@ use super::arcs::{ArcReader, CHUNK_ARCS};
 use super::blocks::{BLOCK_ARCS, MAX_BLOCK_BYTES};
 use super::graph::Graph;
 use super::header::{ALIGN, Part};
-use super::labels::{BLOCK_LABELS, LabelReader};
+use super::labels::BLOCK_LABELS;
 use super::layout::{Class, Layout, MAX_NODES};
 use super::weights::{WeightIndex, total_bound};
 use crate::context::{Context, Unit};
 use crate::error::Result;
 use crate::label::Key;
+use crate::sys::vectorised;
 use crate::weight::WEIGHT_LIMIT;
 
 const STAGE: &str = "checking";
-/// Tables up to this size are loaded at any budget, so that the refusal comes from the call that
-/// follows, which knows a budget that would do.
+/// Tables up to this size are loaded at any memory limit, so that the refusal comes from the call that
+/// follows, which knows a limit that would do.
 const SMALL_TABLES: u64 = 64 << 20;
 /// Chunks of arcs that justify one more thread.
 const CHUNKS_A_THREAD: u64 = 8;
+
+/// A list of up to this length is marked with one store.
+const FEW: usize = 8;
 
 /// What one thread found in its share of the arcs.
 struct Findings {
@@ -166,21 +170,23 @@ impl Graph {
             checksum.update(bytes);
         }
         self.expect_checksum(Part::Labels, checksum.finalize())?;
-        let mut reader = LabelReader::new(self, self.nodes());
-        let mut text_bytes = 0;
-        for (first, &offset) in (0..self.nodes()).step_by(BLOCK_LABELS as usize).zip(&self.label_index) {
-            if first.is_multiple_of(1 << 20) {
-                context.tick(STAGE, 0, None, Unit::Items)?;
-            }
-            self.expect(reader.offset() == offset, "its label index does not match its labels")?;
-            for v in first..self.nodes().min(first.saturating_add(BLOCK_LABELS)) {
-                if let Key::Text(text) = reader.get(v)? {
-                    text_bytes += text.len() as u64;
+        let lengths = self.share_labels(context, |text_bytes: &mut u64, nodes, reader| {
+            context.tick(STAGE, 0, None, Unit::Items)?;
+            for first in nodes.clone().step_by(BLOCK_LABELS as usize) {
+                for v in first..nodes.end.min(first.saturating_add(BLOCK_LABELS)) {
+                    if let Key::Text(text) = reader.get(v)? {
+                        *text_bytes += text.len() as u64;
+                    }
                 }
+                let end = self.label_index.get((first / BLOCK_LABELS) as usize + 1).copied();
+                self.expect(
+                    reader.offset() == end.unwrap_or(len),
+                    "its label index does not match its labels",
+                )?;
             }
-        }
-        self.expect(reader.offset() == len, "it has more labels than nodes")?;
-        Ok(text_bytes)
+            Ok(())
+        })?;
+        Ok(lengths.iter().sum())
     }
 
     /// Checks that lists ascend, name other nodes of the graph, and agree with one another.
@@ -190,16 +196,17 @@ impl Graph {
     /// which is subtracted once for each unit of in-degree. The weight of an undirected edge is part
     /// of its hash.
     pub(super) fn check_arcs(&self, context: &Context) -> Result<()> {
-        let key = RandomState::new().hash_one(0);
+        let key = [0, 1].map(|index| RandomState::new().hash_one(index));
         let chunks = self.layout.arcs().div_ceil(CHUNK_ARCS as u64);
         let threads =
             (context.less(self.resident_bytes()).threads() as u64).min(chunks / CHUNKS_A_THREAD).max(1);
-        let shares = context.workers(threads as usize, |thread| {
-            let cut = |thread: usize| {
-                (chunks * thread as u64 / threads * CHUNK_ARCS as u64).min(self.layout.arcs())
-            };
-            self.check_share(cut(thread)..cut(thread + 1), key, context)
+        let cut = |share: u64| (chunks * share / threads * CHUNK_ARCS as u64).min(self.layout.arcs());
+        let mut shares: Vec<_> = (0..threads).map(|_| None).collect();
+        context.share_out(&mut vec![(); shares.len()], (0..).zip(&mut shares), |(), (share, found)| {
+            *found = Some(self.check_share(cut(share)..cut(share + 1), key, context)?);
+            Ok(())
         })?;
+        let shares: Vec<Findings> = shares.into_iter().flatten().collect();
         let mut checksum = crc32fast::Hasher::new();
         shares.iter().for_each(|share| checksum.combine(&share.checksum));
         self.expect_checksum(Part::Arcs, checksum.finalize())?;
@@ -212,7 +219,7 @@ impl Graph {
         )?;
         let mut balance = shares.iter().fold(0u64, |sum, share| sum.wrapping_add(share.balance));
         for (nodes, class) in self.layout.classes().filter(|_| self.is_directed()) {
-            let sum = nodes.fold(0u64, |sum, v| sum.wrapping_add(hash(v, v, key)));
+            let sum = sum(nodes.map(|v| hash(v, v, 0, key)));
             balance = balance.wrapping_sub(sum.wrapping_mul(class.in_degree.into()));
         }
         self.expect(balance == 0, "its lists contradict one another")
@@ -228,51 +235,75 @@ impl Graph {
         self.expect(bound < WEIGHT_LIMIT.into(), "its weights are too large to be added up")
     }
 
-    fn check_share(&self, share: Range<u64>, key: u64, context: &Context) -> Result<Findings> {
+    fn check_share(&self, share: Range<u64>, key: [u64; 2], context: &Context) -> Result<Findings> {
         let mut reader = ArcReader::new(self)?;
-        let mut last = 0;
+        // Entry 0 is the arc before the chunk.
+        let longest = (share.end - share.start).min(CHUNK_ARCS as u64) as usize;
+        let (mut sources, mut targets) = (vec![u32::MAX; 1 + longest + FEW], vec![0; 1 + longest]);
         if share.start > 0 {
-            reader.read(share.start - 1, std::slice::from_mut(&mut last))?;
+            reader.read(share.start - 1, &mut targets[..1])?;
+            self.layout.pieces(share.start - 1..share.start, |v, _, _| sources[0] = v);
         }
         reader.checksum = Some(crc32fast::Hasher::new());
-        let mut buffer = vec![0; (share.end - share.start).min(CHUNK_ARCS as u64) as usize];
-        let mut weights = vec![0; if self.is_weighted() { buffer.len() } else { 0 }];
+        let mut weights = vec![0; if self.is_weighted() { longest } else { 0 }];
         let (mut ordered, mut balance, mut found) = (true, 0u64, WeightFindings::new());
-        let (nodes, directed) = (self.nodes(), self.is_directed());
         for start in share.clone().step_by(CHUNK_ARCS) {
             context.tick(STAGE, start - share.start, Some(share.end - share.start), Unit::Items)?;
-            let end = share.end.min(start + CHUNK_ARCS as u64);
-            let arcs = &mut buffer[..(end - start) as usize];
-            reader.read(start, arcs)?;
-            if let Some(weights) = weights.get_mut(..arcs.len()) {
+            let len = (share.end - start).min(CHUNK_ARCS as u64) as usize;
+            reader.read(start, &mut targets[1..=len])?;
+            if let Some(weights) = weights.get_mut(..len) {
                 reader.read_weights(start, weights)?;
                 found.add(weights, &reader.packed_weights);
             }
-            self.layout.pieces(start..end, |v, piece, starts| {
-                let mut previous = if starts { -1 } else { i64::from(last) };
-                let mut visit = |u: u32, key: u64| {
-                    ordered &= (previous < u.into()) & (u != v);
-                    previous = u.into();
-                    let other = if directed { u } else { v };
-                    let hash = hash(u.min(other), u.max(other), key);
-                    balance = balance.wrapping_add(if u <= other { hash } else { hash.wrapping_neg() });
-                };
-                if directed || weights.is_empty() {
-                    arcs[piece].iter().for_each(|&u| visit(u, key));
-                } else {
-                    let keys = weights[piece.clone()].iter().map(|weight| key ^ weight.wrapping_mul(key | 1));
-                    arcs[piece].iter().zip(keys).for_each(|(&u, key)| visit(u, key));
-                }
-                last = previous as u32;
-                ordered &= last < nodes;
+            self.layout.pieces(start..start + len as u64, |v, piece, _| match piece.len() {
+                ..=FEW => sources[1 + piece.start..][..FEW].fill(v),
+                _ => sources[1..][piece].fill(v),
             });
+            vectorised(
+                #[inline(always)]
+                || {
+                    let (sources, targets) = (&sources[..=len], &targets[..=len]);
+                    ordered &= ascend(sources, targets, self.nodes());
+                    let arcs = sources[1..].iter().zip(&targets[1..]);
+                    balance = balance.wrapping_add(if self.is_directed() {
+                        sum(arcs.map(|(_, &u)| hash(u, u, 0, key)))
+                    } else if weights.is_empty() {
+                        sum(arcs.map(|(&v, &u)| signed_hash(v, u, 0, key)))
+                    } else {
+                        sum(arcs.zip(&weights).map(|((&v, &u), &weight)| signed_hash(v, u, weight, key)))
+                    });
+                },
+            );
+            (sources[0], targets[0]) = (sources[len], targets[len]);
         }
         Ok(Findings { checksum: reader.checksum.unwrap_or_default(), ordered, balance, weights: found })
     }
 }
 
-#[inline]
-fn hash(low: u32, high: u32, key: u64) -> u64 {
-    let wide = u128::from((u64::from(low) << 32 | u64::from(high)) ^ key) * 0x9E37_79B9_7F4A_7C15;
-    (wide >> 64) as u64 ^ wide as u64
+/// Whether each arc but the first names another of the `nodes`, above the one before it in its list.
+#[inline(always)]
+fn ascend(sources: &[u32], targets: &[u32], nodes: u32) -> bool {
+    let arcs = sources.iter().zip(targets).zip(sources[1..].iter().zip(&targets[1..]));
+    let faults =
+        arcs.map(|((&before, &low), (&v, &u))| ((before == v) & (low >= u)) | (u == v) | (u >= nodes));
+    faults.fold(0, |any, fault| any | u32::from(fault)) == 0
+}
+
+#[inline(always)]
+fn sum(hashes: impl Iterator<Item = u64>) -> u64 {
+    hashes.fold(0, u64::wrapping_add)
+}
+
+#[inline(always)]
+fn signed_hash(v: u32, u: u32, weight: u64, key: [u64; 2]) -> u64 {
+    let hash = hash(u.min(v), u.max(v), weight, key);
+    if u <= v { hash } else { hash.wrapping_neg() }
+}
+
+/// Two products of 32-bit halves, which vector instructions have.
+#[inline(always)]
+fn hash(low: u32, high: u32, weight: u64, key: [u64; 2]) -> u64 {
+    let first = u64::from(low ^ key[0] as u32) * u64::from(high ^ (key[0] >> 32) as u32);
+    let mixed = first ^ weight ^ key[1];
+    (mixed & u64::from(u32::MAX)) * (mixed >> 32)
 }

@@ -23,7 +23,7 @@ pub type Node = u32;
 
 /// A simple graph in a `.tss` file, with the labels that its nodes had in the source data.
 ///
-/// It holds little memory: each call maps or reads the edges as its budget allows. Any number of
+/// It holds little memory: each call maps or reads the edges as its memory limit allows. Any number of
 /// threads can use one graph at once. The file must not be changed in place while it is open;
 /// converting again to the same name is safe.
 pub struct Graph {
@@ -181,7 +181,7 @@ impl Graph {
     }
 
     /// As [`Context::require`], for reading thresholds or seeds. These are of no use without a run
-    /// that needs more, so a refusal names a budget that also does for any run but `virads`.
+    /// that needs more, so a refusal names a limit that also does for any run but `virads`.
     pub(crate) fn require_before_run(&self, bytes: u64, context: &Context, task: &str) -> Result<u64> {
         let hubs = self.layout.nodes_from_degree(u8::MAX.into());
         let run = 14 * u64::from(self.nodes()) + 40 * u64::from(hubs) + self.scan_bytes() + (5 << 20);

@@ -1,11 +1,16 @@
 //! Labels in node order, each coded against the one before, in blocks that an index finds.
 
+use std::ops::Range;
+
 use super::graph::Graph;
 use super::header::Part;
+use crate::context::Context;
 use crate::error::Result;
 use crate::label::{Key, MAX_LABEL_BYTES, plain_decimal};
 
 pub(super) const BLOCK_LABELS: u32 = 256;
+/// The labels in one thread's task.
+const RUN_LABELS: u32 = 256 * BLOCK_LABELS;
 /// The most bytes in one label's record.
 const RECORD_BYTES: usize = MAX_LABEL_BYTES + 20;
 const WINDOW_BYTES: usize = 2 * RECORD_BYTES;
@@ -49,7 +54,7 @@ impl Previous {
     }
 
     /// Takes one record off the front of `bytes`; `None` if it is malformed.
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &mut &[u8]) -> Option<Key<'_>> {
         let tag = take_varint(bytes)?;
         if tag % 2 == 0 || tag == FULL {
@@ -88,6 +93,25 @@ fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
     None
 }
 
+impl Graph {
+    /// Has the threads call `each` with their state, a run of nodes and a reader for it, until all
+    /// nodes are done. Returns the states.
+    pub(super) fn share_labels<S: Default + Send>(
+        &self,
+        context: &Context,
+        each: impl Fn(&mut S, Range<u32>, &mut LabelReader<'_>) -> Result<()> + Sync,
+    ) -> Result<Vec<S>> {
+        let firsts = (0..self.nodes()).step_by(RUN_LABELS as usize);
+        let mut states: Vec<S> =
+            (0..context.threads().min(firsts.len()).max(1)).map(|_| S::default()).collect();
+        context.share_out(&mut states, firsts, |state, first| {
+            let end = self.nodes().min(first.saturating_add(RUN_LABELS));
+            each(state, first..end, &mut LabelReader::new(self, end - 1))
+        })?;
+        Ok(states)
+    }
+}
+
 /// Reads labels through a small window on the file. Ascending nodes are the cheapest order.
 pub(super) struct LabelReader<'a> {
     graph: &'a Graph,
@@ -115,7 +139,7 @@ impl<'a> LabelReader<'a> {
         self.offset
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&mut self, v: u32) -> Result<Key<'_>> {
         if v < self.next || v / BLOCK_LABELS > self.next / BLOCK_LABELS {
             self.next = v - v % BLOCK_LABELS;
@@ -127,7 +151,7 @@ impl<'a> LabelReader<'a> {
         self.step()
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Result<Key<'_>> {
         if self.next.is_multiple_of(BLOCK_LABELS) {
             self.previous.start_block();

@@ -111,6 +111,16 @@ impl<'a> Lists<'a> {
         }
     }
 
+    /// The list of `v`, in a scan of all nodes before `end`.
+    #[inline(always)]
+    pub(crate) fn scan(&mut self, v: u32, end: u32) -> Result<List<'_>> {
+        match self {
+            Lists::Streamed(stream) => stream.scan(v, end),
+            Lists::Cached(cache) => cache.stream.scan(v, end),
+            in_memory => in_memory.fetch(v, []),
+        }
+    }
+
     /// The list of `v`, which may lack nodes that are no longer listening, and a way to prefetch
     /// other lists while it is in use.
     #[inline(always)]

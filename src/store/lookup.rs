@@ -1,13 +1,16 @@
-//! From nodes to labels and back, within the memory budget.
+//! From nodes to labels and back, within the memory limit.
 //!
 //! The file has no index by label, and reading labels out of order is slow, so both directions
 //! work in batches: one forward pass over the labels serves as many requests as fit.
+
+use std::hash::BuildHasher;
+use std::sync::Mutex;
 
 use super::graph::{Graph, Node};
 use super::labels::LabelReader;
 use crate::amount::Amount;
 use crate::bits::Bits;
-use crate::context::{Context, Unit};
+use crate::context::{Context, Unit, lock};
 use crate::error::Result;
 use crate::label::{Key, Label, MAX_LABEL_BYTES};
 use crate::sys::Buffer;
@@ -106,28 +109,40 @@ impl Graph {
 
     /// The node of each label, or `None` where the graph has no such label.
     ///
-    /// A call reads all labels once, so ask for many at a time. It takes about 24 bytes a label.
+    /// A call reads all labels once, so ask for many at a time. It takes about 28 bytes a label.
     pub fn find(&self, labels: &[Label<'_>], context: &Context) -> Result<Vec<Option<Node>>> {
         let mut found = vec![None; labels.len()];
-        let batch = 1 << 30;
+        let (batch, hasher) = (1 << 30, foldhash::quality::RandomState::default());
         for (labels, found) in labels.chunks(batch).zip(found.chunks_mut(batch)) {
             // Open addressing: a slot holds 0, or one more than the index of a label.
             let mut slots = Buffer::<u32>::zeroed((2 * labels.len()).next_power_of_two())?;
             let place = |slots: &[u32], key: Key<'_>| {
-                let mut at = key.digest(0) as usize & (slots.len() - 1);
+                let mut at = hasher.hash_one(key) as usize & (slots.len() - 1);
                 while slots[at] != 0 && labels[slots[at] as usize - 1].key() != key {
                     at = (at + 1) & (slots.len() - 1);
                 }
                 at
             };
+            // Most nodes are not asked for, and a bit for each hash tells so without a cache miss.
+            let bits = (8 * slots.len()).min(1 << 31) as u32;
+            let (mut asked, bit) =
+                (Bits::empty(bits)?, |key: Key<'_>| (hasher.hash_one(key) >> 32) as u32 & (bits - 1));
             for (index, label) in labels.iter().enumerate().rev() {
                 let at = place(&slots, label.key());
                 slots[at] = index as u32 + 1;
+                asked.insert(bit(label.key()));
             }
-            self.for_each_key(0..self.nodes(), context, |v, key| {
-                if let Some(index) = slots[place(&slots, key)].checked_sub(1) {
-                    found[index as usize] = Some(v);
+            let shared = Mutex::new(&mut *found);
+            self.share_labels(context, |hits: &mut Vec<(u32, Node)>, nodes, reader| {
+                context.tick("reading labels", nodes.start.into(), Some(self.nodes().into()), Unit::Items)?;
+                for v in nodes {
+                    let key = reader.get(v)?;
+                    if asked.contains(bit(key)) {
+                        hits.extend(slots[place(&slots, key)].checked_sub(1).map(|index| (index, v)));
+                    }
                 }
+                let mut found = lock(&shared);
+                hits.drain(..).for_each(|(index, v)| found[index as usize] = Some(v));
                 Ok(())
             })?;
             for (index, label) in labels.iter().enumerate() {

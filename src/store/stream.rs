@@ -95,6 +95,16 @@ impl<'a> Stream<'a> {
         Ok(self.get(list))
     }
 
+    #[inline(always)]
+    pub(super) fn scan(&mut self, v: u32, end: u32) -> Result<List<'_>> {
+        let list = self.range(v);
+        if !self.holds(&list) {
+            let last = self.range(end - 1).end.min(list.start + CHUNK_ARCS as u64);
+            self.read(list.start..last.max(list.end))?;
+        }
+        Ok(self.get(list))
+    }
+
     #[inline]
     pub(super) fn peek(&self, v: u32) -> &[u32] {
         let list = self.range(v);

@@ -1,9 +1,10 @@
 //! Large arrays whose memory goes back to the system the moment they are dropped.
 //!
-//! An allocator may keep freed blocks, which would break the memory budget from one stage to the
+//! An allocator may keep freed blocks, which would break the memory limit from one stage to the
 //! next. A mapping of its own also lets an array use huge pages, and so miss the TLB less.
 #![allow(unsafe_code)]
 
+use std::alloc::{Layout, handle_alloc_error};
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
 use std::ptr::NonNull;
@@ -29,11 +30,11 @@ unsafe impl<T: Send> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives only shared access to its items.
 unsafe impl<T: Sync> Sync for Buffer<T> {}
 
-impl<T: Zeroable + Copy> Buffer<T> {
+impl<T: Zeroable> Buffer<T> {
     pub(crate) fn zeroed(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < SMALL {
-            let items = Box::leak(vec![T::zeroed(); len].into_boxed_slice());
+            let items = Box::leak((0..len).map(|_| T::zeroed()).collect::<Box<[T]>>());
             return Ok(Buffer { items: items.into(), mapping: None });
         }
         let mut mapping = MmapMut::map_anon(bytes).map_err(Error::io(Path::new("memory"), "allocate"))?;
@@ -44,7 +45,9 @@ impl<T: Zeroable + Copy> Buffer<T> {
         let items = NonNull::slice_from_raw_parts(NonNull::from(&mut mapping[..]).cast(), len);
         Ok(Buffer { items, mapping: Some(mapping) })
     }
+}
 
+impl<T: Zeroable + Copy> Buffer<T> {
     pub(crate) fn try_from_iter(items: impl ExactSizeIterator<Item = T>) -> Result<Self> {
         let mut buffer = Buffer::zeroed(items.len())?;
         buffer.iter_mut().zip(items).for_each(|(slot, item)| *slot = item);
@@ -59,6 +62,13 @@ impl<T: Zeroable + Copy> Buffer<T> {
         let mut buffer = Buffer::zeroed(len)?;
         buffer.fill(item);
         Ok(buffer)
+    }
+}
+
+/// Like a `Vec`, this aborts if the system has no memory left.
+impl<T: Zeroable + Copy> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        self.try_clone().unwrap_or_else(|_| handle_alloc_error(Layout::for_value(&self[..])))
     }
 }
 

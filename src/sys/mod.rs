@@ -8,6 +8,7 @@ mod memory;
 mod output;
 mod prefetch;
 mod scratch;
+mod vectors;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
@@ -17,3 +18,4 @@ pub use output::OutputFile;
 pub(crate) use output::same_file;
 pub(crate) use prefetch::prefetch;
 pub(crate) use scratch::{scratch_file, scratch_folder};
+pub(crate) use vectors::vectorised;

@@ -12,7 +12,7 @@ pub(crate) fn scratch_file(folder: &Path) -> Result<File> {
 }
 
 /// The first writable one of the temporary folder, `/var/tmp`, `near` and the current folder.
-/// Those that are held in memory come last, since files there would defeat the memory budget.
+/// Those that are held in memory come last, since files there would defeat the memory limit.
 pub(crate) fn scratch_folder(near: Option<&Path>) -> PathBuf {
     let temporary = env::temp_dir();
     let folders = [Some(temporary.as_path()), Some(Path::new("/var/tmp")), near, Some(Path::new("."))];

@@ -2,18 +2,21 @@
 
 use std::fmt;
 
+use super::lacking::Lacking;
+use super::rounds::{Messenger, Step};
 use crate::amount::Amount;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
-use crate::problem::{Goal, Packed, Problem, Score, Thresholds};
-use crate::store::{Batch, Demand, Graph, List, Node, Stored};
+use crate::problem::{Goal, Problem, Score, Thresholds};
+use crate::store::{Graph, Node, Stored};
 use crate::sys::Buffer;
 
-/// Nodes and arcs between two reports of progress.
-const TICK: usize = 1 << 19;
+/// Nodes between two reports of progress.
+const TICK: usize = 1 << 12;
 
 /// Whom a set of seeds activates and when, what it costs, and whether it meets a [`Goal`].
+#[derive(Clone)]
 pub struct Activation {
     nodes: u32,
     inactive: Bits,
@@ -22,8 +25,6 @@ pub struct Activation {
     reached: usize,
     /// Where each round ends in `order`, from round 0, which is the seeds.
     ends: Vec<u32>,
-    /// The entries of `order` whose neighbours have been told.
-    served: usize,
     /// Up to the deadline.
     pub(crate) score: Score,
     /// The cost, the value and the total value.
@@ -63,7 +64,7 @@ pub fn verify_goal(
 /// The memory that [`simulate`] takes beside the lists.
 pub(crate) fn simulation_bytes(stored: Stored<'_>) -> u64 {
     let nodes = stored.graph.nodes();
-    Packed::bytes(stored.graph.layout(), stored.is_weighted()) + 8 * u64::from(nodes) + 2 * Bits::bytes(nodes)
+    Lacking::bytes(stored) + 8 * u64::from(nodes) + 2 * Bits::bytes(nodes)
 }
 
 /// `stored` is the graph of `problem`.
@@ -75,15 +76,17 @@ pub(crate) fn simulate(
 ) -> Result<Activation> {
     let nodes = problem.nodes();
     let least = simulation_bytes(stored) + problem.least_list_bytes();
-    let mut lists =
-        problem.lists(context.require(least, || format!("verify a set on {nodes} nodes"))?, context)?;
+    let spare = context.require(least, || format!("verify a set on {nodes} nodes"))?;
+    context.tick("verifying", 0, Some(nodes.into()), Unit::Items)?;
+    let forks = spare.saturating_sub(stored.ample_bytes()) / problem.fork_bytes().max(1);
+    let mut messengers =
+        Messenger::all(problem.lists(spare, context)?, context.threads().min(1 + forks as usize))?;
     let mut state = Activation {
         nodes,
         inactive: Bits::full(nodes)?,
         order: Buffer::zeroed(nodes as usize)?,
         reached: 0,
         ends: Vec::with_capacity(nodes as usize + 1),
-        served: 0,
         score: Score::default(),
         amounts: Default::default(),
         missing: Vec::new(),
@@ -94,41 +97,35 @@ pub(crate) fn simulate(
     state.ends.push(state.reached as u32);
     state.missing = problem.included().filter(|&v| state.inactive.contains(v)).collect();
     state.barred = state.round(0).iter().copied().filter(|&v| problem.is_excluded(v)).collect();
-    let mut lacking = Packed::zeroed(stored.graph.layout(), stored.is_weighted())?;
-    problem.for_each(|v, _, threshold| match threshold {
-        0 => state.turn_active(v),
-        _ => lacking.set(v, threshold),
+    let lacking = Lacking::new(problem, stored)?;
+    problem.for_each(|v, _, threshold| {
+        if threshold == 0 {
+            state.turn_active(v);
+        }
     });
-    let (mut sorter, mut batch, mut work) = (Bits::empty(nodes)?, Batch::EMPTY, TICK);
-    let mut round_end = state.size() as usize;
+    let (mut sorter, mut served, mut round_end) = (Bits::empty(nodes)?, 0, state.size() as usize);
+    let mut reported = 0;
     loop {
-        sorter.sort_if_dense(&mut state.order[state.served..round_end]);
-        while state.served < round_end && state.reached < nodes as usize {
-            if work >= TICK {
-                context.tick("verifying", state.served as u64, Some(nodes.into()), Unit::Items)?;
-                work = 0;
+        let round = &mut state.order[served..round_end];
+        sorter.sort_if_dense(round);
+        round.sort_unstable();
+        while served < round_end && state.reached < nodes as usize {
+            let (active, room) = state.order.split_at_mut(state.reached);
+            let step = Step { lacking: &lacking, inactive: &state.inactive, pending: &active[served..] };
+            let (told, activated) =
+                step.take(round_end - served, |v| problem.out_degree(v), room, &mut messengers, context)?;
+            room[..activated].iter().for_each(|&v| state.inactive.remove(v));
+            (served, state.reached) = (served + told, state.reached + activated);
+            if served >= reported + TICK || context.is_cancelled() {
+                context.tick("verifying", served as u64, Some(nodes.into()), Unit::Items)?;
+                reported = served;
             }
-            state.served += 1;
-            state.pending().get(8).into_iter().for_each(|&soon| lists.expect(soon));
-            let list = lists.get(state.order[state.served - 1], &state)?.0;
-            work += list.len() + 1;
-            let tell = |state: &mut Activation, inactive: List<'_>| {
-                inactive.nodes.iter().for_each(|&u| lacking.prefetch(u));
-                for (u, weight) in inactive.iter() {
-                    match lacking.get(u).saturating_sub(weight) {
-                        0 => state.turn_active(u),
-                        more => lacking.set(u, more),
-                    }
-                }
-                true
-            };
-            list.for_each_batch_in(&mut state, |state| &state.inactive, tell, &mut batch);
         }
         if state.reached == round_end {
             state.judge(problem);
             return Ok(state);
         }
-        (state.served, round_end) = (round_end, state.reached);
+        (served, round_end) = (round_end, state.reached);
         state.ends.push(round_end as u32);
     }
 }
@@ -195,7 +192,7 @@ impl Activation {
         self.inactive.iter()
     }
 
-    /// The nodes that turn active in this round, in no set order. Round 0 is the seeds.
+    /// The nodes that turn active in this round, ascending. Round 0 is the seeds.
     pub fn round(&self, round: u32) -> &[Node] {
         let end = |round: u32| self.ends.get(round as usize).map_or(self.reached, |&end| end as usize);
         &self.order[round.checked_sub(1).map_or(0, end)..end(round)]
@@ -227,16 +224,6 @@ impl Activation {
     }
 }
 
-impl Demand for Activation {
-    fn listening(&self) -> &Bits {
-        &self.inactive
-    }
-
-    fn pending(&self) -> &[u32] {
-        &self.order[self.served..self.reached]
-    }
-}
-
 impl fmt::Debug for Activation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Activation")
@@ -244,5 +231,40 @@ impl fmt::Debug for Activation {
             .field("active", &self.active())
             .field("rounds", &self.rounds())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rule;
+    use crate::rng::Rng;
+
+    #[test]
+    fn large_rounds_follow_the_definition_on_any_threads() {
+        let (mut rng, context) = (Rng::new(1), Context::new());
+        // Squares make hubs of the first labels.
+        let mut label = || (rng.unit().powi(2) * 30_000.0) as u64;
+        let edges: Vec<_> = (0..200_000).map(|_| (label(), label())).collect();
+        for directed in [false, true] {
+            let graph = Graph::from_edges(edges.iter().copied(), directed, &context).unwrap();
+            let thresholds = Thresholds::from_rule(&graph, &Rule::Majority, &context).unwrap();
+            let seeds: Vec<Node> = (0..graph.nodes()).filter(|v| v % 5 < 2).collect();
+            let mut needs: Vec<i64> = (0..graph.nodes()).map(|v| thresholds.get(v).into()).collect();
+            let (mut rounds, mut inactive) =
+                (vec![seeds.clone()], Vec::from_iter((0..graph.nodes()).filter(|v| v % 5 >= 2)));
+            while let Some(last @ [_, ..]) = rounds.last().map(Vec::as_slice) {
+                last.iter().flat_map(|&v| graph.neighbours(v).unwrap()).for_each(|u| needs[u as usize] -= 1);
+                rounds.push(inactive.extract_if(.., |v| needs[*v as usize] <= 0).collect());
+            }
+            assert!(rounds.len() > 4);
+            for threads in [1, 4] {
+                let found = verify(&graph, &thresholds, &seeds, &context.clone().with_threads(threads))
+                    .unwrap()
+                    .clone();
+                assert!((0..).zip(&rounds).all(|(round, nodes)| found.round(round) == nodes));
+                assert!(found.inactive().eq(inactive.iter().copied()));
+            }
+        }
     }
 }

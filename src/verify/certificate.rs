@@ -12,7 +12,10 @@ use crate::problem::Problem;
 use crate::store::{List, Stored};
 
 /// The size of one thread's task.
-const RUN_SIZE: u64 = 1 << 20;
+const RUN_SIZE: u64 = 1 << 18;
+
+/// A list of up to this length is counted whole, since no processor could predict where to stop.
+const SHORT: usize = 8;
 
 /// The least memory that [`order_holds`] takes, with its times.
 pub(crate) fn certificate_bytes(stored: Stored<'_>) -> u64 {
@@ -35,12 +38,12 @@ pub(crate) fn order_holds(
     let threads = context.threads().min(runs.len()).min(1 + (spare / stored.stream_bytes()) as usize);
     let mut workers = (0..threads.max(1)).map(|_| stored.stream()).collect::<Result<Vec<_>>>()?;
     let holds = AtomicBool::new(true);
-    context.share_out(&mut workers, runs.into_iter(), |lists, run| {
+    context.share_out(&mut workers, runs, |lists, run| {
         context.tick("verifying", run.start.into(), Some(nodes.into()), Unit::Items)?;
         let mut outcome = Ok(());
         problem.for_each_in(run.clone(), |v, _, threshold| {
             if outcome.is_ok() && !seeds.contains(v) {
-                outcome = lists.fetch(v, v + 1..run.end).map(|list| {
+                outcome = lists.scan(v, run.end).map(|list| {
                     if !has_support(list, threshold, |u| times[u as usize] < times[v as usize]) {
                         holds.store(false, Ordering::Relaxed);
                     }
@@ -56,6 +59,9 @@ pub(crate) fn order_holds(
 fn has_support(list: List<'_>, threshold: u64, is_earlier: impl Fn(u32) -> bool) -> bool {
     if !list.weights.is_empty() {
         return list.iter().map(|(u, weight)| weight * u64::from(is_earlier(u))).sum::<u64>() >= threshold;
+    }
+    if list.len() <= SHORT {
+        return list.nodes.iter().filter(|&&u| is_earlier(u)).count() as u64 >= threshold;
     }
     let (mut lacking, mut rest) = (threshold as usize, list.nodes);
     // No fewer neighbours than it lacks can satisfy a node, so these need no test between.

@@ -2,6 +2,8 @@
 
 mod activation;
 mod certificate;
+mod lacking;
+mod rounds;
 
 pub use activation::{Activation, verify, verify_goal};
 pub(crate) use activation::{simulate, simulation_bytes};

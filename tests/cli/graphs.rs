@@ -92,3 +92,24 @@ fn generate_follows_its_seed_and_checks_its_parameters() {
     folder.refuses("tss generate clique --nodes 4 --seed 1", "--seed");
     folder.refuses("tss generate clique --nodes 4 -o g.tss", "tss-convert");
 }
+
+#[test]
+fn a_lift_keeps_the_degrees_and_links_its_copies() {
+    let folder = Folder::new();
+    folder.write("g.txt", "a b\nb c\nc a\nc d\n");
+    let lift = |flags| {
+        assert_eq!(
+            folder.json(&format!("tss generate lift g.txt --copies 25 {flags} -o h.txt"))["edges"],
+            100
+        );
+        let mut degrees = [0; 100];
+        folder.read("h.txt").split_whitespace().for_each(|id| degrees[id.parse::<usize>().unwrap()] += 1);
+        degrees.sort_unstable();
+        assert_eq!(degrees[..], [[1; 25], [2; 25], [2; 25], [3; 25]].concat());
+        folder.json("tss info h.txt")
+    };
+    assert_members(&lift("--crossing 0"), &json!({"edges": 100, "largest_component": 4}));
+    assert!(lift("--crossing 1")["largest_component"].as_u64().unwrap() > 4);
+    folder.refuses("tss generate lift g.txt --copies 0", "ask for 1 to");
+    folder.refuses("tss generate lift g.txt --copies 2 -o g.txt", "g.txt");
+}

@@ -1,8 +1,8 @@
 //! Graph files, and the same results from them at any memory budget.
 
-mod budgets;
 mod damage;
 mod golden;
+mod memory;
 
 use std::path::{Path, PathBuf};
 

@@ -13,7 +13,7 @@ use arrow_ipc::reader::{read_dictionary, read_record_batch};
 use arrow_ipc::{Message, root_as_footer, root_as_message};
 use arrow_schema::{DataType, SchemaRef};
 
-use super::tabular::{damaged, guarded, require};
+use super::decoder::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::input::table::{Cells, Table};

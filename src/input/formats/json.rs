@@ -7,7 +7,7 @@ use std::io::{self, BufReader, Read};
 
 use serde_core::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::tabular::read_cells;
+use super::cells::read_cells;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::Job;

@@ -5,6 +5,8 @@ mod adjacency;
 mod arrow;
 #[cfg(feature = "xml")]
 mod attributes;
+mod cells;
+mod decoder;
 mod detect;
 mod dimacs;
 mod edge_list;

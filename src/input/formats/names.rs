@@ -29,7 +29,7 @@ impl Entry {
 pub(super) struct Names {
     text: String,
     entries: Vec<Entry>,
-    /// The bytes that the table takes, or would take if it had not outgrown the budget.
+    /// The bytes that the table takes, or would take if it had not outgrown the limit.
     bytes: u64,
     added: u64,
     /// Whether some node has no name, so that the ids are the labels.

@@ -4,7 +4,7 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::tabular::damaged;
+use super::decoder::damaged;
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::input::table::{Cells, Table, attribute, count, shown};

@@ -17,7 +17,7 @@ use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::tabular::{damaged, guarded, require};
+use super::decoder::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::input::table::{Cells, Producer, Table, folder_keys, names_endpoints, shown};

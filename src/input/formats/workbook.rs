@@ -5,7 +5,8 @@ use std::io::{BufReader, Seek};
 
 use calamine::{Cell, Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 
-use super::tabular::{damaged, guarded, read_cells, require};
+use super::cells::read_cells;
+use super::decoder::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
 use crate::input::bytes::Member;

@@ -2,14 +2,12 @@
 
 use super::headings::{Pairing, named_pair};
 use super::number::is_number;
-use super::rows::{BLANKS, Dialect};
+use super::rows::{BLANKS, Dialect, PUNCTUATION};
 use super::sample::{Sample, SampleRow};
+use super::source::hint;
 use super::spelling::is_numbers;
 use crate::error::Result;
 use crate::input::bytes::{Text, lines};
-
-/// The candidates, the one that is rarest inside labels first.
-pub(super) const PUNCTUATION: [u8; 4] = [b'\t', b';', b'|', b','];
 
 pub(super) fn delimiter_name(delimiter: u8) -> String {
     match delimiter {
@@ -19,17 +17,6 @@ pub(super) fn delimiter_name(delimiter: u8) -> String {
         b';' => "semicolons".to_owned(),
         other => format!("{:?}", char::from(other)),
     }
-}
-
-/// The delimiter of a first line such as `sep=;`, which is meant for Excel.
-fn hint(text: &Text) -> Option<u8> {
-    let (&delimiter, rest) = lines(text.sample()).next()?.strip_prefix(b"sep=")?.split_first()?;
-    (PUNCTUATION.contains(&delimiter) && rest.iter().all(|&byte| byte == delimiter)).then_some(delimiter)
-}
-
-/// The same, and drops that line.
-pub(super) fn take_hint(text: &mut Text) -> Result<Option<u8>> {
-    hint(text).map(|delimiter| text.end_line().map(|()| delimiter)).transpose()
 }
 
 /// The delimiter that the first line gives away, and with it that the file is an edge list: by a

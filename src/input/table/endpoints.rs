@@ -2,8 +2,8 @@
 
 use super::headings::{Pairing, is_attribute, is_default_name, is_index, named_pair, node_rank, squash};
 use super::profile::{Column, profile};
+use super::rows::shown;
 use super::sample::SampleRow;
-use super::spelling::shown;
 
 /// Fewer rows than this can count up, or lack a repeat, by chance.
 const SEVERAL_ROWS: usize = 5;

@@ -1,7 +1,8 @@
 //! What the names of columns mean. Case, spaces and punctuation in a name do not count.
 
-use super::list::Quantity;
-use super::spelling::shown;
+use std::fmt;
+
+use super::rows::shown;
 use crate::error::Error;
 
 const SOURCES: &[&str] = &["source", "src", "from", "start", "origin", "orig", "sender", "quelle", "von"];
@@ -263,4 +264,18 @@ pub(in crate::input) fn folder_keys(path: &str) -> impl Iterator<Item = (&str, &
     let folders = path.rsplit_once(['/', std::path::MAIN_SEPARATOR]).map_or("", |(folders, _)| folders);
     let keys = folders.split(['/', std::path::MAIN_SEPARATOR]).filter_map(|folder| folder.split_once('='));
     keys.map(|(key, value)| (key.rsplit('(').next().unwrap_or(key), value))
+}
+
+/// What a table gives for each node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Threshold,
+    Cost,
+    Value,
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["threshold", "cost", "value"][*self as usize])
+    }
 }

@@ -4,18 +4,18 @@
 //! whose cells are nodes.
 
 use std::collections::HashMap;
-use std::fmt;
 
-use super::delimiter::{PUNCTUATION, sniff_delimiter};
+use super::delimiter::sniff_delimiter;
 use super::headings::{
-    amount_rank, is_attribute, is_default_name, is_flag_name, is_heading, is_index, node_rank, squash,
+    Quantity, amount_rank, is_attribute, is_default_name, is_flag_name, is_heading, is_index, node_rank,
+    squash,
 };
 use super::number::{Decimals, count, is_amount, is_number, whole_number};
 use super::profile::{Column, profile};
-use super::rows::{BLANKS, Dialect, Field, Row, Rows, for_each_row};
+use super::rows::{BLANKS, Dialect, Field, PUNCTUATION, Row, Rows, for_each_row, shown};
 use super::sample::{Sample, SampleRow, numeric_share, spelling};
 use super::source::Table;
-use super::spelling::{Speller, Spelling, shown};
+use super::spelling::{Speller, Spelling};
 use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -33,14 +33,6 @@ const KNOWN_COLUMNS: usize = 16;
 /// As a delimiter, makes each line one field.
 const WHOLE_LINE: u8 = b'\n';
 
-/// What a table gives for each node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Quantity {
-    Threshold,
-    Cost,
-    Value,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ListKind {
     Seeds,
@@ -54,12 +46,6 @@ pub(crate) enum ListKind {
 impl ListKind {
     fn adds_nodes(self) -> bool {
         matches!(self, ListKind::Nodes { .. })
-    }
-}
-
-impl fmt::Display for Quantity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["threshold", "cost", "value"][*self as usize])
     }
 }
 

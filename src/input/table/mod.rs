@@ -21,17 +21,18 @@ mod spelling;
 mod weights;
 
 pub(super) use delimiter::{sniff_delimiter, stated_delimiter};
+pub(crate) use headings::Quantity;
 pub(super) use headings::names_endpoints;
 pub(super) use layout::{EdgeTable, Layout, list_items};
-pub(crate) use list::{Entry, List, ListKind, Quantity};
+pub(crate) use list::{Entry, List, ListKind};
 pub(super) use list::{Find, flag};
 pub(super) use number::{Decimals, count, is_amount, is_number, whole_number};
 pub(super) use preamble::{Counts, Preamble};
+pub(crate) use rows::shown;
 pub(super) use rows::{BLANKS, Dialect, Field, Row, Rows, before_dictionary, for_each_row};
 pub(super) use sample::{Sample, SampleRow, spelling};
 pub(super) use source::{Cells, Table};
 pub use spelling::quote_label;
-pub(crate) use spelling::shown;
 pub(super) use spelling::{Speller, Spelling, is_numbers};
 pub(super) use weights::{WeightField, attribute};
 #[allow(unused_imports, reason = "only readers behind features use these")]

@@ -1,6 +1,6 @@
 //! Numbers as statistics programs and spreadsheets spell them, read without floating point.
 
-use super::spelling::shown;
+use super::rows::shown;
 use crate::amount::{Amount, Flaw};
 use crate::error::{Error, Result};
 

@@ -304,3 +304,28 @@ fn next_unusual(bytes: &[u8], mut at: usize, delimiter: u8) -> usize {
     }
     at
 }
+
+/// A piece of input for a message: short, in quotes, and with control characters escaped.
+pub(crate) fn shown(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
+    let short: String = text.chars().take(60).collect();
+    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
+}
+
+/// Undoes the escapes of `Cells::text`.
+pub(super) fn unescape(text: &str) -> String {
+    let mut characters = text.chars();
+    let mut next = || match characters.next()? {
+        '\\' => characters.next().map(|escaped| match escaped {
+            'n' => '\n',
+            'r' => '\r',
+            '0' => '\0',
+            other => other,
+        }),
+        other => Some(other),
+    };
+    std::iter::from_fn(&mut next).collect()
+}
+
+/// The candidates, the one that is rarest inside labels first.
+pub(super) const PUNCTUATION: [u8; 4] = [b'\t', b';', b'|', b','];

@@ -9,12 +9,11 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
-use super::delimiter::take_hint;
-use super::rows::Dialect;
+use super::rows::{Dialect, PUNCTUATION};
 use crate::amount::Amount;
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::bytes::{Stream, Text, scratch_error, scratch_file};
+use crate::input::bytes::{Stream, Text, lines, scratch_error, scratch_file};
 use crate::input::{ReadOptions, ReadReport};
 
 /// Whole numbers up to these are exact in single and in double precision.
@@ -235,21 +234,6 @@ impl Cells {
     }
 }
 
-/// Undoes the escapes of [`Cells::text`].
-pub(super) fn unescape(text: &str) -> String {
-    let mut characters = text.chars();
-    let mut next = || match characters.next()? {
-        '\\' => characters.next().map(|escaped| match escaped {
-            'n' => '\n',
-            'r' => '\r',
-            '0' => '\0',
-            other => other,
-        }),
-        other => Some(other),
-    };
-    std::iter::from_fn(&mut next).collect()
-}
-
 /// Rows on their way to a scratch file, from a format whose parser cannot pause.
 pub(in crate::input) struct Spool<'a> {
     pub cells: Cells,
@@ -284,6 +268,17 @@ impl<'a> Spool<'a> {
         };
         Table::of_cells(file, format, names, Box::new(producer), context)
     }
+}
+
+/// Drops a first line that is a [`hint`], and returns its delimiter.
+fn take_hint(text: &mut Text) -> Result<Option<u8>> {
+    hint(text).map(|delimiter| text.end_line().map(|()| delimiter)).transpose()
+}
+
+/// The delimiter of a first line such as `sep=;`, which is meant for Excel.
+pub(super) fn hint(text: &Text) -> Option<u8> {
+    let (&delimiter, rest) = lines(text.sample()).next()?.strip_prefix(b"sep=")?.split_first()?;
+    (PUNCTUATION.contains(&delimiter) && rest.iter().all(|&byte| byte == delimiter)).then_some(delimiter)
 }
 
 #[cfg(test)]

@@ -9,8 +9,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::headings::is_source_word;
 use super::number::{Decimal, is_number};
-use super::rows::{Dialect, Field, is_cell_error};
-use super::source::unescape;
+use super::rows::{Dialect, Field, is_cell_error, shown, unescape};
 use crate::error::{Error, Result};
 use crate::input::ReadReport;
 use crate::label::{Key, Label, MAX_LABEL_BYTES};
@@ -222,13 +221,6 @@ fn western(bytes: &[u8]) -> Option<String> {
     }
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     (strays <= bytes.iter().filter(|byte| byte.is_ascii_alphabetic()).count()).then_some(text)
-}
-
-/// A piece of input for a message: short, in quotes, and with control characters escaped.
-pub(crate) fn shown(bytes: &[u8]) -> String {
-    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
-    let short: String = text.chars().take(60).collect();
-    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
 }
 
 /// Whether a field is several numbers with blanks between them.

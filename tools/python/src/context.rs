@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use targetset::{Cancel, Progress, Unit};
+use targetset::{Cancel, Progress, Setting, Unit};
 
-use crate::error::reword;
+use crate::error::keyword;
 
 /// Stage, done, total, unit and best size.
 type Report = (&'static str, u64, Option<u64>, &'static str, Option<u64>);
@@ -32,7 +32,7 @@ impl Context {
         let warnings = Arc::new(Mutex::new(Vec::new()));
         let list = Arc::clone(&warnings);
         inner = inner.with_warnings(move |warning| {
-            list.lock().unwrap_or_else(PoisonError::into_inner).push(reword(warning));
+            list.lock().unwrap_or_else(PoisonError::into_inner).push(Setting::spell_all(warning, keyword));
         });
         if let Some(bytes) = memory {
             inner = inner.with_memory(bytes);
@@ -44,6 +44,12 @@ impl Context {
             inner = inner.with_tmp_dir(folder);
         }
         Context { inner, cancel, latest, warnings }
+    }
+
+    /// The bytes that a size such as `512MiB` stands for, if it is one.
+    #[staticmethod]
+    fn parse_size(text: &str) -> Option<u64> {
+        targetset::parse_size(text).ok()
     }
 
     fn cancel(&self) {

@@ -6,59 +6,21 @@ use pyo3::exceptions::{
     PyFileExistsError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyValueError,
 };
 use pyo3::prelude::*;
-use targetset::Error;
+use targetset::{Error, Setting};
 
-/// The flags that the library's messages name, and what a Python caller writes for each.
-const KEYWORDS: &[(&str, &str)] = &[
-    ("-o or --tmp-dir", "`tmp_dir` or the output's path"),
-    ("--algorithm", "`algorithm`"),
-    ("--bound", "`bound=True`"),
-    ("--budget", "`budget`"),
-    ("--costs", "`costs`"),
-    ("--cover", "`cover`"),
-    ("--default-cost", "`default_cost`"),
-    ("--default-value", "`default_value`"),
-    ("--exclude", "`exclude`"),
-    ("--include", "`include`"),
-    ("--values", "`values`"),
-    ("--within", "`within`"),
-    ("--columns", "`columns`"),
-    ("--default-threshold", "`default_threshold`"),
-    ("--delimiter", "`delimiter`"),
-    ("--directed", "`directed=True`"),
-    ("--encoding", "`encoding`"),
-    ("--force", "`force=True`"),
-    ("--format", "`format`"),
-    ("--header yes", "`header=True`"),
-    ("--header no", "`header=False`"),
-    ("--header", "`header`"),
-    ("--improve", "`improve`"),
-    ("--memory", "`memory`"),
-    ("--nodes", "`nodes`"),
-    ("--sheet", "`sheet`"),
-    ("--start", "`start`"),
-    ("--threads", "`threads`"),
-    ("--threshold", "`threshold`"),
-    ("--time-limit", "`time_limit`"),
-    ("--tmp-dir", "`tmp_dir`"),
-    ("--trace", "`trace`"),
-    ("--weights auto", "`weights=\"auto\"`"),
-    ("--weights count", "`weights=\"count\"`"),
-    ("--weights", "`weights`"),
-];
-
-/// Rewrites the flags in a message as keyword arguments. A flag starts a word, unlike part of a path.
-pub fn reword(message: &str) -> String {
-    let rewrite = |text: String, (flag, keyword): &(&str, &str)| {
-        [' ', '('].iter().fold(text, |text, before| {
-            text.replace(&format!("{before}{flag}"), &format!("{before}{keyword}"))
-        })
-    };
-    KEYWORDS.iter().fold(format!(" {message}"), rewrite).split_off(1)
+/// A setting as a keyword argument.
+pub fn keyword(setting: Setting) -> String {
+    match (setting.name, setting.value) {
+        ("output", _) => "the output's path".into(),
+        (name, None) => format!("`{name}`"),
+        (name, Some("yes")) => format!("`{name}=True`"),
+        (name, Some("no")) => format!("`{name}=False`"),
+        (name, Some(word)) => format!("`{name}={word:?}`"),
+    }
 }
 
 pub fn exception(error: Error) -> PyErr {
-    let message = reword(&error.to_string());
+    let message = error.spelled(keyword);
     match error {
         Error::Io { source, .. } if source.kind() == ErrorKind::OutOfMemory => {
             PyMemoryError::new_err(message)

@@ -11,7 +11,7 @@ use crate::builder::amounts;
 use crate::context::Context;
 use crate::error::{detached, exception, parse};
 use crate::graph::Graph;
-use crate::values::{Number, from_words, reworded, to_words};
+use crate::values::{Number, from_words, to_words, with_keywords};
 
 /// One amount for each node, in the form that [`amounts`] takes.
 type Array = (String, Vec<u8>);
@@ -166,7 +166,7 @@ impl Problem {
         fields.set_item("older_upper_bound", solution.older_upper_bound)?;
         fields.set_item("algorithm", options.algorithm.name())?;
         fields.set_item("methods", solution.methods)?;
-        fields.set_item("notes", reworded(&solution.notes))?;
+        fields.set_item("notes", with_keywords(&solution.notes))?;
         Ok(fields)
     }
 

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use targetset::{Amount, Conversion, Label};
 
-use crate::error::reword;
+use crate::error::keyword;
 
 /// The labels that these integers and strings spell.
 pub fn to_labels(objects: &Bound<'_, PyAny>) -> PyResult<Vec<Label<'static>>> {
@@ -69,11 +69,11 @@ pub fn report<'py>(py: Python<'py>, conversion: &Conversion) -> PyResult<Bound<'
     fields.set_item("self_loops_dropped", conversion.self_loops_dropped)?;
     fields.set_item("duplicates_dropped", conversion.duplicates_dropped)?;
     fields.set_item("bytes", conversion.bytes)?;
-    fields.set_item("detected", reworded(&conversion.detected))?;
-    fields.set_item("warnings", reworded(&conversion.warnings))?;
+    fields.set_item("detected", with_keywords(&conversion.detected))?;
+    fields.set_item("warnings", with_keywords(&conversion.warnings))?;
     Ok(fields)
 }
 
-pub fn reworded(messages: &[String]) -> Vec<String> {
-    messages.iter().map(|message| reword(message)).collect()
+pub fn with_keywords(messages: &[String]) -> Vec<String> {
+    messages.iter().map(|message| targetset::Setting::spell_all(message, keyword)).collect()
 }

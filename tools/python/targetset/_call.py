@@ -5,7 +5,6 @@ from __future__ import annotations
 import errno
 import operator
 import os
-import re
 import sys
 import threading
 import warnings
@@ -102,13 +101,7 @@ def warn(message: str) -> None:
 
 
 def _bytes(size: int | float | str) -> int:
-    """K, M, G, T and KiB to TiB are powers of 1024; kB to TB are powers of 1000."""
-    amount = size
-    if isinstance(size, str) and (
-        match := re.fullmatch(r"(\d*\.?\d+) *(?:([kmgt])(i?b?)|b?)", size.strip().lower())
-    ):
-        number, prefix, ending = match.groups()
-        amount = float(number) * (1000 if ending == "b" else 1024) ** " kmgt".index(prefix or " ")
-    if isinstance(amount, str) or not 1 <= amount < 2**64:
+    amount = _native.Context.parse_size(size) if isinstance(size, str) else size
+    if amount is None or not 1 <= amount < 2**64:
         raise ValueError(f'`memory` is {size!r}; give a number of bytes, or a size such as "512MiB" or "2G"')
     return int(amount)

@@ -1,11 +1,15 @@
 //! `tss generate`: a synthetic edge list, streamed in constant memory.
 
+mod lift;
 mod models;
+mod random;
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use targetset::Unit;
 
+use self::lift::Lift;
 use self::models::Model;
 use crate::common::console::Console;
 use crate::common::exit::Outcome;
@@ -29,10 +33,11 @@ const EDGES_A_TICK: u64 = 1 << 16;
 #[command(after_help = "\
 Examples:
   tss generate gnp --nodes 50 --p 0.3 --seed 7 -o random.txt
-  tss generate power-law --nodes 1e6 --edges 1e7 | tss-convert - -o big.tss")]
+  tss generate power-law --nodes 1e6 --edges 1e7 | tss-convert - -o big.tss
+  tss generate lift town.csv --copies 1000 -o towns.txt")]
 pub struct Args {
     #[command(subcommand)]
-    model: Model,
+    model: Kind,
     /// The edge list to write: tab-separated, or comma-separated for .csv
     #[arg(long, short, value_name = "EDGES", default_value = "-", global = true)]
     output: PathBuf,
@@ -44,17 +49,43 @@ pub struct Args {
     quiet: bool,
 }
 
+#[derive(clap::Subcommand)]
+enum Kind {
+    #[command(flatten)]
+    Model(Model),
+    /// Interlinked copies of a graph; the copies of its target sets are target sets
+    Lift(Lift),
+}
+
 pub fn run(args: &Args) -> Outcome {
     let console = Console::new(args.quiet);
-    let expected = args.model.expected_edges()?;
-    let mut outputs = Outputs::new(&console, &[])?;
+    match &args.model {
+        Kind::Model(model) => {
+            let expected = model.expected_edges()?;
+            write(args, &console, &[], expected, |edge| model.for_each_edge(edge))
+        }
+        Kind::Lift(lift) => {
+            let (graph, edges) = lift.open(&console)?;
+            write(args, &console, &[&lift.graph], edges, |edge| lift.for_each_edge(&graph, edge))
+        }
+    }
+}
+
+fn write(
+    args: &Args,
+    console: &Console,
+    inputs: &[&Path],
+    expected: u64,
+    for_each_edge: impl FnOnce(&mut dyn FnMut(u64, u64) -> io::Result<()>) -> io::Result<()>,
+) -> Outcome {
+    let mut outputs = Outputs::new(console, inputs)?;
     let list = outputs.create("the edge list (-o)", &args.output)?;
     let json = outputs.json(args.json)?;
     let delimiter = if has_ending(&args.output, "csv") { b',' } else { b'\t' };
 
     let mut edges = 0;
     list.fill(|out| {
-        args.model.for_each_edge(|source, target| {
+        for_each_edge(&mut |source, target| {
             edges += 1;
             if edges % EDGES_A_TICK == 0 {
                 console.advance("generating", edges, Some(expected), Unit::Items, None);

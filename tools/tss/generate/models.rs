@@ -2,13 +2,11 @@
 
 use std::io;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
+use super::random::{Random, Seed};
 use crate::common::exit::{Outcome, refuse};
 
 /// As many nodes as a graph file holds.
-const MAX_NODES: u64 = u32::MAX as u64 - 1;
+pub(super) const MAX_NODES: u64 = u32::MAX as u64 - 1;
 
 /// Ranks start here, not at 0, so that the largest hub does not take most of the edges.
 const FIRST_RANK: f64 = 10.0;
@@ -66,13 +64,6 @@ pub struct Size {
     /// The number of nodes, such as 5000 or 1e6
     #[arg(long, short, value_name = "N", value_parser = parse_count)]
     nodes: u64,
-}
-
-#[derive(clap::Args)]
-pub struct Seed {
-    /// The random seed
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
 }
 
 impl Model {
@@ -197,27 +188,8 @@ fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-struct Random(Xoshiro256PlusPlus);
-
-impl Seed {
-    fn stream(&self) -> Random {
-        Random(Xoshiro256PlusPlus::seed_from_u64(self.seed))
-    }
-}
-
-impl Random {
-    /// Uniform in `[0, 1)`.
-    fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn below(&mut self, bound: u64) -> u64 {
-        self.0.next_u64() % bound
-    }
-}
-
 /// A whole number, which may be spelled `1_000_000` or `1e6`.
-fn parse_count(text: &str) -> Result<u64, &'static str> {
+pub(super) fn parse_count(text: &str) -> Result<u64, &'static str> {
     let number = text.replace('_', "").parse::<f64>().ok();
     number
         .filter(|number| (0.0..=1e15).contains(number) && number.fract() == 0.0)
