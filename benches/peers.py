@@ -127,7 +127,14 @@ def verify_both(path: str) -> Result:
     }
 
 
-JOBS: list[Callable[..., Result]] = [load_targetset, load_networkit, load_igraph, solve_numpy, peel_both, verify_both]
+JOBS: list[Callable[..., Result]] = [
+    load_targetset,
+    load_networkit,
+    load_igraph,
+    solve_numpy,
+    peel_both,
+    verify_both,
+]
 
 
 def run(command: list[str | Path], timeout: float) -> Result | None:
