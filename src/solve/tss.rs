@@ -11,16 +11,13 @@ use crate::problem::Problem;
 use crate::sys::vectorised;
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {
-    match problem.is_plain() {
-        true => {
-            let graph = Peel::<PackedState<Tss>>::new(problem, context)?;
-            vectorised(
-                #[inline(always)]
-                || three_cases(graph),
-            )
-        }
-        false => three_cases(Peel::<WeightedState<Tss>>::new(problem, context)?),
-    }
+    vectorised(
+        #[inline(always)]
+        || match problem.is_plain() {
+            true => three_cases(Peel::<PackedState<Tss>>::new(problem, context)?),
+            false => three_cases(Peel::<WeightedState<Tss>>::new(problem, context)?),
+        },
+    )
 }
 
 #[inline(always)]

@@ -56,7 +56,10 @@ impl<'a> ArcReader<'a> {
             let stored = index.stored(start..start + weights.len() as u64);
             self.packed_weights.resize((stored.end - stored.start) as usize, 0);
             self.graph.read_part(Part::Weights, stored.start, &mut self.packed_weights)?;
-            index.decode(&self.packed_weights, stored.start, start, weights);
+            sys::vectorised(
+                #[inline(always)]
+                || index.decode(&self.packed_weights, stored.start, start, weights),
+            );
         }
         Ok(())
     }

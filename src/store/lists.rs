@@ -148,7 +148,7 @@ impl<'a> Lists<'a> {
     #[inline(always)]
     pub(crate) fn expect(&self, v: u32) {
         match self {
-            Lists::Mapped(mapped) => mapped.near().expect(v),
+            Lists::Mapped(mapped) => mapped.expect(v),
             Lists::Arrays(adjacency) => prefetch(&adjacency.nodes, adjacency.offsets[v as usize]),
             Lists::Streamed(_) => {}
             Lists::Cached(cache) => cache.expect(v),
@@ -174,6 +174,16 @@ impl Mapped<'_> {
     #[inline(always)]
     fn near(&self) -> Near<'_> {
         Near(Some((self.layout, bytemuck::cast_slice(&self.arcs))))
+    }
+
+    #[inline(always)]
+    fn expect(&self, v: u32) {
+        self.near().expect(v);
+        if let Some(weights) = &self.weights {
+            let bytes = self.stored.graph.weight_index.stored(self.layout.range(v));
+            prefetch(weights, bytes.start as usize);
+            prefetch(weights, bytes.end as usize);
+        }
     }
 
     #[inline(always)]

@@ -83,7 +83,7 @@ impl WeightIndex {
 
     /// Fills `weights` with those of the arcs from position `start`. `bytes` are the section's from
     /// `offset` on, and include what [`WeightIndex::stored`] gives for these arcs.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode(&self, bytes: &[u8], offset: u64, mut start: u64, mut weights: &mut [u64]) {
         while !weights.is_empty() {
             let in_block = weights.len().min(BLOCK_ARCS - (start % BLOCK_ARCS as u64) as usize);
@@ -91,7 +91,7 @@ impl WeightIndex {
             let (first, width) = self.locate(start);
             let (mut bit, mask) = ((first - 8 * offset) as usize, (1 << width) - 1);
             for weight in now {
-                *weight = (window(&bytes[bit / 8..]) >> (bit % 8)) as u64 & mask;
+                *weight = bits_from(bytes, bit, width) & mask;
                 bit += width as usize;
             }
             (start, weights) = (start + in_block as u64, later);
@@ -99,12 +99,15 @@ impl WeightIndex {
     }
 }
 
-/// The first 16 of `bytes`, with zeros past their end.
+/// At least `width` bits from position `bit` on, with zeros past the end of `bytes`.
 #[inline(always)]
-fn window(bytes: &[u8]) -> u128 {
-    match bytes.first_chunk() {
-        Some(&chunk) => u128::from_le_bytes(chunk),
-        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u128::from(byte)),
+fn bits_from(bytes: &[u8], bit: usize, width: u64) -> u64 {
+    match bytes.get(bit / 8..bit / 8 + 8) {
+        Some(word) if width <= 57 => bytemuck::pod_read_unaligned::<u64>(word).to_le() >> (bit % 8),
+        _ => {
+            let bytes = bytes[bit / 8..].iter().take(9).rev();
+            (bytes.fold(0, |word, &byte| word << 8 | u128::from(byte)) >> (bit % 8)) as u64
+        }
     }
 }
 
