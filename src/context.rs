@@ -14,6 +14,10 @@ use crate::sys;
 /// Resident bytes that no plan counts: code, stacks, the allocator's slack and small buffers.
 const OVERHEAD: u64 = 7 << 20;
 
+/// What a cache leaves free beyond that. The system maps code in large pieces, so more of it may be
+/// resident than has run.
+const CODE_MARGIN: u64 = 5 << 20;
+
 /// Bytes of memory that justify one more thread.
 const BYTES_A_THREAD: u64 = 4 << 20;
 
@@ -198,9 +202,10 @@ impl Context {
         self.clone().with_cancel(Cancel::new())
     }
 
-    /// Refuses `task` unless `bytes` fit, and returns the bytes left over.
+    /// Refuses `task` unless `bytes` fit, and returns the bytes that it may fill beyond them.
     pub(crate) fn require(&self, bytes: u64, task: impl FnOnce() -> String) -> Result<u64> {
-        self.spendable().checked_sub(bytes).ok_or_else(|| Error::Memory {
+        let left = self.spendable().checked_sub(bytes);
+        left.map(|left| left.saturating_sub(CODE_MARGIN)).ok_or_else(|| Error::Memory {
             task: task(),
             needed: Context::limit_for(bytes.saturating_add(self.held)),
             budget: self.memory,

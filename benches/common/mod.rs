@@ -93,7 +93,8 @@ impl Bench {
         Some(format!("generate power-law --nodes {nodes} --edges {edges} --exponent 2.333"))
     }
 
-    /// Runs a line that begins with `tss` or `tss-convert`, is split at spaces and must succeed.
+    /// Runs a line that begins with `tss` or `tss-convert`, is split at spaces, and must succeed within
+    /// its `--memory`.
     pub fn run(&self, line: &str) -> Run {
         self.run_on(line, Stdio::null())
     }
@@ -102,7 +103,12 @@ impl Bench {
         let mut words = line.split_whitespace();
         let program = if words.next() == Some("tss") { TSS } else { CONVERT };
         let arguments: Vec<_> = words.chain(["--json", "--quiet"]).collect();
-        Run::measure(program, &arguments, &self.folder, input)
+        let run = Run::measure(program, &arguments, &self.folder, input);
+        if let Some(pair) = arguments.windows(2).find(|pair| pair[0] == "--memory") {
+            let limit = targetset::parse_size(pair[1]).unwrap() as f64 / f64::from(1 << 20);
+            assert!(run.peak_mib <= limit, "{line} took {} MiB", run.peak_mib);
+        }
+        run
     }
 
     /// Of five runs, or three long ones, the middle one by `key`.

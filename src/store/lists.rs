@@ -55,6 +55,9 @@ impl<'a> Stored<'a> {
 
     /// The lists in `bytes` of memory, which is at least [`Stored::least_bytes`].
     pub(crate) fn open(self, bytes: u64, context: &Context) -> Result<Lists<'a>> {
+        if bytes < 2 * self.ample_bytes() {
+            sys::release_freed();
+        }
         match self.mapped_bytes() {
             Some(mapped) if mapped <= bytes => self.map(),
             _ => Ok(Lists::Cached(Box::new(Cache::new(self, bytes, context)?))),

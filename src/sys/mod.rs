@@ -3,6 +3,7 @@
 
 mod buffer;
 mod file;
+mod heap;
 mod map;
 mod memory;
 mod output;
@@ -12,6 +13,7 @@ mod vectors;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
+pub(crate) use heap::release_freed;
 pub(crate) use map::map;
 pub(crate) use memory::{available_memory, process_limit};
 pub use output::OutputFile;

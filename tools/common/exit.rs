@@ -54,7 +54,9 @@ impl From<targetset::Error> for Failure {
 pub fn run(command: impl FnOnce() -> Outcome<ExitCode> + UnwindSafe) -> ExitCode {
     // With a handler in place, a write past the file-size limit fails instead of killing us.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    process::fit_address_limit();
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        process::share_arena();
+    }
     let report_panic = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         if process::graph_changed().is_none() {

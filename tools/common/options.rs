@@ -76,6 +76,7 @@ impl Resources {
     pub fn context(&self) -> Outcome<Context> {
         let mut context = Context::new();
         if let Some(bytes) = self.memory {
+            super::process::share_arena();
             context = context.with_memory(bytes);
         }
         if let Some(threads) = self.threads {

@@ -21,12 +21,13 @@ struct Watched {
 
 static WATCHED: OnceLock<Watched> = OnceLock::new();
 
-/// Under `ulimit -v`, stops glibc from reserving 64 MiB of addresses for each thread's allocations.
-pub fn fit_address_limit() {
+/// Makes all threads allocate from one arena of glibc. An arena for each reserves 64 MiB of addresses,
+/// and keeps up to as much freed memory resident. Call it before any thread starts.
+pub fn share_arena() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
-        // SAFETY: `mallopt` takes two integers, and locks the allocator while it changes a setting.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    // SAFETY: `mallopt` takes two integers, and locks the allocator while it changes a setting.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
     }
 }
 
