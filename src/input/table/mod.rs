@@ -3,7 +3,7 @@
 //! A [`Table`] is text, or typed cells that `source` writes as text. All guesses rest on a
 //! [`Sample`] of its first rows. `delimiter` and `header` find the rows of data, `profile` describes
 //! their columns, and `endpoints` chooses two and judges the choice. `layout` gathers the result
-//! for an edge list, and `list` does the same for a table of nodes.
+//! for an edge list, and `list_layout` guesses for a table of nodes, whose rows `list` reads.
 
 mod delimiter;
 mod endpoints;
@@ -11,6 +11,7 @@ mod header;
 mod headings;
 mod layout;
 mod list;
+mod list_layout;
 mod number;
 mod preamble;
 mod profile;
@@ -24,8 +25,9 @@ pub(super) use delimiter::{sniff_delimiter, stated_delimiter};
 pub(crate) use headings::Quantity;
 pub(super) use headings::names_endpoints;
 pub(super) use layout::{EdgeTable, Layout, list_items};
-pub(crate) use list::{Entry, List, ListKind};
-pub(super) use list::{Find, flag};
+pub(crate) use list::{Entry, List};
+pub(crate) use list_layout::ListKind;
+pub(super) use list_layout::{Find, flag};
 pub(super) use number::{Decimals, count, is_amount, is_number, whole_number};
 pub(super) use preamble::{Counts, Preamble};
 pub(crate) use rows::shown;
