@@ -103,10 +103,11 @@ impl<'a> WorkLimit<'a> {
     /// Runs `task` on at most `work` of the steps that are left.
     pub(crate) fn share<T>(&mut self, work: u64, task: impl FnOnce(&mut WorkLimit<'a>) -> T) -> T {
         let (outer, last) = (self.span, self.span.last.min(self.done.saturating_add(work)));
-        let started = if outer.deadline.is_some() { Instant::now() } else { outer.started };
-        self.span = Span { first: self.done, last, started, ..outer };
+        self.span = Span { first: self.done, last, started: Instant::now(), ..outer };
         let result = task(self);
         self.span = outer;
+        // A task that is cut short may not have taken a step, and so not have polled.
+        self.stopped = self.must_stop(Instant::now());
         result
     }
 
@@ -138,5 +139,20 @@ impl<'a> WorkLimit<'a> {
             self.context.report(progress);
         }
         self.stopped = self.must_stop(now);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_deadline_is_noticed_after_a_task_that_took_no_step() {
+        let context = Context::new();
+        for (deadline, is_reached) in [(Some(Instant::now()), true), (None, false)] {
+            let mut limit = WorkLimit::new(u64::MAX, &context).until(deadline);
+            limit.share(100, |_| ());
+            assert_eq!(limit.is_reached(), is_reached);
+        }
     }
 }
