@@ -81,12 +81,24 @@ impl<'a, S: Support> Cascade<'a, S> {
         let spare = problem
             .stored()
             .map_or(Ok(0), |_| context.require(least, || format!("solve a graph of {nodes} nodes")))?;
+        Cascade::with_lists(problem, problem.lists(spare, context)?, seeds, observer, context)
+    }
+
+    /// As [`Cascade::new`], for a caller that has the lists, and has planned the memory.
+    pub(crate) fn with_lists(
+        problem: &'a Problem<'a>,
+        lists: Lists<'a>,
+        seeds: impl IntoIterator<Item = u32>,
+        observer: &mut impl Observer<S>,
+        context: &'a Context,
+    ) -> Result<Cascade<'a, S>> {
+        let nodes = problem.nodes();
         let (order, inactive, sorter) =
             (Buffer::zeroed(nodes as usize)?, Bits::full(nodes)?, Bits::empty(nodes)?);
         let mut run = Cascade {
             problem,
             context,
-            lists: problem.lists(spare, context)?,
+            lists,
             needs: Buffer::zeroed(nodes as usize)?,
             rounds: Buffer::zeroed(problem.within.map_or(0, |_| nodes as usize))?,
             seeds: Bits::empty(nodes)?,

@@ -3,7 +3,7 @@
 //! The threads try a batch against a frozen order. One thread then commits the successes in turn,
 //! unless an earlier one has got in their way, so no result depends on the threads. Most trials fail.
 
-use super::order::{Order, Place, SEED};
+use super::order::{Order, Place, SEED, check};
 use super::trial::{Trial, Workspace};
 use crate::engine::NEVER;
 use crate::error::Result;
@@ -22,6 +22,10 @@ const CHANGES_SHARE: usize = 16;
 
 /// The work of a batch that is worth waking other threads for.
 const SHARED_WORK: usize = 1 << 14;
+
+/// The passes of exchanges between two replays. An exchange delays nodes and seldom advances them,
+/// so they lose their slack, and ever fewer seeds can go.
+const REPLAY_PASSES: u64 = 6;
 
 /// The memory for the changes of a batch, for each unit of a trial's capacity.
 pub(super) fn batch_bytes<S>() -> u64 {
@@ -61,17 +65,29 @@ pub(super) struct Exchange<'a, S> {
     pub(super) order: Order<'a, S>,
     pub(super) score: Score,
     pub(super) rng: Rng,
+    /// The work since the last replay.
+    work: u64,
 }
 
 impl<'a, S: Support> Exchange<'a, S> {
     pub(super) fn new(mut order: Order<'a, S>, stream: u64) -> Result<Exchange<'a, S>> {
         order.put_seeds_first()?;
-        Ok(Exchange { score: order.score(), order, rng: Rng::new(stream) })
+        Ok(Exchange { score: order.score(), order, rng: Rng::new(stream), work: 0 })
     }
 
     /// The seeds that may go, in the order of the file.
     pub(super) fn seeds(&self) -> Vec<u32> {
         self.order.seeds().filter(|&v| !self.order.problem.is_included(v)).collect()
+    }
+
+    fn replay_if_due(&mut self, limit: &mut WorkLimit) -> Result<()> {
+        let size = self.order.problem.size();
+        if self.work >= REPLAY_PASSES * size && self.order.can_replay() {
+            self.order.replay()?;
+            (self.score, self.work) = (self.order.score(), 0);
+            let _ = limit.spend(size as usize);
+        }
+        Ok(())
     }
 
     /// Runs `attempt` for each of `seeds` that still is one, as far as the limit goes. Returns
@@ -82,7 +98,8 @@ impl<'a, S: Support> Exchange<'a, S> {
         limit: &mut WorkLimit,
         attempt: impl Fn(&mut Trial<S>, u32, &mut Rng) -> Result<Outcome> + Sync,
     ) -> Result<Vec<u32>> {
-        let Order { problem, context, places, workers, horizon, capacity, .. } = &mut self.order;
+        self.replay_if_due(limit)?;
+        let Order { problem, context, deadline, places, workers, horizon, capacity, .. } = &mut self.order;
         let mut spaces: Vec<_> =
             workers.iter_mut().map(|lists| Workspace::new(lists, *capacity, *horizon)).collect();
         let trials = (self.score.size as usize / FEWEST_BATCHES / TASKS).clamp(1, TRIALS);
@@ -103,7 +120,7 @@ impl<'a, S: Support> Exchange<'a, S> {
                        seed: u32,
                        found: &mut Findings<S>,
                        room| {
-                if places[seed as usize].time != SEED || context.is_cancelled() {
+                if places[seed as usize].time != SEED || check(context, *deadline).is_err() {
                     return Ok(());
                 }
                 let mut trial = Trial::new(problem, places, space, score);
@@ -153,6 +170,7 @@ impl<'a, S: Support> Exchange<'a, S> {
                 found.successes.clear();
                 found.changes.clear();
             }
+            self.work += (work + batch.len()) as u64;
             let _ = limit.spend(work + batch.len());
         }
         Ok(undecided)

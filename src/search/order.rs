@@ -9,7 +9,7 @@ use super::power::Power;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
-use crate::engine::NEVER;
+use crate::engine::{Cascade, NEVER};
 use crate::error::{Error, Result};
 use crate::problem::{Neighbours, Problem, Score, Support};
 use crate::sys::Buffer;
@@ -100,6 +100,21 @@ impl<'a, S: Support> Order<'a, S> {
         let is_first = |v: &u32| self.problem.within.is_some() || self.problem.is_included(*v);
         seeds.iter().filter(is_first).for_each(|v| times[v as usize] = SEED);
         self.set_times(&times)
+    }
+
+    /// Whether the lists are in memory, and a run of the process fits beside them.
+    pub(super) fn can_replay(&self) -> bool {
+        let bytes = Cascade::<S>::bytes(self.problem) + 4 * u64::from(self.problem.nodes());
+        self.workers[0].is_in_memory() && bytes <= self.room
+    }
+
+    /// Runs the process from the seeds, and takes over its order.
+    pub(super) fn replay(&mut self) -> Result<()> {
+        let lists = self.workers[0].targets.fork()?;
+        let cascade = Cascade::<S>::with_lists(self.problem, lists, self.seeds(), &mut (), self.context)?;
+        let (seeds, times) = cascade.into_times()?;
+        self.load(&seeds, &times)?;
+        self.put_seeds_first()
     }
 
     /// Moves all seeds to the start, where they help most.

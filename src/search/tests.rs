@@ -109,6 +109,19 @@ fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
 }
 
 #[test]
+fn a_replay_adds_no_seed_and_counts_all_that_the_seeds_reach() {
+    for_each_order(600, 120, |mut order, rng, limit| {
+        order.set_penalties(0.0, 1.0).unwrap();
+        order.sweep(rng.next_u64(), limit).unwrap();
+        let before: Vec<u32> = order.seeds().collect();
+        order.replay().unwrap();
+        check(&order, true);
+        assert!(order.seeds().all(|v| before.contains(&v) && order.places[v as usize].time == SEED));
+        assert_eq!(order.score().active, score(order.problem, &before).active, "{:?}", order.problem);
+    });
+}
+
+#[test]
 fn evictions_keep_the_slack_and_the_score() {
     for_each_order(2000, 60, |order, rng, limit| {
         if !order.problem.is_classic() {
