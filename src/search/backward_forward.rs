@@ -31,7 +31,8 @@ const WHOLE_SIZE: u64 = 1 << 17;
 /// The most nodes in a window for which the places of the backward half fit their type.
 const MOST_NODES: u32 = 1 << 30;
 
-/// The chance that a window with no seeds is treated. One with that share of the usual seeds always is.
+/// The chance that a window with no seeds is treated, if the lists are in memory. One with that share
+/// of the usual seeds always is.
 const LEAST_CHANCE: f64 = 0.25;
 
 /// The steps of work for each unit of a window's size.
@@ -89,10 +90,12 @@ impl<S: Support> Order<'_, S> {
         let (active, seeds) = (next[next.len() - 1], windows.iter().map(|window| window.seeds).sum::<u32>());
         let step = self.span() / active.max(1);
         // Most of the order is the avalanche that follows the last seeds, where there is little to gain.
+        // On disk, each window costs a read of the whole file.
+        let least = if self.workers[0].is_in_memory() { LEAST_CHANCE } else { 0.0 };
         let is_worth = |window: &Window, rng: &mut Rng| {
             let share = f64::from(window.seeds) / f64::from(seeds.max(1)) * windows.len() as f64;
             let fits = window.bytes::<S>(self.problem) <= self.room && window.nodes <= MOST_NODES;
-            fits && rng.unit() < LEAST_CHANCE + share / LEAST_CHANCE
+            fits && rng.unit() < least + share / LEAST_CHANCE
         };
         let tasks: Vec<_> = windows.iter().map(|window| (*window, is_worth(window, rng))).collect();
         let work = tasks

@@ -40,8 +40,9 @@ const METHODS: [&str; 5] = ["prune", "anneal", "evict", "swap", "refill"];
 /// The least and the most capacity of a trial.
 const CAPACITY: (u64, u64) = (1 << 10, 1 << 17);
 
-/// Beyond this width, pruning ends with the first pass that drops no seed.
+/// Beyond this width, pruning ends with the first pass that saves no more than this share of the cost.
 const PATIENT_WIDTH: usize = 256;
+const LEAST_SAVING: f32 = 0.004;
 
 /// The passes over the problem from which annealing pays: if an avalanche relies on all seeds, if on
 /// none, and if exchanges are weak, as they are under a deadline or with the lists on disk.
@@ -55,6 +56,9 @@ const ANNEALING: (f32, f32) = (0.3, 0.8);
 /// The point of the schedule from which the best order is annealed, unless an avalanche relies on its seeds.
 const WARM: f32 = 0.6;
 
+/// The passes that cooling from the hottest start takes. With the lists on disk, a shorter cycle starts colder.
+const COOLING_PASSES: f32 = 130.0;
+
 /// Evictions replace the heat bath where the thresholds ask for more than this share of all weight.
 const TIGHT: f64 = 0.62;
 
@@ -65,8 +69,8 @@ const EVICTIONS: [(f64, [f32; 2]); 2] = [(0.6, [0.12, 0.06]), (0.9, [0.35, 0.1])
 /// The passes of evictions between two backward–forward passes.
 const EVICTION_PASSES: u64 = 30;
 
-/// The sweeps between two backward–forward passes.
-const SWEEPS: usize = 4;
+/// The sweeps between two backward–forward passes: with the lists in memory, and on disk.
+const SWEEPS: (usize, usize) = (4, 2);
 
 /// The cycles that run side by side on a small problem, if the result must not depend on the threads.
 const REPRODUCIBLE_CYCLES: u64 = 2;
@@ -194,8 +198,12 @@ impl<'s> Search<'s, '_> {
         } else if pays && !limit.is_reached() {
             let share = ANNEALING.0 + (ANNEALING.1 - ANNEALING.0) * far;
             let share = if is_near { share } else { share.midpoint(1.0) };
-            let (mut order, mut from) =
-                (exchange.order, if self.problem.is_classic() { WARM * (1.0 - far) } else { WARM });
+            let heat = match self.problem.is_classic() {
+                true if is_near => far,
+                true => far.min(passes / COOLING_PASSES),
+                false => 0.0,
+            };
+            let (mut order, mut from) = (exchange.order, WARM * (1.0 - heat));
             if self.cycle.restarts && self.cycle.index % 2 == 1 && self.problem.is_classic() {
                 drop(order);
                 (order, from) = (self.restart(limit)?, 0.0);
@@ -312,7 +320,7 @@ impl<'s> Search<'s, '_> {
         }
     }
 
-    /// Prunes up to `width`, and beyond [`PATIENT_WIDTH`] for as long as each pass drops a seed.
+    /// Prunes up to `width`, and beyond [`PATIENT_WIDTH`] for as long as each pass pays.
     fn prune<S: Support>(
         &mut self,
         exchange: &mut Exchange<S>,
@@ -325,7 +333,8 @@ impl<'s> Search<'s, '_> {
             self.note("prune");
             pruning.pass(exchange, limit)?;
             self.offer_gain(&exchange.order, exchange.score, limit);
-            if pruning.width > PATIENT_WIDTH && exchange.score == before {
+            let saving = before.cost.saturating_sub(exchange.score.cost) as f32;
+            if pruning.width > PATIENT_WIDTH && saving <= LEAST_SAVING * before.cost as f32 {
                 break;
             }
         }
@@ -341,6 +350,7 @@ impl<'s> Search<'s, '_> {
     ) -> Result<Order<'s, S>> {
         self.note("anneal");
         let (typical_cost, mut set_at) = (self.typical_cost(), f32::MIN);
+        let sweeps = if order.workers[0].is_in_memory() { SWEEPS.0 } else { SWEEPS.1 };
         loop {
             if self.problem.within.is_none() {
                 let _ = limit.spend(order.backward_forward(&mut self.rng)?);
@@ -350,7 +360,7 @@ impl<'s> Search<'s, '_> {
             if limit.spend(self.problem.nodes() as usize).is_err() {
                 break;
             }
-            for _ in 0..SWEEPS {
+            for _ in 0..sweeps {
                 let progress = limit.used() as f32;
                 if progress > set_at + 0.01 {
                     order.set_penalties(from + (1.0 - from) * progress, typical_cost)?;
