@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use super::amounts::Amounts;
 use super::goal::Goal;
-use super::neighbours::Neighbours;
 use super::packed::HUB_DEGREE;
+use super::score::{Aim, Score};
 use super::thresholds::Thresholds;
 use super::totals::add_totals;
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::shown;
-use crate::store::{Adjacency, Graph, List, Lists, Stored};
+use crate::store::{Adjacency, Graph, Stored};
 
 /// The work of visiting a node, in arcs.
 const NODE_SIZE: u64 = 4;
@@ -46,41 +46,6 @@ pub(super) struct Arrays {
     pub(super) sources: Option<Adjacency>,
     /// Less the weight from nodes that are taken as active, which can make them negative.
     pub(super) thresholds: Vec<i64>,
-}
-
-/// What makes a set an answer, and one answer better than another. Amounts are in units.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aim {
-    /// The least cost that activates every node.
-    Everyone,
-    /// The least cost that activates this much value.
-    Cover(u128),
-    /// The most value at this cost or less.
-    Budget(u128),
-}
-
-/// What a set costs and reaches, in units.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Score {
-    pub(crate) cost: u128,
-    pub(crate) value: u128,
-    pub(crate) size: u32,
-    pub(crate) active: u32,
-}
-
-impl Score {
-    /// This score with the change from `before` to `after`, unless a part of it would be negative.
-    pub(crate) fn shifted(self, before: Score, after: Score) -> Option<Score> {
-        let count = |own: u32, before: u32, after: u32| {
-            (i64::from(own) + i64::from(after) - i64::from(before)).try_into().ok()
-        };
-        Some(Score {
-            cost: (self.cost + after.cost).checked_sub(before.cost)?,
-            value: (self.value + after.value).checked_sub(before.value)?,
-            size: count(self.size, before.size, after.size)?,
-            active: count(self.active, before.active, after.active)?,
-        })
-    }
 }
 
 impl<'a> Problem<'a> {
@@ -360,87 +325,11 @@ impl<'a> Problem<'a> {
     }
 
     #[inline]
-    fn arrays(&self) -> &Arrays {
+    pub(super) fn arrays(&self) -> &Arrays {
         match &self.network {
             Network::Loaded(arrays) => arrays,
             Network::Stored(..) => panic!("the lists of a stored problem are read through `lists`"),
         }
-    }
-
-    /// The nodes that `v` influences, with weights, in a problem that is in arrays.
-    #[inline]
-    pub(crate) fn outgoing(&self, v: u32) -> List<'_> {
-        self.arrays().targets.list(v)
-    }
-
-    /// The nodes that influence `v`, with weights, in a problem that is in arrays.
-    #[inline]
-    pub(crate) fn incoming(&self, v: u32) -> List<'_> {
-        let arrays = self.arrays();
-        arrays.sources.as_ref().unwrap_or(&arrays.targets).list(v)
-    }
-
-    #[inline]
-    pub(crate) fn targets(&self, v: u32) -> &[u32] {
-        self.outgoing(v).nodes
-    }
-
-    #[inline]
-    pub(crate) fn sources(&self, v: u32) -> &[u32] {
-        self.incoming(v).nodes
-    }
-
-    /// The least memory in which the lists can be read.
-    pub(crate) fn least_list_bytes(&self) -> u64 {
-        self.stored().map_or(0, Stored::least_bytes)
-    }
-
-    /// The memory in which all lists are at hand.
-    pub(crate) fn ample_list_bytes(&self) -> u64 {
-        self.stored().map_or(0, Stored::ample_bytes)
-    }
-
-    /// The memory of one more thread's [`Lists::fork`] or [`Neighbours::fork`].
-    pub(crate) fn fork_bytes(&self) -> u64 {
-        self.stored().map_or(0, |stored| stored.stream_bytes() * (1 + u64::from(self.is_directed())))
-    }
-
-    /// The lists of targets, in the least memory and `spare` bytes more.
-    pub(crate) fn lists(&self, spare: u64, context: &Context) -> Result<Lists<'_>> {
-        match &self.network {
-            Network::Stored(stored, _) => stored.open(stored.least_bytes() + spare, context),
-            Network::Loaded(arrays) => Ok(Lists::Arrays(&arrays.targets)),
-        }
-    }
-
-    /// The lists of targets in [`Problem::fork_bytes`], for reading in the order of the nodes.
-    pub(crate) fn stream(&self, context: &Context) -> Result<Lists<'_>> {
-        self.stored().map_or_else(|| self.lists(0, context), Stored::stream)
-    }
-
-    /// The memory with which [`Problem::neighbours`] has all lists at hand, if any does.
-    pub(crate) fn mapped_bytes(&self) -> Option<u64> {
-        self.stored().map_or(Some(0), |stored| stored.mapped_bytes().filter(|_| !self.is_directed()))
-    }
-
-    /// The lists in both directions of a problem that is in arrays.
-    pub(crate) fn in_arrays(&self) -> Neighbours<'_> {
-        let Arrays { targets, sources, .. } = self.arrays();
-        Neighbours { targets: Lists::Arrays(targets), sources: sources.as_ref().map(Lists::Arrays) }
-    }
-
-    /// The lists in both directions: mapped if that takes at most `room`, and otherwise streamed.
-    pub(crate) fn neighbours(&self, room: u64, context: &Context) -> Result<Neighbours<'_>> {
-        Ok(match &self.network {
-            Network::Loaded(_) => self.in_arrays(),
-            Network::Stored(stored, _) if self.mapped_bytes().is_some_and(|bytes| bytes <= room) => {
-                Neighbours { targets: stored.map()?, sources: None }
-            }
-            Network::Stored(stored, _) => {
-                let sources = self.is_directed().then(|| stored.transpose(context)).transpose()?;
-                Neighbours { targets: stored.stream()?, sources }
-            }
-        })
     }
 }
 

@@ -3,9 +3,11 @@
 mod amounts;
 mod definition;
 mod goal;
+mod lists;
 mod neighbours;
 mod packed;
 mod rule;
+mod score;
 mod subproblem;
 mod support;
 #[cfg(test)]
@@ -15,11 +17,12 @@ mod totals;
 
 pub use amounts::Amounts;
 pub(crate) use amounts::Column;
-pub(crate) use definition::{Aim, Problem, Score};
+pub(crate) use definition::Problem;
 pub use goal::Goal;
 pub(crate) use neighbours::{Around, Neighbours};
 pub(crate) use packed::HUB_DEGREE;
 pub use rule::{Fraction, Rule};
+pub(crate) use score::{Aim, Score};
 pub(crate) use support::Support;
 pub use thresholds::Thresholds;
 pub(crate) use thresholds::{Draft, Given};

@@ -91,7 +91,7 @@ impl<S: Support> Order<'_, S> {
         let step = self.span() / active.max(1);
         // Most of the order is the avalanche that follows the last seeds, where there is little to gain.
         // On disk, each window costs a read of the whole file.
-        let least = if self.workers[0].is_in_memory() { LEAST_CHANCE } else { 0.0 };
+        let least = if self.is_in_memory() { LEAST_CHANCE } else { 0.0 };
         let is_worth = |window: &Window, rng: &mut Rng| {
             let share = f64::from(window.seeds) / f64::from(seeds.max(1)) * windows.len() as f64;
             let fits = window.bytes::<S>(self.problem) <= self.room && window.nodes <= MOST_NODES;

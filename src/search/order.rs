@@ -92,20 +92,30 @@ impl<'a, S: Support> Order<'a, S> {
         (END / 8 * 7).max(self.problem.nodes().min(END))
     }
 
+    /// Whether the lists are in memory, where reading them at random is cheap.
+    pub(super) fn is_in_memory(&self) -> bool {
+        self.workers[0].is_in_memory()
+    }
+
     /// Takes over the `times` of an answer with these `seeds`.
     pub(super) fn load(&mut self, seeds: &Bits, times: &[u32]) -> Result<()> {
+        let problem = self.problem;
+        self.spread(times, seeds.iter().filter(|&v| problem.within.is_some() || problem.is_included(v)))
+    }
+
+    /// Spreads `times` over the span, and puts the nodes of `first` at the start.
+    fn spread(&mut self, times: &[u32], first: impl Iterator<Item = u32>) -> Result<()> {
         let latest = times.iter().filter(|&&time| time != NEVER).max().map_or(1, |&time| time.max(1));
         let stretch = if self.problem.within.is_some() { 1 } else { (self.span() / latest).max(1) };
         let mut times = Buffer::try_from_iter(times.iter().map(|&time| time.saturating_mul(stretch)))?;
-        let is_first = |v: &u32| self.problem.within.is_some() || self.problem.is_included(*v);
-        seeds.iter().filter(is_first).for_each(|v| times[v as usize] = SEED);
+        first.for_each(|v| times[v as usize] = SEED);
         self.set_times(&times)
     }
 
     /// Whether the lists are in memory, and a run of the process fits beside them.
     pub(super) fn can_replay(&self) -> bool {
         let bytes = Cascade::<S>::bytes(self.problem) + 4 * u64::from(self.problem.nodes());
-        self.workers[0].is_in_memory() && bytes <= self.room
+        self.is_in_memory() && bytes <= self.room
     }
 
     /// Runs the process from the seeds, and takes over its order.
@@ -113,8 +123,7 @@ impl<'a, S: Support> Order<'a, S> {
         let lists = self.workers[0].targets.fork()?;
         let cascade = Cascade::<S>::with_lists(self.problem, lists, self.seeds(), &mut (), self.context)?;
         let (seeds, times) = cascade.into_times()?;
-        self.load(&seeds, &times)?;
-        self.put_seeds_first()
+        self.spread(&times, seeds.iter())
     }
 
     /// Moves all seeds to the start, where they help most.

@@ -45,7 +45,7 @@ impl Pruning {
     ) -> Result<f32> {
         let problem = exchange.order.problem;
         let width = (problem.nodes() as usize / 16).clamp(FIRST_WIDTH, FAR_WIDTH);
-        let count = if exchange.order.workers[0].is_in_memory() { SAMPLE } else { SAMPLE / 8 };
+        let count = if exchange.order.is_in_memory() { SAMPLE } else { SAMPLE / 8 };
         let sample: Vec<u32> = self.open.iter().copied().step_by(self.open.len() / count + 1).collect();
         let undecided = exchange.for_each(&sample, limit, |trial, seed, _| remove(trial, seed, width))?;
         let kept = sample.iter().filter(|&&v| exchange.order.places[v as usize].is_seed()).count();

@@ -1,7 +1,10 @@
 //! Each move keeps the order true to its definition, on problems of every kind.
 
 use super::exchange::{Exchange, Outcome};
+use super::look_ahead::Recipe;
 use super::order::{Order, SEED};
+use super::swap::Pruning;
+use super::trial::Workspace;
 use super::*;
 use crate::engine::{Cascade, NEVER};
 use crate::problem::testing::{
