@@ -152,10 +152,24 @@ impl Job<'_> {
         let find = |labels: &[Label]| {
             Ok(labels.iter().map(|label| known?.contains(&label.to_string()).then_some(0)).collect())
         };
+        let file = table.text.name().to_owned();
         let list = List::new(table, ListKind::Nodes { named }, &find, self.context)?;
         list.warnings.iter().for_each(|warning| self.report.warn(warning.clone()));
         self.report.more_nodes = true;
-        list.for_each(|entry| self.sinks[0].node(entry.label.key()))
+        let known =
+            self.report.edge_table.as_ref().map(|edges| &edges.labels).filter(|known| !known.is_empty());
+        let (mut count, mut meets) = (0, false);
+        list.for_each(|entry| {
+            count += 1;
+            meets = meets || known.is_none_or(|known| known.contains(&entry.label.to_string()));
+            self.sinks[0].node(entry.label.key())
+        })?;
+        // A shorter list is likely one of isolated nodes.
+        if !meets && known.is_some_and(|known| count >= known.len()) {
+            let what = "none of its nodes is in the first edges, so they were added beside those";
+            self.report.warn(format!("{file}: {what}; check that edges give labels, and not positions"));
+        }
+        Ok(())
     }
 
     fn text<'s>(&mut self, stream: Stream<'s>) -> Result<Text<'s>> {

@@ -109,6 +109,7 @@ fn seed_files() {
         ("\"\",\"x\"\n\"1\",7\n\"2\",2\n", "2|7"),
         ("\"x\"\n\"1\" \"New York\"\n\"2\" \"hub\"\n", "New York|hub"),
         ("x\n7\n", "7"),
+        ("0\n1\n0\n0\n1\n0\n0\n", "error: mark seeds and do not name them"),
         ("column_0\n7\n", "7"),
         ("influencer\n7\n2\n", "2|7 ! taken as a header"),
         #[cfg(feature = "json")]
@@ -159,6 +160,10 @@ fn threshold_files() {
         ("hub\t1,000\n", None, "error: thousands"),
         ("hub,2,5\n", None, "error: unclear"),
         ("1 1\nhub\n", None, "error: line 2"),
+        #[cfg(feature = "json")]
+        (r#"{"hub": 2, "1": 0, "a b": 1}"#, None, "2 0 1"),
+        #[cfg(feature = "json")]
+        (r#"{"node": "hub", "threshold": 0}"#, Some(Rule::Degree), "0 1 1"),
     ] {
         let spec = format!("file:{}", folder.write("t", content).display());
         let found = Thresholds::parse(&graph, &spec, default.as_ref(), &context()).map(|found| {

@@ -132,6 +132,34 @@ fn matrices() {
 }
 
 #[test]
+fn what_stands_around_a_matrix_is_no_node() {
+    let ring = ["a,0,1,0,0,1", "b,1,0,1,0,0", "c,0,1,0,1,0", "d,0,0,1,0,1", "e,1,0,0,1,0"];
+    let rows = |end: &str| ring.map(|row| format!("{row}{end}\n")).concat();
+    let (names, edges) = (",a,b,c,d,e", "a-b a-e b-c c-d d-e");
+    let (hub, wheel) = (format!("{names},f\n{}", rows(",2")), "a-b a-e a-f b-c b-f c-d c-f d-e d-f e-f");
+    check(&[
+        ("g.csv", format!("Count,Column Labels\nRow Labels{names}\n{}", rows("")), edges),
+        ("g.csv", format!("{names}\n{}", rows("").replace('0', "NA")), edges),
+        ("g.csv", format!("{names},Sum\n{}Sum,2,2,2,2,2,10\n", rows(",2")), "error: the column \"Sum\""),
+        ("g.csv", format!("{names},age\n{}", rows(",31")), "error: the column \"age\""),
+        ("g.csv", format!("{names}\n{}Sum,2,2,2,2,2\n", rows("")), "error: the row on line 7"),
+        ("g.csv", format!("{hub}f,2,2,2,2,2,0\n"), wheel),
+        ("g.csv", format!("{names},f\n{}", rows(",1")), wheel),
+        ("g.csv format=matrix", hub, &format!("{wheel} ! the column \"f\"")),
+        (
+            "g.csv",
+            format!("{names}\n{}", rows("").replace('0', "?").replace('1', "7")),
+            "error: like a matrix",
+        ),
+        (
+            "g.csv",
+            ",n,n,n,n,n\nto,a,b,c,d,e\nfrom\na,,1,,,1\nb,1,,1\nc,,1,,1\nd,,,1,,1\n".into(),
+            "error: like a matrix",
+        ),
+    ]);
+}
+
+#[test]
 fn weights() {
     let long = "1 2 0.5\n".repeat(40);
     check(&[

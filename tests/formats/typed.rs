@@ -46,6 +46,30 @@ fn json() {
     ]);
 }
 
+#[cfg(feature = "json")]
+#[test]
+fn nested_json_is_read_whole_or_refused() {
+    const DISTANCES: &str = "[[0,1,2,3,4], [1,0,1,2,3], [2,1,0,1,2], [3,2,1,0,1], [4,3,2,1,0]]";
+    check(&[
+        ("g.jsonl", r#"{"id": 9, "start": {"id": 1}, "end": {"id": 2}}"#, "1-2"),
+        ("g.json", r#"[{"n": 5, "source": {"name": "a"}, "target": {"name": "b"}}]"#, "a-b"),
+        ("g.json", r#"[{"from": {"login": "a", "age": 30}, "to": {"login": "b", "age": 40}}]"#, "a-b"),
+        ("g.json", r#"[{"source": 1, "target": 2, "tags": ["x"]}]"#, "1-2"),
+        ("g.json", r#"{"0": {"source": 1, "target": 2}, "1": {"source": 2, "target": 3}}"#, "error: records"),
+        ("g.json", r#"{"source": [1, 2], "target": [2, 3]}"#, "error: records"),
+        ("g.json", r#"{"name": "club", "id": 7, "ties": [[1, 2]]}"#, "error: no list of edges"),
+        ("g.json", r#"[{"user": "a", "city": "x", "friends": ["b"]}]"#, "error: \"friends\" holds a list"),
+        ("g.json columns=user,city", r#"[{"user": "a", "city": "x", "friends": ["b"]}]"#, "a-x"),
+        (
+            "g.json",
+            &format!(r#"{{"columns": ["a", "b", "c", "d", "e"], "data": {DISTANCES}}}"#),
+            "error: like a matrix",
+        ),
+        ("g.json", "[[1, 2], [0, 2, 3], [0, 1, 3], [1, 2]]", "error: lists of neighbours"),
+        ("g.json", r#"{"nodes": ["a", "b"], "links": [{"source": 0, "target": 1}]}"#, "0-1 a b ! positions"),
+    ]);
+}
+
 fn npy(description: &str, by_column: bool, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
     let order = if by_column { "True" } else { "False" };
     let header = format!("{{'descr': '{description}', 'fortran_order': {order}, 'shape': {shape}, }}\n");

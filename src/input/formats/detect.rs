@@ -229,6 +229,12 @@ fn by_shape(text: &Text, delimiter: u8) -> Result<Format> {
     let known = extras().filter(|extra| ends.contains(extra)).count();
     let distinct = rows.iter().all(|row| row.cells().collect::<HashSet<_>>().len() == row.fields.len());
     if widths.len() > 2 && widths.last() > Some(&4) && (numeric || known * 2 > extras().count()) {
+        if 2 * rows.iter().filter(|row| row.filled() < row.fields.len()).count() > rows.len() {
+            return fail(
+                "most rows have empty cells, so they look like a matrix, but not like one that can be read",
+                "keep one row and one column of names around plain numbers, or pass --format adjlist",
+            );
+        }
         Ok(Format::AdjacencyList)
     } else if (distinct && known * 2 > extras().count()) || (numeric && widths.last() > Some(&4)) {
         fail(

@@ -2,6 +2,7 @@
 //! NetworkX, D3 and Cytoscape write it. The lists become tables, one row in memory at a time.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::fmt;
 use std::io::{self, BufReader, Read};
 
@@ -12,7 +13,7 @@ use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::Job;
 use crate::input::bytes::Text;
-use crate::input::table::{Cells, ListKind, Spool, Table, is_heading};
+use crate::input::table::{Cells, ListKind, Spool, Table, is_heading, names_a_pair, shown};
 
 /// Keys past this many different ones are dropped.
 const MAX_COLUMNS: usize = 256;
@@ -20,9 +21,19 @@ const MAX_COLUMNS: usize = 256;
 /// The parsed form of a row takes up to this many times its text.
 const ROW_GROWTH: usize = 16;
 
+const WRITE_ROWS: &str = "write node-link data, or one object a row as pandas does with orient=\"records\"";
+
 pub(super) fn read(text: Text, part: bool, job: &mut Job) -> Result<()> {
     let name = text.name().to_owned();
     let Document { edges, nodes, directed, .. } = Document::parse(text, None, job.context)?;
+    if let Some(cause) = edges.hides_endpoints().filter(|_| job.options.columns.is_none()) {
+        return Err(Error::input(
+            &name,
+            None,
+            cause,
+            "write one edge a row, or name the endpoints with --columns",
+        ));
+    }
     let mut table = edges.into_table(&name)?;
     table.directed = directed;
     read_cells(table, part, job)?;
@@ -50,19 +61,32 @@ struct Rows<'a> {
     count: u64,
     /// Whether each row is a line of the file.
     by_line: bool,
+    /// The first key that holds a list, which no cell can.
+    list_key: Option<String>,
+    /// The length of the first row that is an array, and the first length that differs from it.
+    lengths: Vec<usize>,
 }
 
 impl<'a> Rows<'a> {
     fn new(context: &'a Context) -> Result<Rows<'a>> {
-        Ok(Rows { spool: Spool::new(context)?, names: Vec::new(), count: 0, by_line: false })
+        let spool = Spool::new(context)?;
+        Ok(Rows { spool, names: Vec::new(), count: 0, by_line: false, list_key: None, lengths: Vec::new() })
     }
 
     fn push(&mut self, row: Value) -> Result<()> {
         let mut cells = Vec::new();
         match row {
-            Value::Array(values) => cells.extend(values.into_iter().map(Some)),
+            Value::Array(values) => {
+                if self.lengths.len() < 2 && !self.lengths.contains(&values.len()) {
+                    self.lengths.push(values.len());
+                }
+                cells.extend(values.into_iter().map(Some));
+            }
             Value::Object(members) => {
                 for (key, value) in members {
+                    if matches!(value, Value::Array(_)) {
+                        self.list_key.get_or_insert_with(|| key.clone());
+                    }
                     if self.names.len() < MAX_COLUMNS && !self.names.contains(&key) {
                         self.names.push(key.clone());
                     }
@@ -84,6 +108,20 @@ impl<'a> Rows<'a> {
         self.spool.end_row()
     }
 
+    /// Why the endpoints may be elsewhere than in two of the columns.
+    fn hides_endpoints(&self) -> Option<String> {
+        if let [first, other] = self.lengths[..] {
+            return Some(format!("rows of {first} and of {other} values could be lists of neighbours"));
+        }
+        let key = self.list_key.as_ref().filter(|_| !names_a_pair(&self.names))?;
+        Some(format!("no two keys name the endpoints, and {} holds a list", shown(key.as_bytes())))
+    }
+
+    /// Whether the file's only object is a row, and not a whole data set in a form that is not read.
+    fn is_lone_row(&self) -> bool {
+        self.list_key.is_none() && self.names.iter().any(|name| is_heading(name))
+    }
+
     fn into_table(self, file: &str) -> Result<Table<'a>> {
         let mut table = self.spool.into_table(file, "JSON".to_owned(), Some(self.names))?;
         table.has_lines = self.by_line;
@@ -91,20 +129,32 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// An object's members, then those of the objects in it, such as Cytoscape's `data`. An endpoint
-/// that is an object stands for its id.
+/// An object's members, then those of the objects in it, such as Cytoscape's `data`. An inner key that
+/// is not unique in the row keeps its parent's, as in `from.name`. An endpoint that has an id stands for it.
 fn flatten(members: Vec<(String, Value)>) -> Vec<(String, Value)> {
     let (mut outer, mut inner) = (Vec::new(), Vec::new());
     for (key, value) in members {
         match value {
-            Value::Object(members) if key == "source" || key == "target" => {
-                outer.extend(members.into_iter().find(|(key, _)| key == "id").map(|(_, id)| (key, id)));
-            }
-            Value::Object(members) => inner.extend(members),
+            Value::Object(mut members) => match members.iter().position(|(key, _)| key == "id") {
+                Some(id) if key == "source" || key == "target" => {
+                    outer.push((key, members.swap_remove(id).1))
+                }
+                _ => inner.push((key, members)),
+            },
             value => outer.push((key, value)),
         }
     }
-    outer.extend(inner);
+    if inner.is_empty() {
+        return outer;
+    }
+    let mut counts = HashMap::<String, usize>::new();
+    for (key, _) in outer.iter().chain(inner.iter().flat_map(|(_, members)| members)) {
+        *counts.entry(key.clone()).or_default() += 1;
+    }
+    for (parent, members) in inner {
+        let name = |key: String| if counts[&key] > 1 { format!("{parent}.{key}") } else { key };
+        outer.extend(members.into_iter().map(|(key, value)| (name(key), value)));
+    }
     outer
 }
 
@@ -142,44 +192,41 @@ impl<'a> Document<'a> {
         let mut reader = BufReader::new(Limited { text: &mut text, pending });
         let (mut values, mut lines) = (0, 0);
         // The parser cannot say whether a further value follows, so each gets its own.
-        while skip_space(&mut reader, &mut lines).map_err(|error| from_io(&name, error))? {
-            let mut counted = Counted { inner: &mut reader, lines: 0 };
+        let mut more = skip_space(&mut reader, &mut lines).map_err(|error| from_io(&name, error))?;
+        while more {
+            let (mut counted, start) = (Counted { inner: &mut reader, lines: 0 }, lines);
             let mut parser = serde_json::Deserializer::from_reader(&mut counted);
             let value = Walk { document: &mut document, pending, place: Place::Top }.deserialize(&mut parser);
-            match value {
-                Ok(Value::Taken) => {}
-                Ok(row) => {
-                    document.edges.by_line = lines == values;
-                    document.push(Place::Rows, row)?;
-                    pending.set(0);
+            let value = value.map_err(|error| {
+                document.failure.take().unwrap_or_else(|| from_parser(&name, start, error))
+            })?;
+            lines += counted.lines;
+            pending.set(0);
+            more = skip_space(&mut reader, &mut lines).map_err(|error| from_io(&name, error))?;
+            match (value, list) {
+                (Value::Taken, _) => {}
+                (Value::Object(members), Some(ListKind::Amounts(_)))
+                    if values == 0 && !more && is_mapping(&members) =>
+                {
+                    for (key, value) in members {
+                        document.edges.push(Value::Array(vec![scalar(|cell| cell.text(&key)), value]))?;
+                    }
                 }
-                Err(error) if error.is_io() => return Err(from_io(&name, error.into())),
-                Err(error) => {
-                    let words = error.to_string();
-                    let cause = format!(
-                        "this is not valid JSON: {}",
-                        words.split(" at line ").next().unwrap_or(&words)
-                    );
-                    let remedy = "check that the file is whole, and write null in place of NaN";
-                    let line = Some(lines + error.line() as u64);
-                    return Err(document.failure.unwrap_or_else(|| Error::input(&name, line, cause, remedy)));
+                (row, _) => {
+                    document.edges.by_line = start == values;
+                    document.push(Place::Rows, row)?;
                 }
             }
-            (values, lines) = (values + 1, lines + counted.lines);
+            values += 1;
         }
         let Rows { names, count, by_line, .. } = &document.edges;
         let one_object = values == 1 && *by_line && !names.is_empty();
-        if (*count == 0 && list.is_none() && document.nodes.count > 0) || (one_object && !document.has_row())
+        if (*count == 0 && list.is_none() && document.nodes.count > 0)
+            || (one_object && !document.edges.is_lone_row())
         {
-            let remedy = "write node-link data, or one object a row as pandas does with orient=\"records\"";
-            return Err(Error::input(&name, None, "this JSON has no list of edges or of rows", remedy));
+            return Err(Error::input(&name, None, "this JSON has no list of edges or of rows", WRITE_ROWS));
         }
         Ok(document)
-    }
-
-    /// Whether the file's only object is a row.
-    fn has_row(&self) -> bool {
-        self.edges.names.iter().any(|name| is_heading(name))
     }
 
     fn push(&mut self, place: Place, row: Value) -> Result<()> {
@@ -202,6 +249,12 @@ impl<'a> Document<'a> {
         }
         self.edges.push(Value::Object(members))
     }
+}
+
+/// Whether an object gives a number for each node, and is no row of a table.
+fn is_mapping(members: &[(String, Value)]) -> bool {
+    let headings = members.iter().filter(|(key, _)| is_heading(key)).count();
+    2 * headings < members.len() && members.iter().all(|(_, value)| matches!(value, Value::Scalar(_)))
 }
 
 fn scalar(write: impl FnOnce(&mut Cells)) -> Value {
@@ -338,8 +391,9 @@ struct Limited<'t, 'a> {
 impl Read for Limited<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.pending.get() > (self.text.row_limit() / ROW_GROWTH).max(256 << 10) {
-            let remedy = "write node-link data, or one object a row as pandas does with orient=\"records\"";
-            return Err(io::Error::other(self.text.error("a JSON value is too long to be one row", remedy)));
+            return Err(io::Error::other(
+                self.text.error("a JSON value is too long to be one row", WRITE_ROWS),
+            ));
         }
         self.text.peek().map_err(io::Error::other)?;
         let count = self.text.window().read(buffer)?;
@@ -372,6 +426,17 @@ fn skip_space(reader: &mut impl io::BufRead, lines: &mut u64) -> io::Result<bool
         }
         reader.consume(1);
     }
+}
+
+/// `lines` is the number of lines above the value in which the parser failed.
+fn from_parser(file: &str, lines: u64, error: serde_json::Error) -> Error {
+    if error.is_io() {
+        return from_io(file, error.into());
+    }
+    let words = error.to_string();
+    let cause = format!("this is not valid JSON: {}", words.split(" at line ").next().unwrap_or(&words));
+    let remedy = "check that the file is whole, and write null in place of NaN";
+    Error::input(file, Some(lines + error.line() as u64), cause, remedy)
 }
 
 fn from_io(file: &str, error: io::Error) -> Error {

@@ -1,6 +1,9 @@
 //! Chooses the two columns that hold the endpoints, and judges whether that reading is plausible.
 
-use super::headings::{Pairing, is_attribute, is_default_name, is_index, named_pair, node_rank, squash};
+use super::headings::{
+    Pairing, is_attribute, is_default_name, is_index, named_pair, names_endpoints, node_rank, squash,
+};
+use super::number::is_number;
 use super::profile::{Column, profile};
 use super::rows::shown;
 use super::sample::SampleRow;
@@ -19,6 +22,12 @@ pub(super) struct Doubt {
     pub remedy: &'static str,
     /// Whether the reading is more likely wrong than right.
     pub refuses: bool,
+}
+
+impl Doubt {
+    fn refusal((cause, remedy): (String, &'static str)) -> Doubt {
+        Doubt { cause, remedy, refuses: true }
+    }
 }
 
 /// The first rows of a table, and what is known about its columns.
@@ -151,14 +160,18 @@ impl<'a, 's> Survey<'a, 's> {
     /// What speaks against taking `pair` for the endpoints, the gravest first.
     pub fn doubt(&self, pair: [usize; 2]) -> Option<Doubt> {
         let candidates = self.candidates();
-        if self.named(&candidates) == Some(pair) || pair.iter().any(|&column| column >= self.columns.len()) {
+        if pair.iter().any(|&column| column >= self.columns.len()) {
             return None;
+        } else if self.named(&candidates) == Some(pair) {
+            // Names such as `a` and `b` may be the first nodes of a matrix.
+            let may_be_nodes = !names_endpoints(self.names) && self.rows.len() >= SEVERAL_ROWS;
+            return self.matrix(pair).filter(|_| may_be_nodes).map(Doubt::refusal);
         }
         let left_out: Vec<usize> =
             candidates.iter().copied().filter(|column| !pair.contains(column)).collect();
         let refusal =
             self.is_nameless().then(|| self.refusal(pair, &left_out)).flatten().or_else(|| self.matrix(pair));
-        refusal.map(|(cause, remedy)| Doubt { cause, remedy, refuses: true }).or_else(|| {
+        refusal.map(Doubt::refusal).or_else(|| {
             let (reason, remedy) = self.misgiving(pair, &candidates, &left_out)?;
             let [source, target] = pair.map(|column| self.title(column));
             let cause = format!("columns {source} and {target} were taken as the endpoints, {reason}");
@@ -209,15 +222,38 @@ impl<'a, 's> Survey<'a, 's> {
         )
     }
 
-    /// The same where the endpoints would be no more than the zeros and ones of a wide table.
+    /// The same where the endpoints would be no more than two columns of a matrix.
     fn matrix(&self, pair: [usize; 2]) -> Option<(String, &'static str)> {
         let [source, target] = pair.map(|column| &self.columns[column]);
         let flat = source.values.union(&target.values).count() <= 2 && source.is_numeric();
-        (flat && self.columns.len() >= 5 && self.rows.len() > 2).then(|| {
-            let cause =
-                "the rows look like those of a matrix, but not of a square one with its nodes in order";
-            (cause.to_owned(), "write it as CSV with names for its rows and columns, or as an edge list")
+        let names_rows = |column: &Column| {
+            let shared = self.names.iter().filter(|name| column.values.contains(name.as_bytes())).count();
+            !column.is_numeric() && column.is_key() && shared >= SEVERAL_ROWS
+        };
+        let is_matrix = (flat && self.columns.len() >= 5 && self.rows.len() > 2)
+            || self.columns.iter().any(names_rows)
+            || self.is_square_of_numbers(pair);
+        is_matrix.then(|| {
+            let cause = "the rows look like a matrix, but not like one that can be read";
+            let remedy = "write it as CSV with one row and one column of names around plain numbers, or as an edge list";
+            (cause.to_owned(), remedy)
         })
+    }
+
+    /// Whether there are as many columns as rows, with zeros on the diagonal or in most cells of `pair`.
+    fn is_square_of_numbers(&self, pair: [usize; 2]) -> bool {
+        let (rows, width) =
+            (self.rows.len(), self.rows.iter().map(SampleRow::width).fold(self.names.len(), usize::max));
+        let is_zero = |cell: &[u8]| cell.iter().all(|byte| b"0.,".contains(byte)) || !is_number(cell);
+        let is_sparse =
+            |column: usize| 2 * self.rows.iter().filter(|row| is_zero(row.cell(column))).count() > rows;
+        // Up to two columns of row numbers and names stand before the diagonal.
+        let is_hollow = |skip: usize| self.rows.iter().zip(skip..).all(|(row, at)| is_zero(row.cell(at)));
+        (SEVERAL_ROWS..=width).contains(&rows)
+            && (!self.whole || width <= rows + 2)
+            && 2 * self.columns.iter().filter(|column| column.is_numeric()).count() > self.columns.len()
+            && self.columns[pair[1]].is_numeric()
+            && (pair.into_iter().all(is_sparse) || (0..=pair[1].min(2)).any(is_hollow))
     }
 
     /// Why other columns could be meant, as the end of a sentence, and the remedy.

@@ -229,13 +229,20 @@ pub(super) fn named_pair(names: &[String]) -> Option<([usize; 2], Pairing)> {
             for (pairing, rest) in by_role.chain(by_ending).chain(letters) {
                 if !ATTRIBUTES.iter().any(|word| rest.contains(word)) {
                     let unknown = !rest.is_empty() && node_rank(&rest).is_none();
+                    let length = if unknown { 0 } else { rest.len() };
                     // A bare `start` and `end` are often times, so any other pair goes first.
-                    found.push((first == "start", pairing, unknown, rest.len(), [source, target]));
+                    found.push((first == "start", pairing, unknown, length, [source, target]));
                 }
             }
         }
     }
     found.into_iter().min().map(|(_, pairing, _, _, columns)| (columns, pairing))
+}
+
+/// Whether two of the names go together as those of endpoints do.
+#[cfg_attr(not(feature = "json"), allow(dead_code))]
+pub(in crate::input) fn names_a_pair(names: &[String]) -> bool {
+    named_pair(names).is_some()
 }
 
 /// Whether the names say surely which columns are the endpoints.

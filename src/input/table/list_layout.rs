@@ -193,6 +193,15 @@ impl Guess<'_> {
         let numbered = rows.len() > 1 && first.is_some_and(starts_low);
         let name = |column: usize| names.get(column).map_or("", String::as_str);
         let indexed = if names.is_empty() { numbered } else { is_index(name(0)) };
+        if self.kind == ListKind::Seeds && matches!(&columns[..], [column] if is_mask(column)) {
+            let cause = "the rows hold only two truth values, so they mark seeds and do not name them";
+            return Err(Error::input(
+                self.file,
+                None,
+                cause,
+                "list the seeds, or put a column of nodes beside this one",
+            ));
+        }
         let other = match self.kind {
             ListKind::Amounts(what) => Some(self.amount_column(what, &columns, names, indexed)?),
             ListKind::Seeds => self.flag_column(&columns, names),
@@ -336,6 +345,12 @@ impl Guess<'_> {
         ));
         None
     }
+}
+
+/// Whether a column repeats one word for yes and one for no, as an array of truth values does.
+fn is_mask(column: &Column) -> bool {
+    let says = |truth| column.values.iter().any(|value| flag(value) == Some(truth));
+    column.cells.len() > 4 && column.values.len() == 2 && says(true) && says(false)
 }
 
 /// The truth value of a cell that marks a row, or leaves it unmarked.

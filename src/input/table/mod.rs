@@ -39,6 +39,6 @@ pub(super) use spelling::{Speller, Spelling, is_numbers};
 pub(super) use weights::{WeightField, attribute};
 #[allow(unused_imports, reason = "only readers behind features use these")]
 pub(super) use {
-    headings::{folder_keys, is_heading, squash},
+    headings::{folder_keys, is_heading, names_a_pair, squash},
     source::{Producer, Spool},
 };

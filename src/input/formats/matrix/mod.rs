@@ -1,129 +1,28 @@
 //! Adjacency matrices in a table: a cell other than 0 is an edge from its row to its column.
 //! Names may stand above the columns and before the rows. Without them, nodes count from 0.
 
-use std::collections::HashSet;
+mod frame;
+mod margins;
+
+pub(super) use frame::is_matrix;
+use frame::{Fit, Frame, is_edge};
+use margins::Margins;
 
 use super::neighbours::{self, Copy, Visit};
-use crate::amount::{Amount, Flaw};
+use crate::amount::Flaw;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::bytes::Text;
 use crate::input::table::{
-    BLANKS, Decimals, Dialect, Field, Row, Sample, SampleRow, Speller, Spelling, Table, flag, for_each_row,
-    is_amount, is_number, names_endpoints, shown, sniff_delimiter, spelling,
+    BLANKS, Decimals, Dialect, Field, Row, Sample, Speller, Spelling, Table, flag, for_each_row, is_amount,
+    shown, sniff_delimiter, spelling,
 };
-use crate::input::{Job, Weights};
+use crate::input::{Format, Job, Weights};
 use crate::label::{Key, Label};
 use crate::weight::Weight;
 
-/// The memory for one column: its field in the current row, and its label.
-const COLUMN_BYTES: u64 = 160;
-
-/// What stands around the cells.
-#[derive(Clone, Copy)]
-struct Frame {
-    titles: usize,
-    top: bool,
-    left: bool,
-    fit: Fit,
-}
-
-/// How surely rows in a frame are a matrix.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    /// They have the shape of one.
-    Possible,
-    /// A small square with zeros on its diagonal, as a few weighted edges can be.
-    Doubtful,
-    /// Mostly zeros, between names that the rows and the columns do not share.
-    TwoSided,
-    Sure,
-}
-
-/// Whether a cell is an edge, if it can be the cell of a matrix.
-fn is_edge(cell: &[u8]) -> Option<bool> {
-    match cell {
-        [] | [b'0' | b'-' | b'.'] => Some(false),
-        [b'1'] => Some(true),
-        _ if is_amount(cell) => {
-            Some([b'.', b','].iter().all(|&point| Amount::parse(cell, point) != Ok(Amount::ZERO)))
-        }
-        _ => flag(cell).filter(|_| cell.len() > 3 || cell.eq_ignore_ascii_case(b"x")),
-    }
-}
-
-impl Frame {
-    fn find(sample: &Sample) -> Option<Frame> {
-        let titles =
-            sample.rows.iter().take_while(|row| row.fields.len() == 1 && !is_number(row.cell(0))).count();
-        let frames = [(false, true), (false, false), (true, false), (true, true)].into_iter().filter_map(
-            |(top, left)| {
-                Some(Frame { titles, top, left, fit: fit(&sample.rows[titles..], sample.whole, top, left)? })
-            },
-        );
-        // Of equal fits, the last wins.
-        frames.max_by_key(|frame| frame.fit)
-    }
-}
-
-fn fit(rows: &[SampleRow], whole: bool, top: bool, left: bool) -> Option<Fit> {
-    let (header, body) = rows.split_at_checked(usize::from(top)).filter(|(_, body)| !body.is_empty())?;
-    let (skip, widest) = (usize::from(left), body.iter().map(|row| row.fields.len()).max()?);
-    // R leaves out the corner.
-    let corner =
-        header.first().filter(|header| left && header.fields.len() >= widest).map(|header| header.cell(0));
-    let names: Vec<&[u8]> =
-        header.iter().flat_map(SampleRow::cells).skip(usize::from(corner.is_some())).collect();
-    let size = if top { names.len() } else { widest - skip };
-    let labels: Vec<&[u8]> = body.iter().map(|row| row.cell(0)).filter(|_| left).collect();
-    let distinct = |names: &[&[u8]]| {
-        names.iter().filter(|name| !name.is_empty()).collect::<HashSet<_>>().len() == names.len()
-    };
-    let square = if whole { body.len() == size } else { size > 16 && body.len() < size };
-    let even = body.iter().all(|row| row.fields.len() == skip + size);
-    let shaped = if top && left { corner.map_or(even, |corner| !is_number(corner)) } else { square && even };
-    if !(shaped && size >= 2 && distinct(&names) && distinct(&labels)) {
-        return None;
-    }
-    let cell = |row: usize, column: usize| body[row].cell(skip + column);
-    let cells = || (0..body.len()).flat_map(|row| (0..size).map(move |column| (row, column)));
-    let edges =
-        cells().try_fold(0, |edges, (row, column)| Some(edges + usize::from(is_edge(cell(row, column))?)))?;
-    if size < 3 || body.len() < 2 || header.first().is_some_and(|header| names_endpoints(&header.names())) {
-        return Some(Fit::Possible);
-    }
-    let zeros = 1.0 - edges as f64 / (body.len() * size) as f64;
-    let binary = cells().all(|(row, column)| flag(cell(row, column)).is_some());
-    let hollow = square && (0..body.len()).all(|row| is_edge(cell(row, row)) == Some(false));
-    let symmetric =
-        square && cells().all(|(row, column)| column >= body.len() || cell(row, column) == cell(column, row));
-    let typical = match size {
-        ..=4 => square && (binary || (hollow && (symmetric || zeros > 0.4))),
-        _ => square && (binary || hollow || symmetric || zeros > 0.3),
-    };
-    let shared = labels.iter().filter(|label| names.contains(label)).count();
-    let worded = !labels.iter().all(|label| is_number(label));
-    let sparse = size > 4 && zeros > 0.5 && (0..body.len()).any(|row| is_edge(cell(row, 0)) == Some(false));
-    Some(match top && left {
-        true if shared * 2 > labels.len() && (worded || typical) => Fit::Sure,
-        true if sparse && shared > 0 => Fit::Sure,
-        true if sparse => Fit::TwoSided,
-        false if typical => Fit::Sure,
-        false if hollow && !top && !left => Fit::Doubtful,
-        _ => Fit::Possible,
-    })
-}
-
-/// Whether the rows are a matrix, or an error if they could as well be edges.
-pub(super) fn is_matrix(sample: &Sample, file: &str) -> Result<bool> {
-    match Frame::find(sample).map(|frame| frame.fit) {
-        Some(Fit::Doubtful) => {
-            let cause = "the rows could be a small adjacency matrix, or edges with weights";
-            Err(Error::input(file, None, cause, "say which, with --format matrix or --format edgelist"))
-        }
-        fit => Ok(fit > Some(Fit::Doubtful)),
-    }
-}
+/// The memory for one column: its field in the current row, its label and its counts.
+const COLUMN_BYTES: u64 = 176;
 
 pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
     let (file, options, context) = (table.text.name().to_owned(), job.options, job.context);
@@ -170,6 +69,7 @@ pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
             .map(|_| Decimals::new(cells(), dialect.delimiter)),
         ragged: table.typed.is_some() || (dialect.delimiter != BLANKS && cells().any(<[u8]>::is_empty)),
         columns: Vec::new(),
+        margins: Margins::default(),
         file: &file,
         context,
     };
@@ -184,6 +84,18 @@ pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
         text = copy.text(context)?;
     }
     neighbours::emit(text, job, |text, visit| matrix.read(text, visit))?;
+    if let Some(margin) = matrix.margins.find(&matrix.columns) {
+        let cause = format!("{margin} is filled wherever any other is, as totals or an attribute would be");
+        if options.format != Some(Format::Matrix) {
+            return Err(Error::input(
+                &file,
+                None,
+                cause,
+                "remove it, or pass --format matrix if it is a node",
+            ));
+        }
+        job.report.warn(format!("{file}: {cause}; remove it unless it is a node"));
+    }
     matrix.speller.report(&mut job.report);
     Ok(())
 }
@@ -197,6 +109,7 @@ struct Matrix<'a> {
     /// Whether a row may lack its last cells, as it may lack others.
     ragged: bool,
     columns: Vec<Label<'static>>,
+    margins: Margins,
     file: &'a str,
     context: &'a Context,
 }
@@ -233,6 +146,7 @@ impl Matrix<'_> {
                 } else if !top && !left {
                     self.columns = (0..row.width()).map(Label::from).collect();
                 }
+                self.margins = Margins::new(self.columns.len());
                 self.columns.iter().try_for_each(|label| visit(label.key(), None))?;
             }
             rows += 1;
@@ -264,7 +178,8 @@ impl Matrix<'_> {
         let named = self.frame.left.then(|| self.speller.label(row.fields[0], row.line)).transpose()?;
         let node = named.as_ref().or(self.columns.get(index)).map_or(Key::Number(index as u64), Label::key);
         visit(node, None)?;
-        for (field, other) in row.fields[skip..].iter().zip(&self.columns) {
+        self.margins.start_row(row.line);
+        for (column, (field, other)) in row.fields[skip..].iter().zip(&self.columns).enumerate() {
             let cell = field.bytes.trim_ascii();
             let weight = match (is_edge(cell), self.decimals) {
                 (Some(false), _) => continue,
@@ -277,8 +192,10 @@ impl Matrix<'_> {
                     return fail(cause, "write 0, or nothing, where there is no edge");
                 }
             };
+            self.margins.add(column, cell);
             visit(node, Some((other.key(), weight)))?;
         }
+        self.margins.end_row(self.columns.iter().position(|other| other.key() == node));
         Ok(())
     }
 }
