@@ -64,7 +64,10 @@ impl Fit {
             cell.windows(2)
                 .any(|pair| matches!(pair, [b' ' | b',' | b'\t', b'{']) || (unclosed && pair == b" \""))
         };
-        let splits = |row: &SampleRow| row.fields.len() > 1 && !bare(row, &opens);
+        // Under a wide header, a row of a matrix may be a name and empty cells.
+        let is_wide = rows.first().is_some_and(|row| row.filled() > 2);
+        let is_padded = |row: &SampleRow| is_wide && row.text.ends_with(&[delimiter; 2]);
+        let splits = |row: &SampleRow| (row.fields.len() > 1 || is_padded(row)) && !bare(row, &opens);
         let mut widths = rows.iter().map(SampleRow::width).filter(|&width| width > 1);
         let first = widths.next();
         let packed = |cell: &[u8]| cell.windows(2).any(|pair| pair[0] == b',' && pair[1] != b' ');

@@ -6,6 +6,9 @@ use crate::amount::Amount;
 use crate::error::{Error, Result};
 use crate::input::table::{Sample, SampleRow, flag, is_amount, is_number, names_endpoints};
 
+/// Up to this size, an edge list with further columns may be square by chance.
+const SMALL: usize = 16;
+
 /// What stands around the cells.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -20,7 +23,7 @@ pub(super) struct Frame {
 pub(super) enum Fit {
     /// They have the shape of one.
     Possible,
-    /// A small square with zeros on its diagonal, as a few weighted edges can be.
+    /// A small square with many zeros or a diagonal of them, as a few edges with attributes can be.
     Doubtful,
     /// Mostly zeros, between names that the rows and the columns do not share.
     TwoSided,
@@ -71,7 +74,7 @@ fn fit(rows: &[SampleRow], whole: bool, top: bool, left: bool) -> Option<Fit> {
     let distinct = |names: &[&[u8]]| {
         names.iter().filter(|name| !name.is_empty()).collect::<HashSet<_>>().len() == names.len()
     };
-    let square = if whole { body.len() == size } else { size > 16 && body.len() < size };
+    let square = if whole { body.len() == size } else { size > SMALL && body.len() < size };
     let even = body.iter().all(|row| row.fields.len() == skip + size);
     let shaped = if top && left { corner.map_or(even, |corner| !is_number(corner)) } else { square && even };
     if !(shaped && size >= 2 && distinct(&names) && distinct(&labels)) {
@@ -97,9 +100,10 @@ fn fit(rows: &[SampleRow], whole: bool, top: bool, left: bool) -> Option<Fit> {
     let worded = !labels.iter().all(|label| is_number(label));
     let sparse = size > 4 && zeros > 0.5 && (0..body.len()).any(|row| is_edge(cell(row, 0)) == Some(false));
     Some(match top && left {
-        true if shared * 2 > labels.len() && (worded || typical) => Fit::Sure,
+        true if shared * 2 > labels.len() && (worded || typical || hollow) => Fit::Sure,
         true if sparse && shared > 0 => Fit::Sure,
         true if sparse => Fit::TwoSided,
+        false if typical && size <= SMALL && !(binary || hollow || symmetric) => Fit::Doubtful,
         false if typical => Fit::Sure,
         false if hollow && !top && !left => Fit::Doubtful,
         _ => Fit::Possible,
