@@ -2,7 +2,7 @@
 //! NetworkX, D3 and Cytoscape write it. The lists become tables, one row in memory at a time.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::io::{self, BufReader, Read};
 
@@ -147,12 +147,14 @@ fn flatten(members: Vec<(String, Value)>) -> Vec<(String, Value)> {
     if inner.is_empty() {
         return outer;
     }
-    let mut counts = HashMap::<String, usize>::new();
+    let mut counts = HashMap::<&str, usize>::new();
     for (key, _) in outer.iter().chain(inner.iter().flat_map(|(_, members)| members)) {
-        *counts.entry(key.clone()).or_default() += 1;
+        *counts.entry(key).or_default() += 1;
     }
+    let repeated: HashSet<String> =
+        counts.into_iter().filter(|&(_, count)| count > 1).map(|(key, _)| key.to_owned()).collect();
     for (parent, members) in inner {
-        let name = |key: String| if counts[&key] > 1 { format!("{parent}.{key}") } else { key };
+        let name = |key: String| if repeated.contains(&key) { format!("{parent}.{key}") } else { key };
         outer.extend(members.into_iter().map(|(key, value)| (name(key), value)));
     }
     outer

@@ -165,7 +165,7 @@ impl<'a, 's> Survey<'a, 's> {
         } else if self.named(&candidates) == Some(pair) {
             // Names such as `a` and `b` may be the first nodes of a matrix.
             let may_be_nodes = !names_endpoints(self.names) && self.rows.len() >= SEVERAL_ROWS;
-            return self.matrix(pair).filter(|_| may_be_nodes).map(Doubt::refusal);
+            return if may_be_nodes { self.matrix(pair).map(Doubt::refusal) } else { None };
         }
         let left_out: Vec<usize> =
             candidates.iter().copied().filter(|column| !pair.contains(column)).collect();

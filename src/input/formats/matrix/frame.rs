@@ -45,10 +45,11 @@ pub(super) fn is_edge(cell: &[u8]) -> Option<bool> {
 impl Frame {
     pub fn find(sample: &Sample) -> Option<Frame> {
         // A pivot table has two cells above its names.
-        let titles = [2, 1].map(|most| {
+        let mut titles = Vec::from([2, 1].map(|most| {
             let is_title = |row: &&SampleRow| row.fields.len() <= most && !row.cells().any(is_number);
             sample.rows.iter().take_while(is_title).count()
-        });
+        }));
+        titles.dedup();
         let shapes = titles.into_iter().flat_map(|titles| {
             [(false, true), (false, false), (true, false), (true, true)]
                 .map(|(top, left)| (titles, top, left))

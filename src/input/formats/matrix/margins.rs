@@ -29,10 +29,9 @@ pub(super) struct Margins {
     columns: Vec<Line>,
     /// The rows that have edges.
     rows: usize,
-    /// The latest row, its number in the file, and the columns of its edges.
+    /// The latest row, and its number in the file.
     row: Line,
     line: u64,
-    filled: Vec<u32>,
 }
 
 impl Margins {
@@ -42,22 +41,20 @@ impl Margins {
 
     pub fn start_row(&mut self, line: u64) {
         (self.row, self.line) = (Line::default(), line);
-        self.filled.clear();
     }
 
     /// Counts a cell that is an edge.
     pub fn add(&mut self, column: usize, cell: &[u8]) {
-        self.filled.push(column as u32);
         for line in [&mut self.row, &mut self.columns[column]] {
             line.edges = line.edges.saturating_add(1);
             line.has_amounts = line.has_amounts || flag(cell).is_none();
         }
     }
 
-    /// `diagonal` is the column of the row's own node.
-    pub fn end_row(&mut self, diagonal: Option<usize>) {
+    /// `hollow` is the column of the row's own node, if that cell is no edge.
+    pub fn end_row(&mut self, hollow: Option<usize>) {
         self.rows += usize::from(self.row.edges > 0);
-        if let Some(column) = diagonal.filter(|&column| !self.filled.contains(&(column as u32))) {
+        if let Some(column) = hollow {
             (self.row.is_hollow, self.columns[column].is_hollow) = (true, true);
         }
     }

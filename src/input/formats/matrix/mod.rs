@@ -195,7 +195,11 @@ impl Matrix<'_> {
             self.margins.add(column, cell);
             visit(node, Some((other.key(), weight)))?;
         }
-        self.margins.end_row(self.columns.iter().position(|other| other.key() == node));
+        let diagonal = self.columns.iter().position(|other| other.key() == node);
+        let is_empty = |&column: &usize| {
+            row.fields.get(skip + column).is_none_or(|field| is_edge(field.bytes.trim_ascii()) == Some(false))
+        };
+        self.margins.end_row(diagonal.filter(is_empty));
         Ok(())
     }
 }
