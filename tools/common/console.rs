@@ -1,12 +1,14 @@
-//! Standard error: summaries, warnings and, on a terminal, one progress bar.
+//! Standard error: summaries, warnings and progress, as a bar on a terminal and as lines in a log.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use targetset::{Amount, Context, Progress, Unit};
 
+use super::position::Position;
 use super::text::{escape, grouped, seconds};
 
 /// Work that ends sooner than this shows no progress.
@@ -14,6 +16,12 @@ const PATIENCE: Duration = Duration::from_millis(250);
 
 /// The least time between two lines about a search's best size.
 const BEST_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The time between two lines about progress, in a log.
+const LOG_INTERVAL: Duration = Duration::from_secs(30);
+
+/// The stack of the thread that writes them.
+const LOG_STACK_BYTES: usize = 128 << 10;
 
 /// The program's voice. Clones share one bar, which is erased with the last of them.
 #[derive(Clone)]
@@ -29,6 +37,8 @@ struct State {
     bar: Option<(&'static str, ProgressBar)>,
     /// The last best set that got a line, and when.
     best: Option<(String, Instant)>,
+    /// Where the work is, if there is no terminal and it has reported.
+    position: Option<Position>,
 }
 
 impl Console {
@@ -65,7 +75,7 @@ impl Console {
         })
     }
 
-    /// Moves the bar, or starts one for a new stage.
+    /// Moves the bar, or starts one for a new stage. In a log, it notes the position for the next line.
     pub fn advance(
         &self,
         stage: &'static str,
@@ -74,11 +84,19 @@ impl Console {
         unit: Unit,
         best: Option<String>,
     ) {
-        if !self.is_terminal || self.elapsed() < PATIENCE {
-            return;
-        }
         let mut state = self.state();
         if state.quiet {
+            return;
+        }
+        if !self.is_terminal {
+            let now = self.elapsed();
+            let position = state.position.get_or_insert_with(|| {
+                self.start_logging();
+                Position::default()
+            });
+            return position.update(stage, done, total, unit, best, now);
+        }
+        if self.elapsed() < PATIENCE {
             return;
         }
         state.bar.take_if(|(shown, bar)| *shown != stage || bar.length().is_some() != total.is_some());
@@ -90,6 +108,23 @@ impl Console {
             bar.set_message(format!("best {best}"));
         }
         bar.set_position(done);
+    }
+
+    /// Starts a thread that logs the position, so that a stage which seldom reports shows too.
+    fn start_logging(&self) {
+        let started = self.started;
+        let state: Weak<_> = Arc::downgrade(&self.state);
+        let log = move || loop {
+            thread::sleep(LOG_INTERVAL);
+            let Some(state) = state.upgrade() else { return };
+            let mut state = state.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(position) = state.position.as_ref().filter(|_| !state.quiet) {
+                let line = format!("{:<10} {}", "progress", position.describe(started.elapsed()));
+                state.print(&line);
+            }
+        };
+        // The work goes on without a log if the system refuses the thread.
+        let _ = thread::Builder::new().stack_size(LOG_STACK_BYTES).spawn(log);
     }
 
     /// Shows nothing but warnings from now on, or goes back to `quiet`; returns what held before.
@@ -140,7 +175,7 @@ fn new_bar(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Pr
         (Unit::Bytes, Some(_)) => "[{bar:20}] {binary_bytes} of {binary_total_bytes}, {eta} left",
         (Unit::Bytes, None) => "{binary_bytes}, {elapsed}",
         (Unit::Milliseconds, None) => "{elapsed}",
-        (_, Some(_)) => "[{bar:20}] {percent}%, {elapsed}",
+        (_, Some(_)) => "[{bar:20}] {percent}%, {eta} left",
         (_, None) => "{human_pos}, {elapsed}",
     };
     let style = ProgressStyle::with_template(&format!("{stage:<16} {figures}  {{msg}}"))

@@ -6,5 +6,6 @@ pub mod convert_args;
 pub mod exit;
 pub mod json;
 pub mod options;
+mod position;
 pub mod process;
 pub mod text;
