@@ -1,6 +1,7 @@
 //! A set of seeds as one method hands it to the next.
 
 use crate::bits::Bits;
+use crate::context::Context;
 use crate::engine::{Cascade, Record};
 use crate::error::Result;
 use crate::problem::{Problem, Score, Support};
@@ -25,6 +26,18 @@ impl Answer {
     pub(crate) fn score_of_target_set(problem: &Problem<'_>, seeds: &Bits) -> Score {
         let (cost, value) = (problem.costs.sum(seeds.iter()), problem.total_value());
         Score { cost, value, size: seeds.len() as u32, active: problem.nodes() }
+    }
+
+    /// These seeds, with all that they reach.
+    pub(crate) fn of_seeds(
+        problem: &Problem<'_>,
+        seeds: impl Iterator<Item = u32>,
+        context: &Context,
+    ) -> Result<Answer> {
+        match problem.is_wide() {
+            true => Answer::of_cascade(Cascade::<i64>::new(problem, seeds, &mut (), context)?),
+            false => Answer::of_cascade(Cascade::<i32>::new(problem, seeds, &mut (), context)?),
+        }
     }
 
     pub(crate) fn of_cascade<S: Support>(cascade: Cascade<'_, S>) -> Result<Answer> {

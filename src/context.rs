@@ -1,9 +1,11 @@
 //! What a call may use, and how the caller watches or stops it.
 
+use std::cell::Cell;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -13,10 +15,6 @@ use crate::sys;
 
 /// Resident bytes that no plan counts: code, stacks, the allocator's slack and small buffers.
 const OVERHEAD: u64 = 7 << 20;
-
-/// What a cache leaves free beyond that. The system maps code in large pieces, so more of it may be
-/// resident than has run.
-const CODE_MARGIN: u64 = 5 << 20;
 
 /// Bytes of memory that justify one more thread.
 const BYTES_A_THREAD: u64 = 4 << 20;
@@ -35,8 +33,15 @@ pub struct Context {
     pool: Arc<OnceLock<Option<ThreadPool>>>,
     tmp_dir: Option<PathBuf>,
     cancel: Cancel,
+    /// From this moment on, the work counts as cancelled.
+    deadline: Option<Instant>,
     progress: Option<Arc<ProgressCallback>>,
     warnings: Option<Arc<WarningCallback>>,
+}
+
+thread_local! {
+    /// The address of the pool whose tasks this thread is doing, or 0.
+    static WORKS_FOR: Cell<usize> = const { Cell::new(0) };
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
@@ -109,7 +114,11 @@ impl Default for Context {
 }
 
 impl Context {
-    /// All cores, and three quarters of the memory available now, container limits included.
+    /// What a cache leaves free beyond the overhead. The system maps code in large pieces, so more of
+    /// it may be resident than has run.
+    pub(crate) const CODE_MARGIN: u64 = 5 << 20;
+
+    /// All cores, and three quarters of the memory that is available now, in a container too.
     pub fn new() -> Context {
         Context {
             memory: sys::available_memory() / 4 * 3,
@@ -118,6 +127,7 @@ impl Context {
             pool: Arc::default(),
             tmp_dir: None,
             cancel: Cancel::new(),
+            deadline: None,
             progress: None,
             warnings: None,
         }
@@ -182,6 +192,11 @@ impl Context {
         self.memory().saturating_sub(OVERHEAD)
     }
 
+    /// The bytes that a call may fill with data that it could also do without.
+    pub(crate) fn caching_bytes(&self) -> u64 {
+        self.spendable().saturating_sub(Context::CODE_MARGIN.min(self.spendable() / 4))
+    }
+
     /// This context for work that runs while the caller holds `bytes` of the memory limit.
     pub(crate) fn less(&self, bytes: u64) -> Context {
         Context { held: self.held.saturating_add(bytes), ..self.clone() }
@@ -197,15 +212,30 @@ impl Context {
         self.clone().with_threads(self.threads)
     }
 
-    /// This context for work that must finish even after a cancellation.
+    /// This context for work that must finish even after a cancellation or the deadline.
     pub(crate) fn uncancelled(&self) -> Context {
-        self.clone().with_cancel(Cancel::new())
+        self.until(None).with_cancel(Cancel::new())
+    }
+
+    /// This context with another deadline, or none. Work stops at a deadline just as it does when
+    /// it is cancelled, so a stage that honours the one honours the other.
+    pub(crate) fn until(&self, deadline: Option<Instant>) -> Context {
+        Context { deadline, ..self.clone() }
+    }
+
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// This context for a part of the work whose own progress would confuse the caller.
+    pub(crate) fn silent(&self) -> Context {
+        Context { progress: None, ..self.clone() }
     }
 
     /// Refuses `task` unless `bytes` fit, and returns the bytes that it may fill beyond them.
     pub(crate) fn require(&self, bytes: u64, task: impl FnOnce() -> String) -> Result<u64> {
         let left = self.spendable().checked_sub(bytes);
-        left.map(|left| left.saturating_sub(CODE_MARGIN)).ok_or_else(|| Error::Memory {
+        left.map(|left| left.saturating_sub(Context::CODE_MARGIN)).ok_or_else(|| Error::Memory {
             task: task(),
             needed: Context::limit_for(bytes.saturating_add(self.held)),
             budget: self.memory,
@@ -217,14 +247,20 @@ impl Context {
         self.tmp_dir.as_deref()
     }
 
+    /// Whether the caller has cancelled, or the deadline has passed.
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancel.is_cancelled()
+        self.cancel.is_cancelled() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Fails if the work [is cancelled](Context::is_cancelled).
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Reports progress, and fails if the caller has cancelled. Call it every few milliseconds.
     pub(crate) fn tick(&self, stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> Result<()> {
         self.report(&Progress::new(stage, done, total, unit));
-        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        self.check()
     }
 
     pub(crate) fn warn(&self, message: &str) {
@@ -241,28 +277,36 @@ impl Context {
 
     /// Does all `tasks` on the caller's thread and the pool's, with one of `workers` for each thread.
     /// Which worker gets a task is left to chance, so no result may depend on it. Tasks start in
-    /// order, and none starts after a failure.
+    /// order, and none starts after a failure. Called from one of the pool's own tasks, it uses only
+    /// the caller's thread, which would otherwise wait for threads that are busy.
     pub(crate) fn share_out<W: Send, T>(
         &self,
         workers: &mut [W],
         tasks: impl IntoIterator<Item = T, IntoIter: Send>,
         work: impl Fn(&mut W, T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (tasks, failure) = (Mutex::new(Some(tasks.into_iter())), Mutex::new(None));
+        let (own, others) = workers.split_first_mut().expect("there is a worker");
+        let pool_address = Arc::as_ptr(&self.pool).addr();
+        if others.is_empty() || WORKS_FOR.get() == pool_address {
+            return tasks.into_iter().try_for_each(|task| work(own, task));
+        }
+        let tasks = Mutex::new(Some(tasks.into_iter()));
+        let failure = Mutex::new(None);
         let next = || lock(&tasks).as_mut()?.next();
         let run = |worker: &mut W| {
+            let outer = WORKS_FOR.replace(pool_address);
             if let Err(error) = std::iter::from_fn(next).try_for_each(|task| work(worker, task)) {
                 *lock(&tasks) = None;
                 lock(&failure).get_or_insert(error);
             }
+            WORKS_FOR.set(outer);
         };
-        let (own, others) = workers.split_first_mut().expect("there is a worker");
         // If the system refuses the threads, the caller does all the work.
         let start = || {
             let threads = Context { held: 0, ..self.clone() }.threads();
             ThreadPoolBuilder::new().num_threads(threads.max(2) - 1).build().ok()
         };
-        match (!others.is_empty()).then(|| self.pool.get_or_init(start).as_ref()).flatten() {
+        match self.pool.get_or_init(start) {
             Some(pool) => pool.in_place_scope(|scope| {
                 others.iter_mut().for_each(|worker| scope.spawn(|_| run(worker)));
                 run(own);
@@ -286,5 +330,29 @@ impl fmt::Debug for Context {
             .field("threads", &self.threads)
             .field("tmp_dir", &self.tmp_dir)
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn work_that_a_task_shares_out_stays_on_its_thread() {
+        let context = Context::new().with_memory(1 << 30).with_threads(4);
+        let both_started = Barrier::new(2);
+        let outcome = context.share_out(&mut [(); 2], 0..2, |_, _| {
+            both_started.wait();
+            let outer = thread::current().id();
+            context.share_out(&mut [(); 2], 0..50, |_, _| {
+                thread::sleep(std::time::Duration::from_micros(100));
+                assert_eq!(thread::current().id(), outer);
+                Ok(())
+            })
+        });
+        outcome.unwrap();
     }
 }

@@ -11,12 +11,12 @@ const POLL: u64 = 1 << 18;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Spent;
 
-/// An allowance of work, in steps of a few nanoseconds each. With no deadline and no
+/// An amount of work, in steps of a few nanoseconds each. With no deadline and no
 /// cancellation, a search that it limits gives the same result on every machine.
 pub(crate) struct WorkLimit<'a> {
     context: &'a Context,
-    /// What is reported at each look at the clock, and the time from which it counts.
-    report: Option<(Progress, Instant)>,
+    /// The stage that is reported at each look at the clock, and its whole span.
+    report: Option<(&'static str, Span)>,
     span: Span,
     done: u64,
     next_poll: u64,
@@ -32,6 +32,17 @@ struct Span {
     deadline: Option<Instant>,
 }
 
+impl Span {
+    /// In steps if these are limited, and otherwise in time.
+    fn progress(self, stage: &'static str, done: u64, now: Instant) -> Progress {
+        if self.last < u64::MAX {
+            return Progress::new(stage, done.min(self.last), Some(self.last), Unit::Items);
+        }
+        let milliseconds = |end: Instant| end.duration_since(self.started).as_millis() as u64;
+        Progress::new(stage, milliseconds(now), self.deadline.map(milliseconds), Unit::Milliseconds)
+    }
+}
+
 impl<'a> WorkLimit<'a> {
     /// At most `work` steps; `u64::MAX` for no limit but cancellation.
     pub(crate) fn new(work: u64, context: &'a Context) -> WorkLimit<'a> {
@@ -44,19 +55,9 @@ impl<'a> WorkLimit<'a> {
         WorkLimit { span: Span { deadline, ..self.span }, ..self }
     }
 
-    /// Reports progress towards the deadline, if one is set by now, under this name.
+    /// Reports the progress through the steps and the time that are set by now, under this name.
     pub(crate) fn reporting(self, stage: &'static str) -> WorkLimit<'a> {
-        let Span { started, deadline, .. } = self.span;
-        let total = deadline.map(|end| end.duration_since(started).as_millis() as u64);
-        WorkLimit { report: Some((Progress::new(stage, 0, total, Unit::Milliseconds), started)), ..self }
-    }
-
-    /// Changes what is reported, and reports it.
-    pub(crate) fn announce(&mut self, change: impl FnOnce(&mut Progress)) {
-        if let Some((progress, _)) = &mut self.report {
-            change(progress);
-        }
-        self.poll();
+        WorkLimit { report: Some((stage, self.span)), ..self }
     }
 
     pub(crate) fn context(&self) -> &'a Context {
@@ -87,12 +88,19 @@ impl<'a> WorkLimit<'a> {
         ((self.done - first) as f64 / last.saturating_sub(first).max(1) as f64).max(time).min(1.0)
     }
 
+    /// Counts steps that have been taken.
     #[inline]
-    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Spent> {
-        self.done += work as u64;
+    pub(crate) fn charge(&mut self, work: u64) {
+        self.done += work;
         if self.done >= self.next_poll {
             self.poll();
         }
+    }
+
+    /// As [`WorkLimit::charge`], and fails if the limit is then reached.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Spent> {
+        self.charge(work as u64);
         if self.is_reached() { Err(Spent) } else { Ok(()) }
     }
 
@@ -134,9 +142,8 @@ impl<'a> WorkLimit<'a> {
     fn poll(&mut self) {
         self.next_poll = self.done + POLL;
         let now = Instant::now();
-        if let Some((progress, started)) = &mut self.report {
-            progress.done = now.duration_since(*started).as_millis() as u64;
-            self.context.report(progress);
+        if let Some((stage, span)) = self.report {
+            self.context.report(&span.progress(stage, self.done, now));
         }
         self.stopped = self.must_stop(now);
     }

@@ -1,10 +1,10 @@
 //! The activation process as the solvers run it: seeds are added one at a time, each with its cascade.
 
-use crate::bits::Bits;
+use crate::bits::{Bits, members};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::problem::{Problem, Score, Support};
-use crate::store::{Demand, Lists};
+use crate::store::{Demand, List, Lists};
 use crate::sys::{Buffer, prefetch};
 
 /// The time of a node that stays inactive.
@@ -46,6 +46,9 @@ pub(crate) struct Cascade<'a, S> {
     rounds: Buffer<u32>,
     pub(crate) seeds: Bits,
     log: Log,
+    /// The active nodes that have yet to influence their targets, since `lists` lacked theirs.
+    postponed: Bits,
+    postponed_count: u32,
     pub(crate) score: Score,
     /// The nodes and arcs so far.
     pub(crate) work: usize,
@@ -66,7 +69,7 @@ impl<'a, S: Support> Cascade<'a, S> {
     /// The memory that a run takes beside the lists.
     pub(crate) fn bytes(problem: &Problem<'_>) -> u64 {
         let a_node = size_of::<S>() as u64 + if problem.within.is_some() { 8 } else { 4 };
-        a_node * u64::from(problem.nodes()) + 3 * Bits::bytes(problem.nodes())
+        a_node * u64::from(problem.nodes()) + 4 * Bits::bytes(problem.nodes())
     }
 
     /// Runs the process from the included nodes and `seeds`. The lists take the memory that is left.
@@ -93,8 +96,14 @@ impl<'a, S: Support> Cascade<'a, S> {
         context: &'a Context,
     ) -> Result<Cascade<'a, S>> {
         let nodes = problem.nodes();
-        let (order, inactive, sorter) =
-            (Buffer::zeroed(nodes as usize)?, Bits::full(nodes)?, Bits::empty(nodes)?);
+        let log = Log {
+            order: Buffer::zeroed(nodes as usize)?,
+            len: 0,
+            served: 0,
+            wave_end: 0,
+            inactive: Bits::full(nodes)?,
+            sorter: Bits::empty(nodes)?,
+        };
         let mut run = Cascade {
             problem,
             context,
@@ -102,26 +111,84 @@ impl<'a, S: Support> Cascade<'a, S> {
             needs: Buffer::zeroed(nodes as usize)?,
             rounds: Buffer::zeroed(problem.within.map_or(0, |_| nodes as usize))?,
             seeds: Bits::empty(nodes)?,
-            log: Log { order, len: 0, served: 0, wave_end: 0, inactive, sorter },
+            log,
+            postponed: Bits::empty(nodes)?,
+            postponed_count: 0,
             score: Score::default(),
             work: 0,
         };
-        problem.for_each(|v, _, threshold| run.needs[v as usize] = S::new(threshold));
-        for v in problem.included().chain(seeds) {
-            if !run.seeds.contains(v) {
-                run.plant(v);
-            }
-        }
-        run.log.wave_end = run.log.len;
-        run.log.sorter.sort_if_dense(&mut run.log.order[..run.log.len]);
-        for v in (0..nodes).filter(|_| problem.within != Some(0)) {
-            if run.needs[v as usize] == S::ZERO && !run.seeds.contains(v) {
-                run.rounds.get_mut(v as usize).into_iter().for_each(|round| *round = 1);
-                run.log.push(v);
-            }
-        }
-        run.spread(observer)?;
+        run.start(seeds, observer)?;
         Ok(run)
+    }
+
+    fn start(&mut self, seeds: impl IntoIterator<Item = u32>, observer: &mut impl Observer<S>) -> Result<()> {
+        let problem = self.problem;
+        problem.for_each(|v, _, threshold| self.needs[v as usize] = S::new(threshold));
+        for v in problem.included().chain(seeds) {
+            if !self.seeds.contains(v) {
+                self.plant(v);
+            }
+        }
+        self.log.wave_end = self.log.len;
+        self.log.sorter.sort_if_dense(&mut self.log.order[..self.log.len]);
+        for v in (0..problem.nodes()).filter(|_| problem.within != Some(0)) {
+            if self.needs[v as usize] == S::ZERO && !self.seeds.contains(v) {
+                self.rounds.get_mut(v as usize).into_iter().for_each(|round| *round = 1);
+                self.log.push(v);
+            }
+        }
+        self.spread(observer)
+    }
+
+    /// Runs the process anew from all seeds so far, which makes the rounds exact. Lists that are
+    /// not all in memory are opened again, in `spare` bytes more than the least.
+    pub(crate) fn run_again(&mut self, spare: u64) -> Result<()> {
+        let nodes = self.problem.nodes();
+        if !self.lists.is_in_memory() {
+            self.lists = Lists::Kept(Default::default());
+            self.lists = self.problem.lists(spare, self.context)?;
+        }
+        let seeds = std::mem::replace(&mut self.seeds, Bits::empty(nodes)?);
+        self.rounds.fill(0);
+        self.log.inactive = Bits::full(nodes)?;
+        self.log.len = 0;
+        self.log.served = 0;
+        self.score = Score::default();
+        self.start(seeds.iter(), &mut ())
+    }
+
+    #[inline]
+    pub(crate) fn is_postponed(&self, v: u32) -> bool {
+        self.postponed.contains(v)
+    }
+
+    pub(crate) fn postponed_count(&self) -> u32 {
+        self.postponed_count
+    }
+
+    /// Lets each postponed node whose list `lists` has influence its targets, and runs the cascades.
+    pub(crate) fn resume(&mut self, lists: &mut Lists<'_>) -> Result<()> {
+        for index in 0..self.postponed.words().len() {
+            for v in members(index, self.postponed.words()[index]) {
+                if lists.has(v) {
+                    self.end_postponement(v, lists.fetch(v, [])?);
+                }
+            }
+        }
+        self.spread(&mut ())
+    }
+
+    /// Lets the postponed `v` influence its `targets`, and runs the cascade.
+    pub(crate) fn resume_one(&mut self, v: u32, targets: List<'_>) -> Result<()> {
+        self.end_postponement(v, targets);
+        self.spread(&mut ())
+    }
+
+    fn end_postponement(&mut self, v: u32, targets: List<'_>) {
+        debug_assert!(self.problem.within.is_none(), "rounds need the lists in time");
+        self.postponed.remove(v);
+        self.postponed_count -= 1;
+        self.log.influence(targets, &mut self.needs, &self.seeds, &mut ());
     }
 
     /// Not counting a tentative cascade.
@@ -196,7 +263,10 @@ impl<'a, S: Support> Cascade<'a, S> {
             self.score.value += u128::from(self.problem.values.of(v));
             self.score.active += 1;
             let next_round = self.rounds.get(v as usize).map(|round| round + 1);
-            if next_round <= self.problem.within {
+            if !self.lists.has(v) {
+                self.postponed.insert(v);
+                self.postponed_count += 1;
+            } else if next_round <= self.problem.within {
                 let list = self.lists.get(v, log)?.0;
                 self.work += list.len() + 4;
                 if let Some(next) = next_round {
@@ -206,14 +276,7 @@ impl<'a, S: Support> Cascade<'a, S> {
                         self.rounds[u as usize] = next.max(self.rounds[u as usize]);
                     }
                 }
-                for (u, weight) in S::arcs(list) {
-                    let need = needs[u as usize];
-                    observer.lowering(u, need);
-                    needs[u as usize] = need - weight;
-                    if (need > S::ZERO) & (need <= weight) && !self.seeds.contains(u) {
-                        log.push(u);
-                    }
-                }
+                log.influence(list, needs, &self.seeds, observer);
             }
             if !O::TENTATIVE {
                 log.inactive.remove(v);
@@ -227,6 +290,25 @@ impl<'a, S: Support> Cascade<'a, S> {
 }
 
 impl Log {
+    /// Lowers the needs of `targets`, and appends those that turn active.
+    #[inline(always)]
+    fn influence<S: Support>(
+        &mut self,
+        targets: List<'_>,
+        needs: &mut [S],
+        seeds: &Bits,
+        observer: &mut impl Observer<S>,
+    ) {
+        for (u, weight) in S::arcs(targets) {
+            let need = needs[u as usize];
+            observer.lowering(u, need);
+            needs[u as usize] = need - weight;
+            if (need > S::ZERO) & (need <= weight) && !seeds.contains(u) {
+                self.push(u);
+            }
+        }
+    }
+
     #[inline(always)]
     fn push(&mut self, v: u32) {
         self.order[self.len] = v;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::store::{Graph, Layout, Node};
+use crate::store::{Fingerprint, Graph, Layout, Node};
 use crate::sys::Buffer;
 
 /// An exact amount for each node of one graph: its cost, or its value. The default is 1 for every
@@ -16,7 +16,7 @@ pub struct Amounts {
     units: Units,
     /// A unit is 10^−`places`.
     places: i32,
-    fingerprint: Option<[u32; 2]>,
+    fingerprint: Option<Fingerprint>,
 }
 
 #[derive(Clone, Default)]
@@ -104,7 +104,7 @@ impl Amounts {
     }
 
     pub(super) fn belongs_to(&self, graph: &Graph) -> bool {
-        self.fingerprint.is_none_or(|fingerprint| fingerprint == graph.fingerprint())
+        self.fingerprint.is_none_or(|fingerprint| fingerprint.matches(graph.fingerprint()))
     }
 
     /// The memory that these amounts hold.

@@ -14,7 +14,8 @@ use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::shown;
-use crate::store::{Adjacency, Graph, Stored};
+use crate::store::{Adjacency, Graph, Mapped, Stored};
+use crate::sys::Buffer;
 
 /// The work of visiting a node, in arcs.
 const NODE_SIZE: u64 = 4;
@@ -23,6 +24,8 @@ const NODE_SIZE: u64 = 4;
 #[derive(Clone)]
 pub(crate) struct Problem<'a> {
     pub(super) network: Network<'a>,
+    /// The lists of a stored network, if all are mapped. The caller has counted them against the limit.
+    pub(super) mapped: Option<Mapped<'a>>,
     pub(crate) costs: Amounts,
     pub(crate) values: Amounts,
     pub(super) included: Option<Arc<Bits>>,
@@ -103,7 +106,16 @@ impl<'a> Problem<'a> {
     /// The fewest seeds that activate all of `network`.
     pub(super) fn plain(network: Network<'a>) -> Problem<'a> {
         let (costs, values) = Default::default();
-        Problem { network, costs, values, included: None, excluded: None, within: None, aim: Aim::Everyone }
+        Problem {
+            network,
+            mapped: None,
+            costs,
+            values,
+            included: None,
+            excluded: None,
+            within: None,
+            aim: Aim::Everyone,
+        }
     }
 
     pub(crate) fn with_aim(&self, aim: Aim) -> Problem<'a> {
@@ -114,9 +126,12 @@ impl<'a> Problem<'a> {
         Problem { within: None, ..self.clone() }
     }
 
-    /// The graph file, unless the problem is in arrays.
+    /// The graph file, unless the problem is in memory: in arrays, or mapped.
     pub(crate) fn stored(&self) -> Option<Stored<'a>> {
-        if let Network::Stored(stored, _) = self.network { Some(stored) } else { None }
+        match self.network {
+            Network::Stored(stored, _) if self.mapped.is_none() => Some(stored),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -164,6 +179,7 @@ impl<'a> Problem<'a> {
         runs
     }
 
+    #[inline]
     pub(crate) fn is_directed(&self) -> bool {
         match &self.network {
             Network::Stored(stored, _) => stored.graph.is_directed(),
@@ -172,6 +188,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Whether any edge may weigh other than 1.
+    #[inline]
     pub(crate) fn is_weighted(&self) -> bool {
         match &self.network {
             Network::Stored(stored, _) => stored.is_weighted(),
@@ -216,9 +233,11 @@ impl<'a> Problem<'a> {
 
     /// At least the sources and the targets of any node together.
     pub(crate) fn most_neighbours(&self) -> u64 {
-        let (sources, targets) = match self.stored() {
-            Some(Stored { graph, .. }) => (graph.max_degree(), graph.layout().longest_list() as u32),
-            None => (0..self.nodes())
+        let (sources, targets) = match self.network {
+            Network::Stored(Stored { graph, .. }, _) => {
+                (graph.max_degree(), graph.layout().longest_list() as u32)
+            }
+            Network::Loaded(_) => (0..self.nodes())
                 .fold((0, 0), |most, v| (self.degree(v).max(most.0), self.out_degree(v).max(most.1))),
         };
         u64::from(sources) + if self.is_directed() { targets.into() } else { 0 }
@@ -274,6 +293,22 @@ impl<'a> Problem<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The share of all weight that the thresholds ask for. With weights, it takes 8 bytes a node.
+    pub(crate) fn tightness(&self, context: &Context) -> Result<f64> {
+        let mut totals = Buffer::zeroed(if self.is_weighted() { self.nodes() as usize } else { 0 })?;
+        if self.is_weighted() {
+            self.add_totals(&mut totals, &context.less(8 * u64::from(self.nodes())))?;
+        }
+        let mut asked = 0;
+        let mut all = 0;
+        self.for_each(|v, degree, threshold| {
+            let total = totals.get(v as usize).copied().unwrap_or(degree.into());
+            asked += u128::from(threshold.min(total));
+            all += u128::from(total);
+        });
+        Ok(asked as f64 / all.max(1) as f64)
     }
 
     #[inline]

@@ -1,23 +1,70 @@
 //! How the lists of a problem are read, and the memory that each way takes.
 
-use super::definition::{Arrays, Network, Problem};
-use super::neighbours::Neighbours;
+use super::definition::{Network, Problem};
+use super::neighbours::{Around, Neighbours};
 use crate::context::Context;
 use crate::error::Result;
-use crate::store::{List, Lists, Stored};
+use crate::store::{Adjacency, List, Lists, Stored};
 
-impl Problem<'_> {
-    /// The nodes that `v` influences, with weights, in a problem that is in arrays.
-    #[inline]
+impl<'a> Problem<'a> {
+    /// The nodes that `v` influences, with weights, in a problem that is in memory.
+    #[inline(always)]
     pub(crate) fn outgoing(&self, v: u32) -> List<'_> {
-        self.arrays().targets.list(v)
+        match &self.mapped {
+            Some(mapped) => mapped.unweighted(v),
+            None => self.arrays().targets.list(v),
+        }
     }
 
-    /// The nodes that influence `v`, with weights, in a problem that is in arrays.
-    #[inline]
+    /// The nodes that influence `v`, with weights, in a problem that is in memory.
+    #[inline(always)]
     pub(crate) fn incoming(&self, v: u32) -> List<'_> {
-        let arrays = self.arrays();
-        arrays.sources.as_ref().unwrap_or(&arrays.targets).list(v)
+        self.reversed().map_or_else(|| self.outgoing(v), |sources| sources.list(v))
+    }
+
+    /// The targets and the sources of `v`, in a problem that is in memory.
+    #[inline(always)]
+    pub(crate) fn around(&self, v: u32) -> Around<'_> {
+        let targets = self.outgoing(v);
+        match self.reversed() {
+            Some(sources) => Around { targets, sources: sources.list(v), directed: true },
+            None => Around { targets, sources: targets, directed: false },
+        }
+    }
+
+    /// The lists of sources of a directed problem in arrays.
+    #[inline(always)]
+    fn reversed(&self) -> Option<&Adjacency> {
+        if let Network::Loaded(arrays) = &self.network { arrays.sources.as_ref() } else { None }
+    }
+
+    /// Hints that the targets of `v` will be read soon, in a problem that is in memory.
+    #[inline(always)]
+    pub(crate) fn expect(&self, v: u32) {
+        match &self.mapped {
+            Some(mapped) => mapped.expect(v),
+            None => self.arrays().targets.expect(v),
+        }
+    }
+
+    /// The file, if its lists can be used just as they are: undirected, unweighted and not compressed.
+    fn mappable(&self) -> Option<Stored<'a>> {
+        self.stored()
+            .filter(|stored| stored.mapped_bytes().is_some() && !self.is_directed() && !self.is_weighted())
+    }
+
+    /// The memory of [`Problem::in_memory`].
+    pub(crate) fn in_memory_bytes(&self) -> u64 {
+        let copied = || self.loaded_bytes(self.nodes().into(), self.arcs());
+        self.mappable().map_or_else(copied, Stored::ample_bytes)
+    }
+
+    /// The same problem with all lists in memory: mapped if they can be, and otherwise copied.
+    pub(crate) fn in_memory(&self, context: &Context) -> Result<Problem<'a>> {
+        match self.mappable() {
+            Some(stored) => Ok(Problem { mapped: Some(stored.map()?), ..self.clone() }),
+            None => self.load(0, self.arcs(), context),
+        }
     }
 
     #[inline]
@@ -47,9 +94,10 @@ impl Problem<'_> {
 
     /// The lists of targets, in the least memory and `spare` bytes more.
     pub(crate) fn lists(&self, spare: u64, context: &Context) -> Result<Lists<'_>> {
-        match &self.network {
-            Network::Stored(stored, _) => stored.open(stored.least_bytes() + spare, context),
-            Network::Loaded(arrays) => Ok(Lists::Arrays(&arrays.targets)),
+        match (&self.network, &self.mapped) {
+            (_, Some(mapped)) => Ok(Lists::Mapped(mapped.clone())),
+            (Network::Stored(stored, _), None) => stored.open(stored.least_bytes() + spare, context),
+            (Network::Loaded(arrays), None) => Ok(Lists::Arrays(&arrays.targets)),
         }
     }
 
@@ -58,28 +106,13 @@ impl Problem<'_> {
         self.stored().map_or_else(|| self.lists(0, context), Stored::stream)
     }
 
-    /// The memory with which [`Problem::neighbours`] has all lists at hand, if any does.
-    pub(crate) fn mapped_bytes(&self) -> Option<u64> {
-        self.stored().map_or(Some(0), |stored| stored.mapped_bytes().filter(|_| !self.is_directed()))
-    }
-
-    /// The lists in both directions of a problem that is in arrays.
-    pub(crate) fn in_arrays(&self) -> Neighbours<'_> {
-        let Arrays { targets, sources, .. } = self.arrays();
-        Neighbours { targets: Lists::Arrays(targets), sources: sources.as_ref().map(Lists::Arrays) }
-    }
-
-    /// The lists in both directions: mapped if that takes at most `room`, and otherwise streamed.
-    pub(crate) fn neighbours(&self, room: u64, context: &Context) -> Result<Neighbours<'_>> {
-        Ok(match &self.network {
-            Network::Loaded(_) => self.in_arrays(),
-            Network::Stored(stored, _) if self.mapped_bytes().is_some_and(|bytes| bytes <= room) => {
-                Neighbours { targets: stored.map()?, sources: None }
-            }
-            Network::Stored(stored, _) => {
-                let sources = self.is_directed().then(|| stored.transpose(context)).transpose()?;
-                Neighbours { targets: stored.stream()?, sources }
-            }
-        })
+    /// The lists in both directions, for reading in the order of the nodes. A directed file is
+    /// first reversed into a scratch file.
+    pub(crate) fn scanning(&self, context: &Context) -> Result<Neighbours<'_>> {
+        let sources = match self.stored().filter(|_| self.is_directed()) {
+            Some(stored) => Some(stored.transpose(context)?),
+            None => self.reversed().map(Lists::Arrays),
+        };
+        Ok(Neighbours { targets: self.stream(context)?, sources })
     }
 }

@@ -32,34 +32,20 @@ impl<'a> Neighbours<'a> {
         })
     }
 
-    pub(crate) fn is_in_memory(&self) -> bool {
-        self.targets.is_in_memory()
-    }
-
-    /// As [`Lists::fetch`].
+    /// As [`Lists::scan`].
     #[inline(always)]
-    pub(crate) fn fetch(
-        &mut self,
-        v: u32,
-        upcoming: impl Iterator<Item = u32> + Clone,
-    ) -> Result<Around<'_>> {
-        let targets = self.targets.fetch(v, upcoming.clone())?;
+    pub(crate) fn scan(&mut self, v: u32, end: u32) -> Result<Around<'_>> {
+        let targets = self.targets.scan(v, end)?;
         Ok(match &mut self.sources {
-            Some(sources) => Around { targets, sources: sources.fetch(v, upcoming)?, directed: true },
+            Some(sources) => Around { targets, sources: sources.scan(v, end)?, directed: true },
             None => Around { targets, sources: targets, directed: false },
         })
     }
 
-    /// The neighbours of `v`, with no word on which come next.
-    #[inline(always)]
-    pub(crate) fn get(&mut self, v: u32) -> Result<Around<'_>> {
-        self.fetch(v, std::iter::empty())
-    }
-
-    /// As [`Lists::read_ahead`].
-    pub(crate) fn read_ahead(&self, nodes: Range<u32>) {
-        self.targets.read_ahead(nodes.clone());
-        self.sources.iter().for_each(|sources| sources.read_ahead(nodes.clone()));
+    /// As [`Lists::read_ahead_of`].
+    pub(crate) fn read_ahead_of(&self, runs: &[Range<u32>], index: usize) {
+        self.targets.read_ahead_of(runs, index);
+        self.sources.iter().for_each(|sources| sources.read_ahead_of(runs, index));
     }
 }
 

@@ -19,18 +19,3 @@ pub(crate) struct Score {
     pub(crate) size: u32,
     pub(crate) active: u32,
 }
-
-impl Score {
-    /// This score with the change from `before` to `after`, unless a part of it would be negative.
-    pub(crate) fn shifted(self, before: Score, after: Score) -> Option<Score> {
-        let count = |own: u32, before: u32, after: u32| {
-            (i64::from(own) + i64::from(after) - i64::from(before)).try_into().ok()
-        };
-        Some(Score {
-            cost: (self.cost + after.cost).checked_sub(before.cost)?,
-            value: (self.value + after.value).checked_sub(before.value)?,
-            size: count(self.size, before.size, after.size)?,
-            active: count(self.active, before.active, after.active)?,
-        })
-    }
-}

@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use super::definition::{Arrays, Network, Problem};
-use super::neighbours::Neighbours;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
@@ -25,14 +24,13 @@ impl Problem<'_> {
             + lists * (1 + u64::from(self.is_directed()))
     }
 
-    /// The subproblem whose node `i` is `members[i]`; these ascend. For a neighbour `u` of the
+    /// The subproblem of a problem in arrays whose node `i` is `members[i]`; these ascend. For a neighbour `u` of the
     /// member `v`, `number(v, u)` is its number if their edge stays, and otherwise any larger one.
     /// Then `helps(v, u)` tells whether `u` is taken as active.
     #[inline]
     pub(crate) fn induced(
         &self,
         members: &[u32],
-        neighbours: &mut Neighbours<'_>,
         number: impl Fn(u32, u32) -> u32,
         helps: impl Fn(u32, u32) -> bool,
     ) -> Result<Problem<'static>> {
@@ -40,8 +38,8 @@ impl Problem<'_> {
         let mut targets = Adjacency::with_capacity(members.len(), arcs, self.is_weighted());
         let mut thresholds = Vec::with_capacity(members.len());
         for (index, &v) in members.iter().enumerate() {
-            members.get(index + 4).into_iter().for_each(|&soon| neighbours.targets.expect(soon));
-            let around = neighbours.fetch(v, members[index + 1..].iter().copied())?;
+            members.get(index + 4).into_iter().for_each(|&soon| self.expect(soon));
+            let around = self.around(v);
             targets.push(around.targets, members.len() as u32, |u| number(v, u));
             let help = around.sources.iter().map(|(u, weight)| weight * u64::from(helps(v, u))).sum::<u64>();
             thresholds.push(self.threshold(v) as i64 - help as i64);
@@ -62,7 +60,7 @@ impl Problem<'_> {
             Some(&i) => i,
             None => members.binary_search(&u).map_or(u32::MAX, |i| i as u32),
         };
-        let part = self.induced(members, &mut self.in_arrays(), number, |v, u| number(v, u) == u32::MAX);
+        let part = self.induced(members, number, |v, u| number(v, u) == u32::MAX);
         part.expect("arrays are read without failure")
     }
 

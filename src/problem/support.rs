@@ -35,6 +35,9 @@ pub(crate) trait Support:
 
     fn to_f32(self) -> f32;
 
+    /// The low 32 bits.
+    fn to_u32(self) -> u32;
+
     /// Each neighbour in `list` with its weight.
     #[inline(always)]
     fn arcs(list: List<'_>) -> impl Iterator<Item = (u32, Self)> {
@@ -65,6 +68,11 @@ macro_rules! support {
             #[inline(always)]
             fn to_f32(self) -> f32 {
                 self as f32
+            }
+
+            #[inline(always)]
+            fn to_u32(self) -> u32 {
+                self as u32
             }
         }
     };

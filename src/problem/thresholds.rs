@@ -10,7 +10,7 @@ use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::label::{Key, Label};
-use crate::store::{Graph, Layout, Node, Stored};
+use crate::store::{Fingerprint, Graph, Layout, Node, Stored};
 
 /// A threshold for each node of one graph.
 ///
@@ -20,7 +20,7 @@ use crate::store::{Graph, Layout, Node, Stored};
 #[derive(Clone)]
 pub struct Thresholds {
     layout: Arc<Layout>,
-    fingerprint: [u32; 2],
+    fingerprint: Fingerprint,
     scale: Scale,
     values: Values,
 }
@@ -282,7 +282,7 @@ impl Thresholds {
 
     /// The lists of `graph`, which must be the one of these thresholds, with weights in steps.
     pub(crate) fn stored<'a>(&self, graph: &'a Graph) -> Result<Stored<'a>> {
-        if self.fingerprint != graph.fingerprint() || self.layout.nodes() != graph.nodes() {
+        if !self.fingerprint.matches(graph.fingerprint()) || self.layout.nodes() != graph.nodes() {
             let cause = "the thresholds belong to another graph";
             return Err(Error::invalid(cause, "make them from this graph"));
         }

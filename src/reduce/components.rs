@@ -56,7 +56,7 @@ impl Components {
     pub(super) fn separate(&self, problem: &Problem<'_>) -> Result<Problem<'static>> {
         let apart = |v: u32, u: u32| self.component[v as usize] != self.component[u as usize];
         let all: Vec<u32> = (0..problem.nodes()).collect();
-        problem.induced(&all, &mut problem.in_arrays(), |v, u| if apart(v, u) { u32::MAX } else { u }, apart)
+        problem.induced(&all, |v, u| if apart(v, u) { u32::MAX } else { u }, apart)
     }
 }
 

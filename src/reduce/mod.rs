@@ -21,7 +21,7 @@ use std::collections::BTreeSet;
 
 use crate::context::{Context, Unit};
 use crate::error::Result;
-use crate::problem::{Neighbours, Problem};
+use crate::problem::Problem;
 use crate::sys::Buffer;
 
 /// Rules 3 and 4 look only at nodes of at most this δ, which keeps the time linear.
@@ -96,9 +96,24 @@ pub(crate) fn reduce_bytes(problem: &Problem<'_>, nodes: u64, arcs: u64) -> u64 
     }
 }
 
+/// The share of the size of `problem` that is in nodes at which a rule may start, as far as degrees and
+/// thresholds tell. It takes no pass over the lists.
+pub(crate) fn promising_share(problem: &Problem<'_>) -> f64 {
+    let mut promising = 0;
+    let mut all = 0;
+    problem.for_each(|v, degree, threshold| {
+        let is_tight = !problem.is_weighted() && threshold >= degree.into();
+        let is_at_an_end = degree <= 1 || (problem.is_directed() && problem.out_degree(v) == 0);
+        let size = u64::from(degree) + 4;
+        promising += size * u64::from(threshold == 0 || is_tight || is_at_an_end);
+        all += size;
+    });
+    promising as f64 / all.max(1) as f64
+}
+
 /// Applies all rules to a problem in arrays, in time linear in its size.
 pub(crate) fn reduce(problem: &Problem<'_>, context: &Context) -> Result<Reduced> {
-    Rules::apply(problem, problem.in_arrays(), context)?.finish()
+    Rules::apply(problem, context)?.finish()
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -118,7 +133,6 @@ enum Mark {
 pub(crate) struct Rules<'a> {
     problem: &'a Problem<'a>,
     context: &'a Context,
-    lists: Neighbours<'a>,
     rest: Rest,
     forced: Vec<u32>,
 }
@@ -134,12 +148,8 @@ struct Rest {
 }
 
 impl<'a> Rules<'a> {
-    /// `lists` are those of `problem`, and are best in memory.
-    pub(crate) fn apply(
-        problem: &'a Problem<'a>,
-        lists: Neighbours<'a>,
-        context: &'a Context,
-    ) -> Result<Rules<'a>> {
+    /// `problem` is in arrays.
+    pub(crate) fn apply(problem: &'a Problem<'a>, context: &'a Context) -> Result<Rules<'a>> {
         let nodes = problem.nodes();
         let counted = (0..nodes).filter(|_| problem.is_directed() || problem.is_weighted());
         let mut rest = Rest {
@@ -155,8 +165,8 @@ impl<'a> Rules<'a> {
             rest.k[v as usize] = if problem.is_included(v) { u64::MAX } else { threshold };
             rest.enqueue(v);
         });
-        let (mut rules, mut around) =
-            (Rules { problem, context, lists, rest, forced: Vec::new() }, Vec::new());
+        let mut rules = Rules { problem, context, rest, forced: Vec::new() };
+        let mut around = Vec::new();
         for step in 0u64.. {
             if step.is_multiple_of(1 << 14) {
                 context.tick("reducing", step, None, Unit::Items)?;
@@ -165,11 +175,11 @@ impl<'a> Rules<'a> {
                 if rules.rest.k[v as usize] > rules.rest.delta[v as usize] {
                     rules.forced.push(v);
                 }
-                rules.remove(v, Mark::Active)?;
+                rules.remove(v, Mark::Active);
             } else if let Some(v) = rules.rest.candidates.pop() {
                 if rules.rest.marks[v as usize] == Mark::Candidate {
                     rules.rest.marks[v as usize] = Mark::Idle;
-                    rules.try_local_rules(v, &mut around)?;
+                    rules.try_local_rules(v, &mut around);
                 }
             } else {
                 break;
@@ -195,23 +205,24 @@ impl<'a> Rules<'a> {
             return Ok(first);
         }
         first.problem = Components::of(&first.problem).separate(&first.problem)?;
-        let second = Rules::apply(&first.problem, first.problem.in_arrays(), context)?.extract()?;
+        let second = Rules::apply(&first.problem, context)?.extract()?;
         Ok(first.then(second))
     }
 
-    fn extract(mut self) -> Result<Reduced> {
+    fn extract(self) -> Result<Reduced> {
         let Rest { marks, .. } = self.rest;
         let original: Vec<u32> =
             (0..self.problem.nodes()).filter(|&v| marks[v as usize] == Mark::Idle).collect();
         let mut numbers = Buffer::filled(marks.len(), u32::MAX)?;
         (0..).zip(&original).for_each(|(new, &v)| numbers[v as usize] = new);
         let helps = |_, u: u32| marks[u as usize] == Mark::Active;
-        let problem = self.problem.induced(&original, &mut self.lists, |_, u| numbers[u as usize], helps)?;
+        let problem = self.problem.induced(&original, |_, u| numbers[u as usize], helps)?;
         Ok(Reduced::new(problem, original, self.forced))
     }
 
-    fn remove(&mut self, v: u32, mark: Mark) -> Result<()> {
-        let (rest, around) = (&mut self.rest, self.lists.get(v)?);
+    fn remove(&mut self, v: u32, mark: Mark) {
+        let rest = &mut self.rest;
+        let around = self.problem.around(v);
         rest.marks[v as usize] = mark;
         for (u, weight) in around.targets.iter() {
             if rest.remains(u) {
@@ -227,12 +238,12 @@ impl<'a> Rules<'a> {
                 rest.enqueue(u);
             }
         }
-        Ok(())
     }
 
     /// Rules 3 and 4 at the candidate `v`.
-    fn try_local_rules(&mut self, v: u32, around: &mut Vec<u32>) -> Result<()> {
-        let (problem, lists) = (self.problem, self.lists.get(v)?);
+    fn try_local_rules(&mut self, v: u32, around: &mut Vec<u32>) {
+        let problem = self.problem;
+        let lists = problem.around(v);
         around.clear();
         around.extend(
             lists.sources.nodes.iter().filter(|&&u| self.rest.remains(u)).take(LOCAL_DEGREE as usize + 1),
@@ -241,28 +252,27 @@ impl<'a> Rules<'a> {
         let may_go = problem.is_excluded(v) || around.iter().all(replaces);
         if !self.rest.targets.is_empty() {
             if may_go && around.len() == 1 && lists.targets.nodes.binary_search(&around[0]).is_ok() {
-                self.remove(v, Mark::Absent)?;
+                self.remove(v, Mark::Absent);
             }
-            return Ok(());
+            return;
         }
-        let mut covers = |u: u32, others: &[u32]| -> Result<bool> {
-            let list = self.lists.get(u)?.targets.nodes;
-            Ok(others.iter().all(|w| *w == u || list.binary_search(w).is_ok()))
+        let covers = |u: u32, others: &[u32]| {
+            let list = problem.targets(u);
+            others.iter().all(|w| *w == u || list.binary_search(w).is_ok())
         };
         let mut is_clique = may_go;
         for index in (1..around.len()).rev() {
-            is_clique = is_clique && covers(around[index], &around[..index])?;
+            is_clique = is_clique && covers(around[index], &around[..index]);
         }
         if is_clique {
             return self.remove(v, Mark::Absent);
         }
         for u in around.iter().copied().filter(replaces) {
-            if self.rest.k[u as usize] == self.rest.delta[u as usize] && covers(u, around)? {
+            if self.rest.k[u as usize] == self.rest.delta[u as usize] && covers(u, around) {
                 self.forced.push(u);
                 return self.remove(u, Mark::Active);
             }
         }
-        Ok(())
     }
 }
 

@@ -1,86 +1,116 @@
-//! Improves a set for any problem, with only the state of the nodes in memory. One file holds each
-//! move, and `cycle` takes them in turn. `docs/search.md` gives the methods and the reasons.
+//! Improves a set for any problem. `docs/search.md` gives the methods and the reasons.
+//!
+//! | Part | Its job |
+//! |---|---|
+//! | `refiners` | The moves. Each improves an `order` of a problem in memory |
+//! | `policy` | Which refiners run, and for how long |
+//! | `parameters` | Every tuning number |
+//! | `cycle` | Runs the policy's stages |
+//! | `incumbent` | Owns the best answer |
+//! | `resources` | Plans memory and threads |
+//! | `windows` | Cuts a large problem into problems that fit, and solves them side by side |
+//! | `look_ahead` | Builds a first set |
 
-mod backward_forward;
 mod calendar;
 mod cycle;
-mod eviction;
 mod exchange;
-mod heat_bath;
+mod incumbent;
 pub(crate) mod look_ahead;
 mod order;
 mod overlay;
-mod plan;
-mod power;
-mod refill;
-mod schedule;
-mod swap;
+mod parameters;
+pub(crate) mod policy;
+mod refiners;
+pub(crate) mod resources;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod windows;
 
-pub(crate) use cycle::Cycle;
-use cycle::{Report, Search};
-use order::SHARED_SIZE;
-use plan::{CAPACITY, Plan};
+pub(crate) use cycle::{Cycle, Methods};
+pub(crate) use incumbent::{Incumbent, Scoreboard};
+pub(crate) use parameters::PARAMETERS;
+use resources::Resources;
 
-use crate::answer::Answer;
 use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::problem::Problem;
-use crate::rng::Rng;
+use crate::error::Result;
+use crate::problem::{Neighbours, Problem, Score};
 use crate::work::WorkLimit;
 
-/// The names of the moves.
-const METHODS: [&str; 5] = ["prune", "anneal", "evict", "swap", "refill"];
+/// The most nodes that the search takes, as each needs a time of its own.
+pub(crate) const MOST_NODES: u32 = order::END - 1;
 
 /// The cycles that run side by side on a small problem, if the result must not depend on the threads.
 const REPRODUCIBLE_CYCLES: u64 = 2;
 
-/// The least memory for a cycle, with the times of its answer.
-pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
-    let plan = if problem.is_wide() { Plan::of::<i64>(problem) } else { Plan::of::<i32>(problem) };
-    (plan.shared + plan.worker + plan.trial * CAPACITY.0)
-        .max(look_ahead::bytes(problem) + 5 * u64::from(problem.nodes()))
+/// The search of one problem, with what all its cycles share.
+pub(crate) struct Search<'a> {
+    resources: Resources,
+    lists: Neighbours<'a>,
+    tightness: f64,
+    /// The cycles that run side by side.
+    rivals: u64,
+    is_reproducible: bool,
+    /// The memory beside the problem.
+    context: Context,
 }
 
-/// Runs a cycle from `best`, which is an answer, and replaces that with each one that is no worse.
-/// Returns the moves that it used.
-pub(crate) fn improve(
-    problem: &Problem<'_>,
-    best: &mut Answer,
-    cycle: Cycle,
-    report: Report<'_, '_>,
-    limit: &mut WorkLimit,
-    context: &Context,
-) -> Result<Vec<&'static str>> {
-    // A small problem cannot keep several threads busy, so each runs a cycle of its own.
-    let wanted = if cycle.is_reproducible { REPRODUCIBLE_CYCLES } else { context.threads() as u64 };
-    let fitting = context.spendable() / (least_bytes(problem) + problem.ample_list_bytes() + (1 << 20));
-    let count = if problem.size() < SHARED_SIZE { wanted.min(fitting).max(1) } else { 1 };
-    let context = &context.less(context.spendable() - context.spendable() / count);
-    let work = if cycle.is_reproducible { limit.left() / count } else { u64::MAX };
-    let mut others = (1..count).map(|_| Ok((best.try_clone()?, limit.fork()))).collect::<Result<Vec<_>>>()?;
-    let tasks = others.iter_mut().map(|(answer, limit)| (answer, limit, None));
-    let tasks = (0..).zip([(&mut *best, &mut *limit, Some(&mut *report))].into_iter().chain(tasks));
-    let mut methods = vec![Vec::new(); count as usize];
-    context.share_out(&mut methods, tasks, |methods, (number, (best, limit, report))| {
-        let cycle = Cycle { index: cycle.index + number, ..cycle };
-        let rng = Rng::new(cycle.stream ^ u64::from(number));
-        let mut search = Search { problem, best, cycle, report, rng, methods, context };
-        let run = if problem.is_wide() { Search::run::<i64> } else { Search::run::<i32> };
-        match limit.share(work, |limit| run(&mut search, limit)) {
-            Err(Error::Cancelled) => Ok(()),
-            outcome => outcome,
-        }
-    })?;
-    let _ = limit.spend(if cycle.is_reproducible { (work * (count - 1)) as usize } else { 0 });
-    for (answer, _) in others {
-        if problem.rank(answer.score) < problem.rank(best.score) {
-            *best = answer;
-        }
+impl<'a> Search<'a> {
+    /// If it `is_reproducible`, its results do not depend on the threads.
+    pub(crate) fn new(
+        incumbent: &Incumbent<'a>,
+        is_reproducible: bool,
+        context: &Context,
+    ) -> Result<Search<'a>> {
+        let problem: &Problem<'a> = incumbent.problem();
+        let resources = Resources::plan(problem, context);
+        let wanted = if is_reproducible { REPRODUCIBLE_CYCLES } else { context.threads() as u64 };
+        let beside = &context.less(incumbent.bytes());
+        Ok(Search {
+            resources,
+            tightness: problem.tightness(beside)?,
+            lists: problem.scanning(beside)?,
+            rivals: wanted.min(resources.most_cycles),
+            is_reproducible,
+            context: context.clone(),
+        })
     }
-    report(best.score, limit);
-    Ok(METHODS.into_iter().filter(|method| methods.iter().any(|used| used.contains(method))).collect())
+
+    /// Runs `cycle` from the best answer, and offers each better one to `incumbent`. On a small problem
+    /// several cycles run side by side. They share the steps of the limit, and each has all of its time.
+    pub(crate) fn improve(
+        &self,
+        incumbent: &mut Incumbent<'a>,
+        cycle: Cycle,
+        methods: &mut Methods,
+        limit: &mut WorkLimit,
+    ) -> Result<()> {
+        if incumbent.best().times.is_none() {
+            look_ahead::complete(incumbent, limit, &self.context)?;
+        }
+        let work = if self.is_reproducible { limit.left() / self.rivals } else { u64::MAX };
+        let mut rivals = Vec::new();
+        for _ in 1..self.rivals {
+            let mut rival = incumbent.for_part(incumbent.problem(), Score::default());
+            rival.offer(incumbent.best().try_clone()?);
+            rivals.push((rival, Methods::default(), limit.fork()));
+        }
+        let others = rivals.iter_mut().map(|(incumbent, methods, limit)| (incumbent, methods, limit));
+        let tasks = std::iter::once((&mut *incumbent, &mut *methods, &mut *limit)).chain(others).zip(0..);
+        let mut workers = vec![(); self.context.threads().min(self.rivals as usize)];
+        let outcome =
+            self.context.share_out(&mut workers, tasks, |_, ((incumbent, methods, limit), number)| {
+                let cycle =
+                    Cycle { index: cycle.index + number, stream: cycle.stream ^ u64::from(number), ..cycle };
+                limit.share(work, |limit| cycle::run(self, cycle, incumbent, methods, limit))
+            });
+        for (rival, used, _) in rivals {
+            limit.charge(if self.is_reproducible { work } else { 0 });
+            methods.append(used);
+            let better = rival.into_best().filter(|answer| incumbent.is_beaten_by(answer.score));
+            better.into_iter().for_each(|answer| incumbent.offer(answer));
+        }
+        outcome
+    }
 }

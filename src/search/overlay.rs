@@ -14,7 +14,7 @@ pub(super) struct Entry<S> {
     pub(super) time: u32,
     pub(super) slack: S,
     /// Whether it waits to be moved to an earlier time.
-    pub(super) queued: bool,
+    pub(super) is_waiting: bool,
 }
 
 pub(super) struct Overlay<S> {
@@ -27,10 +27,7 @@ pub(super) struct Overlay<S> {
 }
 
 impl<S: Support> Overlay<S> {
-    const EMPTY: Entry<S> = Entry { node: VACANT, time: 0, slack: S::ZERO, queued: false };
-
-    /// The most memory for each entry.
-    pub(super) const BYTES_AN_ENTRY: u64 = 9 * size_of::<Entry<S>>() as u64 + 9;
+    const EMPTY: Entry<S> = Entry { node: VACANT, time: 0, slack: S::ZERO, is_waiting: false };
 
     pub(super) fn new() -> Overlay<S> {
         Overlay {
@@ -62,7 +59,7 @@ impl<S: Support> Overlay<S> {
         self.mask >>= u32::from(is_sparse);
     }
 
-    /// Makes room for `more` calls of [`Overlay::entry`].
+    /// Prepares for `more` calls of [`Overlay::entry`].
     #[inline(always)]
     pub(super) fn reserve(&mut self, more: usize) {
         if 4 * (self.len() + more) > self.mask {
@@ -98,12 +95,14 @@ impl<S: Support> Overlay<S> {
     /// it is new, so this does not branch on that.
     #[inline(always)]
     pub(super) fn entry(&mut self, places: &[Place<S>], v: u32) -> &mut Entry<S> {
-        let (slot, Place { time, slack, .. }) = (self.find(v), places[v as usize]);
+        let slot = self.find(v);
+        let Place { time, slack, .. } = places[v as usize];
         let entry = &mut self.slots[slot];
         let is_new = entry.node == VACANT;
         entry.time = select_unpredictable(is_new, time, entry.time);
         entry.slack = select_unpredictable(is_new, slack, entry.slack);
-        (entry.node, entry.queued) = (v, entry.queued & !is_new);
+        entry.node = v;
+        entry.is_waiting &= !is_new;
         self.taken[self.len] = slot as u32;
         self.len += usize::from(is_new);
         entry

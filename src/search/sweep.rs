@@ -1,60 +1,56 @@
-//! A sweep of heat-bath moves in the order of the file.
+//! A sweep: nodes move one at a time, in the order of the file. A move needs only its own node's
+//! neighbours, so the lists pass through memory in one scan, wherever they are.
 //!
-//! The threads draw the moves of a batch of nodes from a frozen order. One thread then applies them
-//! in turn, and drops any that an earlier one has made worse, so no result depends on the threads.
+//! In a large problem, the threads draw the moves of a batch of nodes from a frozen order. Of two
+//! neighbours only one moves in a batch, so the changes to the slacks simply add up. Each thread then
+//! applies those that fall in its part of the order, and no result depends on the threads.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
-use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
-use super::order::{Order, Place, check};
-use super::power::Power;
-use crate::engine::NEVER;
+use super::order::{CACHED_NODES, Order, Place};
+use super::parameters::PARAMETERS;
+use super::refiners::Neighbour;
+use super::resources::BATCH_SIZE;
 use crate::error::Result;
-use crate::problem::{Around, Neighbours, Problem, Support};
+use crate::problem::{Around, Neighbours, Support};
 use crate::rng::mix;
 use crate::sys::{prefetch, vectorised};
 use crate::work::WorkLimit;
 
-/// The most runs in a batch, and the fewest batches in a sweep.
-const BATCH_RUNS: usize = 64;
-const FEWEST_BATCHES: usize = 16;
+/// How many moves ahead a node's list is asked for, and its neighbours' places.
+const LIST_AHEAD: usize = 6;
+const PLACES_AHEAD: usize = 2;
 
-/// A node that lacks nothing moves in one sweep out of so many: in the first quarter of the order,
-/// where the process is hard to keep going, and later.
-const IDLE_SWEEPS: [u32; 2] = [2, 12];
+/// How many changes ahead a place is asked for.
+const CHANGES_AHEAD: usize = 16;
 
-/// A node with more neighbours moves less often, so that it takes no more time than one with so many.
-const HUB: u32 = 256;
+/// The steps of work for each neighbour of a moving node, and for the node itself.
+const NEIGHBOUR_WORK: u64 = 3;
+const NODE_WORK: u64 = 12;
 
-/// A move is dropped if earlier ones have raised its energy by more than this share of the temperature.
-const TOLERANCE: f32 = 0.5;
+/// A rule that gives single nodes new times.
+pub(super) trait NodeMove<S>: Sync {
+    /// Whether `v` gets a turn in this sweep.
+    fn is_mover(&self, v: u32, place: Place<S>) -> bool;
 
-/// The steps of work for each neighbour of a moving node.
-const WORK: usize = 3;
-
-/// A node's new time.
-struct Move {
-    node: u32,
-    time: u32,
-    /// The change of energy for which it was drawn.
-    energy: f32,
-    /// Where its [`Proposals::passed`] end.
-    end: usize,
+    /// Fills `neighbours` with those `around` it, and returns a time for `v`. `sorted` is scratch space.
+    fn draw(
+        &self,
+        v: u32,
+        around: Around<'_>,
+        places: &[Place<S>],
+        neighbours: &mut [Neighbour<S>],
+        sorted: &mut Vec<u64>,
+    ) -> Option<u32>;
 }
 
-/// A neighbour whose place relative to the moving node may change.
-#[derive(Clone, Copy)]
-struct Passed<S> {
-    node: u32,
-    to: S,
-    from: S,
-}
-
-/// The moves of one run.
-struct Proposals<S> {
-    moves: Vec<Move>,
-    passed: Vec<Passed<S>>,
-    work: usize,
+/// Moves that have been drawn and not yet applied.
+struct Changes<S> {
+    /// Each is a node and its new time.
+    times: Vec<(u32, u32)>,
+    /// Each is a node and what its slack gains.
+    slacks: Vec<(u32, S)>,
+    work: u64,
 }
 
 /// One thread's scratch space.
@@ -65,185 +61,174 @@ struct Worker<'w, 'a, S> {
     sorted: Vec<u64>,
 }
 
-/// What all moves of a batch are drawn from.
-struct Batch<'a, S> {
-    problem: &'a Problem<'a>,
-    places: &'a [Place<S>],
-    power: &'a Power,
-    first: u32,
-    stream: u64,
-}
-
-/// The memory for each thread and for the moves of a batch, given the most neighbours of a node.
-pub(super) fn bytes<S>(problem: &Problem<'_>, longest: u64) -> (u64, u64) {
-    let batch = (problem.size() / FEWEST_BATCHES as u64).min(1 << 19) + longest;
-    ((size_of::<Neighbour<S>>() as u64 + 8) * longest, size_of::<Passed<S>>() as u64 * batch)
-}
-
-impl<S: Support> Order<'_, S> {
-    /// `stream` chooses the random numbers.
-    pub(super) fn sweep(&mut self, stream: u64, limit: &mut WorkLimit) -> Result<()> {
-        let length = (self.runs.len() / FEWEST_BATCHES).clamp(1, BATCH_RUNS);
-        let mut proposals: Vec<_> =
-            (0..length).map(|_| Proposals { moves: Vec::new(), passed: Vec::new(), work: 0 }).collect();
-        let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
-        let mut workers: Vec<_> = self.workers.iter_mut().map(worker).collect();
-        for (index, runs) in self.runs.chunks(length).enumerate() {
-            check(self.context, self.deadline)?;
-            if let Some(next) = self.runs.chunks(length).nth(index + 2) {
-                workers[0].lists.read_ahead(next[0].start..next[next.len() - 1].end);
-            }
-            let batch = Batch {
-                problem: self.problem,
-                places: &self.places,
-                power: &self.power,
-                first: runs[0].start,
-                stream,
-            };
-            self.context.share_out(
-                &mut workers,
-                runs.iter().zip(&mut proposals),
-                |worker, (run, proposals)| {
-                    vectorised(
-                        #[inline(always)]
-                        || batch.propose(run.clone(), worker, proposals),
-                    )
-                },
-            )?;
-            for proposals in &proposals[..runs.len()] {
-                proposals.apply(&mut self.places, &self.power);
-                // A sweep is finished even if that takes a little more work.
-                let _ = limit.spend(proposals.work);
-            }
+/// Makes one sweep. It leaves the slacks exact, but not the score.
+pub(super) fn sweep<S: Support>(
+    order: &mut Order<S>,
+    rule: &impl NodeMove<S>,
+    limit: &mut WorkLimit,
+) -> Result<()> {
+    let Order { problem, places, runs, scanners, resources, .. } = order;
+    let context = limit.context();
+    let worker = |lists| Worker { lists, movers: Vec::new(), neighbours: Vec::new(), sorted: Vec::new() };
+    let mut workers: Vec<_> = scanners.iter_mut().map(worker).collect();
+    if !resources.shares_sweeps {
+        let mut changes = Changes::new();
+        for (index, run) in runs.iter().enumerate() {
+            context.check()?;
+            workers[0].lists.read_ahead_of(runs, index);
+            let apply = |places: &mut &mut [Place<S>], changes: &mut Changes<S>| changes.apply_all(places);
+            workers[0].draw_moves(rule, &mut places[..], run, &(0..0), &mut changes, apply)?;
+            limit.charge(std::mem::take(&mut changes.work));
         }
-        Ok(())
-    }
-}
-
-impl<S: Support> Batch<'_, S> {
-    #[inline(always)]
-    fn propose(&self, run: Range<u32>, worker: &mut Worker<S>, proposals: &mut Proposals<S>) -> Result<()> {
-        let Worker { lists, movers, neighbours, sorted } = worker;
-        movers.clear();
-        movers.extend(run.clone().filter(|&v| self.moves(v)));
-        proposals.moves.clear();
-        proposals.passed.clear();
-        proposals.work = run.len();
-        let is_large = size_of_val(self.places) > 1 << 20;
-        for (index, &v) in movers.iter().enumerate() {
-            if let Some(&next) = movers.get(index + 1).filter(|_| is_large) {
-                lists.targets.peek(next).iter().for_each(|&u| prefetch(self.places, u as usize));
-                movers.get(index + 3).into_iter().for_each(|&soon| lists.targets.expect(soon));
-            }
-            let around = lists.fetch(v, movers[index + 1..].iter().copied())?;
-            proposals.work += WORK * (around.len() + 4);
-            let (mover, neighbours) = self.gather(v, around, neighbours);
-            let time = match self.problem.within {
-                Some(last) => draw_round(&mover, neighbours, last),
-                None => draw_gap(&mover, neighbours, sorted),
-            };
-            if let Some(time) = time.filter(|&time| time != mover.time) {
-                self.record(v, mover.time, time, neighbours, proposals);
-            }
-        }
-        Ok(())
+        return Ok(());
     }
 
-    /// Whether `v` moves in this sweep.
-    #[inline(always)]
-    fn moves(&self, v: u32) -> bool {
-        let (place, random) = (self.places[v as usize], mix(!self.stream ^ u64::from(v)));
-        let one_in = |bits: u64, count: u32| (u64::from(bits as u32) * u64::from(count)) >> 32;
-        (place.is_seed() || one_in(random, IDLE_SWEEPS[usize::from(place.time > NEVER / 4)]) == 0)
-            && place.time != NEVER
-            && one_in(random >> 32, self.problem.out_degree(v)) < HUB.into()
-            && !self.problem.is_included(v)
-    }
-
-    #[inline(always)]
-    fn gather<'n>(
-        &self,
-        v: u32,
-        around: Around<'_>,
-        room: &'n mut Vec<Neighbour<S>>,
-    ) -> (Mover<'_, S>, &'n [Neighbour<S>]) {
-        let own = self.places[v as usize];
-        if room.len() < around.len() {
-            room.resize(around.len(), Neighbour { node: 0, time: 0, rise: 0.0, to: S::ZERO, from: S::ZERO });
+    let batches = (PARAMETERS.sweep_batches as u64).max(problem.size() / BATCH_SIZE);
+    let batch_len = runs.len().div_ceil(batches as usize);
+    let mut changes: Vec<_> = (0..batch_len).map(|_| Changes::new()).collect();
+    for (number, batch) in runs.chunks(batch_len).enumerate() {
+        context.check()?;
+        let nodes = batch[0].start..batch[batch.len() - 1].end;
+        context.share_out(
+            &mut workers,
+            batch.iter().zip(&mut changes).enumerate(),
+            |worker, (index, (run, changes))| {
+                worker.lists.read_ahead_of(runs, number * batch_len + index);
+                worker.draw_moves(rule, &places[..], run, &nodes, changes, |_, _| {})
+            },
+        )?;
+        let part_len = places.len().div_ceil(workers.len());
+        context.share_out(&mut workers, places.chunks_mut(part_len).enumerate(), |_, (index, part)| {
+            changes.iter().for_each(|changes| changes.apply(part, (index * part_len) as u32));
+            Ok(())
+        })?;
+        for changes in &mut changes {
+            changes.clear();
+            limit.charge(std::mem::take(&mut changes.work));
         }
-        let (mut threshold, mut slots) = (-own.slack, room.iter_mut());
-        around.for_each(|node, to: S, from| {
-            let Place { slack, time, scale } = self.places[node as usize];
-            let without = slack - to.when(own.time < time);
-            let rise = scale * (self.power.of(without) - self.power.of(without + to));
-            threshold += from.when(time < own.time);
-            slots.next().into_iter().for_each(|slot| *slot = Neighbour { node, time, rise, to, from });
-        });
-        let random = mix(self.stream ^ u64::from(v));
-        (
-            Mover { time: own.time, threshold, scale: own.scale, power: self.power, random },
-            &room[..around.len()],
+    }
+    Ok(())
+}
+
+impl<S: Support> Worker<'_, '_, S> {
+    /// Draws the moves of a `run` of nodes, and calls `after_each`. Other threads may move the nodes of `batch`.
+    fn draw_moves<P: Deref<Target = [Place<S>]>>(
+        &mut self,
+        rule: &impl NodeMove<S>,
+        mut places: P,
+        run: &Range<u32>,
+        batch: &Range<u32>,
+        changes: &mut Changes<S>,
+        after_each: impl Fn(&mut P, &mut Changes<S>),
+    ) -> Result<()> {
+        let Worker { lists, movers, neighbours, sorted } = self;
+        vectorised(
+            #[inline(always)]
+            || {
+                // No processor could predict which nodes move, so this does not branch on them.
+                movers.resize(run.len(), 0);
+                let mut count = 0;
+                for v in run.clone() {
+                    movers[count] = v;
+                    count += usize::from(rule.is_mover(v, places[v as usize]));
+                }
+                changes.work += run.len() as u64;
+                for (index, &v) in movers[..count].iter().enumerate() {
+                    if places.len() > CACHED_NODES && index + PLACES_AHEAD < count {
+                        lists.targets.expect(movers[(index + LIST_AHEAD).min(count - 1)]);
+                        let soon = lists.targets.peek(movers[index + PLACES_AHEAD]);
+                        soon.iter().for_each(|&u| prefetch(&places, u as usize));
+                    }
+                    let around = lists.scan(v, run.end)?;
+                    if !batch.is_empty() && must_give_way(rule, &places, v, around, batch) {
+                        continue;
+                    }
+                    changes.work += NEIGHBOUR_WORK * around.len() as u64 + NODE_WORK;
+                    if neighbours.len() < around.len() {
+                        neighbours.resize(around.len(), Neighbour::NONE);
+                    }
+                    let neighbours = &mut neighbours[..around.len()];
+                    if let Some(time) = rule.draw(v, around, &places, neighbours, sorted) {
+                        changes.note(v, places[v as usize].time, time, neighbours);
+                        after_each(&mut places, changes);
+                    }
+                }
+                Ok(())
+            },
         )
     }
-
-    /// Notes the neighbours that the move passes, and those that may move before it is applied.
-    #[inline(always)]
-    fn record(&self, v: u32, old: u32, time: u32, neighbours: &[Neighbour<S>], proposals: &mut Proposals<S>) {
-        let (early, length, start) = (time.min(old), time.abs_diff(old), proposals.passed.len());
-        proposals.passed.resize(start + neighbours.len(), Passed { node: 0, to: S::ZERO, from: S::ZERO });
-        let (slots, mut count) = (&mut proposals.passed[start..], 0);
-        for &Neighbour { node, time, to, from, .. } in neighbours {
-            slots[count] = Passed { node, to, from };
-            count += usize::from(
-                (time.wrapping_sub(early) <= length) | (node.wrapping_sub(self.first) < v - self.first),
-            );
-        }
-        proposals.passed.truncate(start + count);
-        let (energy, _) = effect(self.places, self.power, v, time, &proposals.passed[start..]);
-        proposals.moves.push(Move { node: v, time, energy, end: start + count });
-    }
 }
 
-/// The change of energy if `v` moves to `time`, and its slack there.
+/// Whether a neighbour of `v` in the same `batch` moves instead of it.
 #[inline(always)]
-fn effect<S: Support>(
+fn must_give_way<S: Support>(
+    rule: &impl NodeMove<S>,
     places: &[Place<S>],
-    power: &Power,
     v: u32,
-    time: u32,
-    passed: &[Passed<S>],
-) -> (f32, S) {
-    let own = places[v as usize];
-    let (mut energy, mut slack) = (0.0, own.slack);
-    let mut weigh = |place: Place<S>, slack: S| {
-        if place.slack.min(slack) < S::ZERO {
-            energy += power.change(place.scale, place.slack, slack);
-        }
+    around: Around<'_>,
+    batch: &Range<u32>,
+) -> bool {
+    // A node's time changes with each move, so the precedence does too.
+    let precedence = |u: u32| mix(u64::from(places[u as usize].time) << 32 | u64::from(u));
+    let goes_first = |&u: &u32| {
+        batch.contains(&u) && precedence(u) < precedence(v) && rule.is_mover(u, places[u as usize])
     };
-    for other in passed {
-        let place = places[other.node as usize];
-        weigh(place, place.slack + other.to.when(time < place.time) - other.to.when(own.time < place.time));
-        slack += other.from.when(place.time < time) - other.from.when(place.time < own.time);
-    }
-    weigh(own, slack);
-    (energy, slack)
+    around.targets.nodes.iter().any(goes_first)
+        || (around.directed && around.sources.nodes.iter().any(goes_first))
 }
 
-impl<S: Support> Proposals<S> {
-    fn apply(&self, places: &mut [Place<S>], power: &Power) {
-        let mut start = 0;
-        for &Move { node, time, energy, end } in &self.moves {
-            let passed = &self.passed[std::mem::replace(&mut start, end)..end];
-            let ahead = self.passed.iter().take(end + 16).skip(end + 16 - passed.len());
-            ahead.for_each(|soon| prefetch(places, soon.node as usize));
-            let ((now, slack), old) = (effect(places, power, node, time, passed), places[node as usize].time);
-            if now.is_finite() && now <= energy + TOLERANCE {
-                for other in passed {
-                    let place = &mut places[other.node as usize];
-                    place.slack += other.to.when(time < place.time) - other.to.when(old < place.time);
-                }
-                (places[node as usize].time, places[node as usize].slack) = (time, slack);
-            }
+impl<S: Support> Changes<S> {
+    fn new() -> Changes<S> {
+        Changes { times: Vec::new(), slacks: Vec::new(), work: 0 }
+    }
+
+    /// Notes that `v` moves from the time `old` to `new`.
+    #[inline(always)]
+    fn note(&mut self, v: u32, old: u32, new: u32, neighbours: &[Neighbour<S>]) {
+        let start = self.slacks.len();
+        self.slacks.resize(start + neighbours.len() + 1, (v, S::ZERO));
+        let slots = &mut self.slacks[start..];
+        let mut count = 0;
+        let mut own_gain = S::ZERO;
+        for other in neighbours {
+            let gain = other.to.when(new < other.time) - other.to.when(old < other.time);
+            slots[count] = (other.node, gain);
+            count += usize::from(gain != S::ZERO);
+            own_gain += other.from.when(other.time < new) - other.from.when(other.time < old);
         }
+        slots[count] = (v, own_gain);
+        self.slacks.truncate(start + count + 1);
+        self.times.push((v, new));
+    }
+
+    /// Applies the changes that fall in `part`, which has the places from the node `first` on.
+    #[inline(always)]
+    fn apply(&self, part: &mut [Place<S>], first: u32) {
+        let index = |v: u32| v.wrapping_sub(first) as usize;
+        let mut outside = Place { slack: S::ZERO, time: 0, memo: 0.0 };
+        for (position, &(v, gain)) in self.slacks.iter().enumerate() {
+            if let Some(&(soon, _)) = self.slacks.get(position + CHANGES_AHEAD) {
+                prefetch(part, index(soon).min(part.len()));
+            }
+            outside.slack = S::ZERO;
+            let place = part.get_mut(index(v));
+            place.unwrap_or(&mut outside).slack += gain;
+        }
+        for &(v, time) in &self.times {
+            part.get_mut(index(v)).into_iter().for_each(|place| place.time = time);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_all(&mut self, places: &mut [Place<S>]) {
+        self.slacks.iter().for_each(|&(v, gain)| places[v as usize].slack += gain);
+        self.times.iter().for_each(|&(v, time)| places[v as usize].time = time);
+        self.clear();
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        self.times.clear();
+        self.slacks.clear();
     }
 }

@@ -1,176 +1,271 @@
-//! Each move keeps the order true to its definition, on problems of every kind.
+//! Each refiner keeps the order true to its definition, on problems of every kind and on any threads.
 
-use super::exchange::{Exchange, Outcome};
 use super::look_ahead::Recipe;
 use super::order::{Order, SEED};
-use super::swap::Pruning;
-use super::trial::Workspace;
+use super::policy::Refiners;
+use super::refiners::{Anneal, BackwardForward, Complete, Evict, Prune, Refill, Refiner, Replay, Swap, Turn};
+use super::resources::OrderResources;
+use super::trial::{Trial, Workspace};
+use super::windows::InWindows;
 use super::*;
-use crate::engine::{Cascade, NEVER};
+use crate::answer::Answer;
+use crate::engine::NEVER;
 use crate::problem::testing::{
     best_answer, from_edges, is_answer, random_edges, random_general_problem, score,
 };
+use crate::rng::Rng;
 
-/// Every node that may be a seed, or under a budget the constructed set, if that is an answer.
+/// The constructed set, or else every node that may be a seed, if that is an answer.
 fn start(problem: &Problem<'_>, context: &Context) -> Option<Answer> {
     let built = look_ahead::build(problem, Recipe::default(), context).unwrap();
-    let all = || {
-        Answer::of_cascade(Cascade::<i64>::new(problem, problem.allowed(), &mut (), context).unwrap())
-            .unwrap()
-    };
+    let all = || Answer::of_seeds(problem, problem.allowed(), context).unwrap();
     Some(if problem.accepts(built.score) { built } else { all() })
         .filter(|answer| problem.accepts(answer.score))
 }
 
-/// The slack of each node is what its sources give, or with `exact` unset at least not more.
+/// The slack of each node is what its sources give, and the seeds reach what the score claims.
 #[track_caller]
-fn check(order: &Order<i64>, exact: bool) {
-    let (problem, places) = (order.problem, &order.places);
+fn check(order: &Order<i64>) {
+    let problem = order.problem;
+    let places = &order.places;
     for (v, place) in (0..).zip(places.iter()) {
         let earlier = problem.incoming(v).iter().filter(|arc| places[arc.0 as usize].time < place.time);
         let slack = earlier.map(|arc| arc.1 as i64).sum::<i64>() - problem.threshold(v) as i64;
-        assert!(place.slack == slack || (!exact && place.slack < slack), "node {v} of {problem:?}");
-        assert!(place.time == NEVER || place.time <= order.horizon);
+        assert_eq!(place.slack, slack, "node {v} of {problem:?}");
+        assert!(place.time == NEVER || problem.within.is_none_or(|last| place.time <= last));
     }
     let seeds: Vec<u32> = order.seeds().collect();
-    let (claimed, real) = (order.score(), score(problem, &seeds));
-    assert!(claimed.cost == real.cost && claimed.value <= real.value && claimed.active <= real.active);
+    let real = score(problem, &seeds);
+    assert_eq!((order.score.cost, order.score.size), (real.cost, real.size), "{problem:?}");
+    assert_eq!(order.score.active as usize, places.iter().filter(|place| place.time != NEVER).count());
+    assert!(order.score.value <= real.value && order.score.active <= real.active, "{problem:?}");
     assert!(problem.included().all(|v| seeds.contains(&v)) && !seeds.iter().any(|&v| problem.is_excluded(v)));
 }
 
-fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(Order<i64>, &mut Rng, &mut WorkLimit)) {
-    let (mut rng, context) = (Rng::new(1), Context::new());
+/// What a test does with an order.
+struct Bench<'a> {
+    order: Order<'a, i64>,
+    rng: &'a mut Rng,
+    context: &'a Context,
+}
+
+impl<'a> Bench<'a> {
+    fn new(
+        problem: &'a Problem<'a>,
+        resources: OrderResources,
+        rng: &'a mut Rng,
+        context: &'a Context,
+    ) -> Option<Self> {
+        let times = start(problem, context)?.times.unwrap();
+        let mut order = Order::new(problem, &problem.scanning(context).unwrap(), resources).unwrap();
+        order.load(times, &mut WorkLimit::new(u64::MAX, context)).unwrap();
+        check(&order);
+        Some(Bench { order, rng, context })
+    }
+
+    /// Gives `refiner` one turn, and checks the order.
+    #[track_caller]
+    fn refine(&mut self, refiner: &mut dyn Refiner<i64>) {
+        let limit = &mut WorkLimit::new(20 * self.order.problem.size() + 1000, self.context);
+        let progress = self.rng.unit() as f32;
+        let turn = &mut Turn { limit, rng: self.rng, methods: &mut Methods::default(), progress };
+        refiner.refine(&mut self.order, turn).unwrap();
+        check(&self.order);
+    }
+
+    /// As [`Bench::refine`], and the set must be no worse.
+    #[track_caller]
+    fn improve(&mut self, refiner: &mut dyn Refiner<i64>) {
+        let problem = self.order.problem;
+        let before = self.order.score;
+        self.refine(refiner);
+        assert!(problem.rank(self.order.score) <= problem.rank(before), "{problem:?}");
+    }
+
+    fn seeds(&self) -> Vec<u32> {
+        self.order.seeds().collect()
+    }
+}
+
+/// Calls `each` with orders of random problems, half of them shared by threads.
+fn for_each_order(count: usize, most_nodes: u32, mut each: impl FnMut(&mut Bench)) {
+    let mut rng = Rng::new(1);
+    let context = &Context::new().with_threads(3);
     for _ in 0..count {
         let problem = random_general_problem(&mut rng, most_nodes);
-        let Some(answer) = start(&problem, &context) else { continue };
-        let memory =
-            (if rng.below(2) == 0 { u64::MAX } else { 400 + rng.below(8000) as u64 }, 1 << rng.below(12));
-        let mut order = Order::new(&problem, vec![problem.in_arrays()], memory, None, &context).unwrap();
-        order.load(&answer.seeds, answer.times.as_ref().unwrap()).unwrap();
-        check(&order, true);
-        each(order, &mut rng, &mut WorkLimit::new(u64::MAX, &context));
+        let is_shared = rng.below(2) == 0;
+        // With no memory for them, windows wait in a scratch file.
+        let resources =
+            OrderResources::for_test(&problem, is_shared, 1 << rng.below(12), rng.below(2) == 0, context);
+        Bench::new(&problem, resources, &mut rng, context).iter_mut().for_each(&mut each);
     }
 }
 
 #[test]
-fn sweeps_and_passes_keep_the_slack_and_a_pass_adds_no_seed() {
-    for_each_order(600, 300, |mut order, rng, limit| {
-        order.set_penalties(rng.unit() as f32, 1.0).unwrap();
-        for _ in 0..4 {
-            order.sweep(rng.next_u64(), limit).unwrap();
-        }
-        check(&order, true);
-        if order.problem.within.is_none() {
-            let before: Vec<u32> = order.seeds().collect();
-            order.backward_forward(rng).unwrap();
-            check(&order, false);
-            assert!(order.seeds().all(|v| before.contains(&v)));
+fn a_backward_forward_pass_adds_no_seed_whole_or_in_windows() {
+    for_each_order(500, 200, |bench| {
+        bench.refine(&mut Anneal::new(0.0, 3));
+        if bench.order.problem.within.is_none() {
+            for refiner in [&mut InWindows::new(0.0, Vec::new) as &mut dyn Refiner<i64>, &mut BackwardForward]
+            {
+                let before = bench.seeds();
+                bench.refine(refiner);
+                assert!(bench.seeds().iter().all(|v| before.contains(v)));
+            }
         }
     });
+}
+
+#[test]
+fn refiners_in_windows_keep_the_whole_order_exact_and_save_seeds() {
+    let mut saved = 0;
+    for_each_order(300, 200, |bench| {
+        if bench.order.problem.within.is_some() {
+            return;
+        }
+        bench.refine(&mut Anneal::new(0.0, 1));
+        let before = bench.order.score;
+        let mut pruning = InWindows::new(10.0, || vec![Box::new(Prune::up_to(64.0))]);
+        (0..3).for_each(|_| bench.refine(&mut pruning));
+        assert!(bench.order.score.cost <= before.cost && bench.order.score.active == before.active);
+        saved += before.size - bench.order.score.size;
+        bench.refine(&mut InWindows::new(10.0, || vec![Box::new(Evict::cooling(1.0, 0.1))]));
+    });
+    assert!(saved > 100, "only {saved} seeds were saved");
 }
 
 #[test]
 fn removing_a_seed_loses_just_the_nodes_that_rely_on_it() {
-    for_each_order(1500, 30, |mut order, _, _| {
-        order.put_seeds_first().unwrap();
-        let (problem, seeds) = (order.problem, order.seeds().collect::<Vec<_>>());
-        let (before, mut lists) = (order.score(), problem.in_arrays());
-        let mut space = Workspace::new(&mut lists, 1 << 20, order.horizon);
+    for_each_order(1500, 30, |Bench { order, .. }| {
+        order.put_seeds_first();
+        let problem = order.problem;
+        let seeds: Vec<u32> = order.seeds().collect();
+        let mut workspace = Workspace::new(order::END, 1 << 20);
         for (index, &seed) in seeds.iter().enumerate().filter(|_| problem.within.is_none()) {
-            let mut trial = trial::Trial::new(problem, &order.places, &mut space, before);
-            assert!(trial.remove(&[seed], usize::MAX).unwrap());
+            let mut trial = Trial::new(problem, &order.places, &mut workspace, order.score);
+            assert!(trial.remove(&[seed], usize::MAX));
             let mut rest = [&seeds[..index], &seeds[index + 1..]].concat();
             assert_eq!(trial.score, score(problem, &rest), "{problem:?}");
             if let Some(other) = (0..problem.nodes()).rfind(|&v| trial.time(v) != SEED) {
-                let (value, gain) = (trial.score.value, trial.gain(other).unwrap().0);
-                assert!(trial.add(other).unwrap());
+                let expected_value = trial.score.value + trial.gain(other).0;
+                assert!(trial.add(other));
                 rest.push(other);
-                assert_eq!((trial.score, trial.score.value), (score(problem, &rest), value + gain));
+                assert_eq!((trial.score, trial.score.value), (score(problem, &rest), expected_value));
             }
         }
     });
 }
 
 #[test]
-fn exchanges_keep_the_slack_and_never_make_the_set_worse() {
-    for_each_order(600, 120, |order, rng, limit| {
-        let mut exchange = Exchange::new(order, rng.next_u64()).unwrap();
-        let (problem, before) = (exchange.order.problem, exchange.score);
-        let seeds = exchange.seeds();
-        let attempt = |trial: &mut trial::Trial<i64>, seed, rng: &mut Rng| -> Result<Outcome> {
-            match rng.below(2) {
-                0 => swap::swap(trial, seed, rng),
-                _ => refill::drop_and_refill(trial, seed, &seeds, rng),
-            }
-        };
-        exchange.for_each(&seeds, limit, attempt).unwrap();
-        Pruning::new(&exchange).pass(&mut exchange, limit).unwrap();
-        let (after, order) = (exchange.score, exchange.order);
-        check(&order, true);
-        assert!(after == order.score() && problem.rank(after) <= problem.rank(before), "{problem:?}");
+fn exchanges_never_make_the_set_worse() {
+    for_each_order(600, 120, |bench| {
+        bench.improve(&mut Swap);
+        bench.improve(&mut Refill);
+        bench.improve(&mut Prune::up_to(64.0));
     });
 }
 
 #[test]
 fn a_replay_adds_no_seed_and_counts_all_that_the_seeds_reach() {
-    for_each_order(600, 120, |mut order, rng, limit| {
-        order.set_penalties(0.0, 1.0).unwrap();
-        order.sweep(rng.next_u64(), limit).unwrap();
-        let before: Vec<u32> = order.seeds().collect();
-        order.replay().unwrap();
-        check(&order, true);
+    for_each_order(600, 120, |bench| {
+        bench.refine(&mut Anneal::new(0.0, 1));
+        let before = bench.seeds();
+        let limit = &mut WorkLimit::new(u64::MAX, bench.context);
+        let mut replay = Replay::default();
+        // It waits for some work to be done.
+        for _ in 0..2 {
+            let turn = &mut Turn { limit, rng: bench.rng, methods: &mut Methods::default(), progress: 0.0 };
+            replay.refine(&mut bench.order, turn).unwrap();
+            limit.charge(1 << 40);
+        }
+        check(&bench.order);
+        let order = &bench.order;
         assert!(order.seeds().all(|v| before.contains(&v) && order.places[v as usize].time == SEED));
-        assert_eq!(order.score().active, score(order.problem, &before).active, "{:?}", order.problem);
+        assert_eq!(order.score.active, score(order.problem, &before).active, "{:?}", order.problem);
+        bench.refine(&mut Complete);
     });
 }
 
 #[test]
-fn evictions_keep_the_slack_and_the_score() {
-    for_each_order(2000, 60, |order, rng, limit| {
-        if !order.problem.is_classic() {
-            return;
+fn evictions_keep_everyone_active() {
+    for_each_order(1500, 60, |bench| {
+        if bench.order.problem.is_classic() {
+            let temperature = 3.0 * bench.rng.unit() + 0.01;
+            bench.refine(&mut Evict::cooling(temperature, temperature));
+            assert_eq!(bench.order.score.active, bench.order.problem.nodes());
         }
-        let mut exchange = Exchange::new(order, rng.next_u64()).unwrap();
-        let (mut seeds, temperature) = (exchange.undrawn_seeds(), rng.unit() as f32 * 3.0);
-        for _ in 0..4 {
-            exchange.evict(&mut seeds, temperature, limit).unwrap();
-        }
-        check(&exchange.order, true);
-        seeds.sort_unstable();
-        assert_eq!((exchange.score, seeds), (exchange.order.score(), exchange.seeds()));
     });
 }
 
-fn searched(problem: &Problem<'_>, work: u64, context: &Context) -> Option<Answer> {
-    let mut best = start(problem, context)?;
-    let cycle = Cycle { index: 0, restarts: true, stream: 1, deadline: None, is_reproducible: true };
-    improve(problem, &mut best, cycle, &mut |_, _| {}, &mut WorkLimit::new(work, context), context).unwrap();
-    Some(best)
+#[test]
+fn no_refiner_depends_on_the_threads() {
+    for directed in [false, true] {
+        let edges = random_edges(&mut Rng::new(3), 3000, 0.01, directed);
+        let problem = from_edges(3000, &edges, directed, |_, degree| degree.div_ceil(2));
+        let orders = |threads| {
+            let context = &Context::new().with_threads(threads);
+            let resources = OrderResources::for_test(&problem, true, 1 << 12, true, context);
+            assert_eq!(resources.threads, threads);
+            let rng = &mut Rng::new(4);
+            let mut bench = Bench::new(&problem, resources, rng, context).unwrap();
+            let refiners: Refiners<i64> = vec![
+                Box::new(Anneal::new(0.5, 2)),
+                Box::new(InWindows::new(4.0, || vec![Box::new(Evict::cooling(0.3, 0.1))])),
+                Box::new(Prune::up_to(64.0)),
+                Box::new(Swap),
+                Box::new(Refill),
+            ];
+            let mut orders = vec![bench.order.times().unwrap().to_vec()];
+            for mut refiner in refiners {
+                bench.refine(&mut *refiner);
+                orders.push(bench.order.times().unwrap().to_vec());
+            }
+            orders
+        };
+        let alone = orders(1);
+        assert!(alone.windows(2).all(|pair| pair[0] != pair[1]), "a refiner did nothing");
+        assert!(alone == orders(4));
+    }
 }
 
 #[test]
 fn a_cycle_gives_an_answer_and_on_small_problems_nearly_always_the_best() {
-    let (mut rng, context, mut missed) = (Rng::new(2), Context::new(), 0);
+    let mut rng = Rng::new(2);
+    let context = &Context::new();
+    let mut missed = 0;
     for _ in 0..500 {
         let problem = random_general_problem(&mut rng, 8);
-        let (found, best) = (searched(&problem, 120_000, &context), best_answer(&problem));
-        assert_eq!(found.is_some(), best.is_some(), "{problem:?}");
-        if let Some((found, best)) = found.map(|answer| answer.seeds.to_vec()).zip(best) {
-            assert!(is_answer(&problem, &found), "{problem:?}");
-            missed +=
-                usize::from(problem.rank(score(&problem, &found)).1 > problem.rank(score(&problem, &best)).1);
-        }
+        let first = start(&problem, context);
+        let best = best_answer(&problem);
+        assert_eq!(first.is_some(), best.is_some(), "{problem:?}");
+        let Some((first, best)) = first.zip(best) else { continue };
+        let mut incumbent = Incumbent::new(&problem);
+        incumbent.offer(first);
+        let search = Search::new(&incumbent, true, context).unwrap();
+        let cycle = Cycle { index: 0, has_restarts: true, stream: 1 };
+        search
+            .improve(&mut incumbent, cycle, &mut Methods::default(), &mut WorkLimit::new(120_000, context))
+            .unwrap();
+        let found = incumbent.best().seeds.to_vec();
+        assert!(is_answer(&problem, &found), "{problem:?}");
+        missed +=
+            usize::from(problem.rank(score(&problem, &found)).1 > problem.rank(score(&problem, &best)).1);
     }
     assert!(missed <= 10, "{missed} optima were missed");
 }
 
 #[test]
-fn the_threads_do_not_change_the_set() {
-    let edges = random_edges(&mut Rng::new(3), 3000, 0.07, false);
-    let problem = from_edges(3000, &edges, false, |_, degree| degree.div_ceil(2));
-    assert!(problem.size() > order::SHARED_SIZE);
-    let seeds = |threads| {
-        searched(&problem, 10_000_000, &Context::new().with_threads(threads)).unwrap().seeds.to_vec()
-    };
-    assert_eq!(seeds(1), seeds(4));
+fn after_its_deadline_the_look_ahead_finishes_only_if_it_must() {
+    let mut rng = Rng::new(5);
+    let late = &Context::new().until(Some(std::time::Instant::now()));
+    for _ in 0..300 {
+        let problem = random_general_problem(&mut rng, 40);
+        let answer =
+            look_ahead::build(&problem, Recipe { must_finish: true, ..Recipe::default() }, late).unwrap();
+        let real = score(&problem, &answer.seeds.to_vec());
+        assert!(answer.score.cost == real.cost && answer.score.value <= real.value, "{problem:?}");
+        assert!(problem.is_constrained() || problem.accepts(answer.score), "{problem:?}");
+    }
+    let path = from_edges(3, &[(0, 1), (1, 2)], false, |_, degree| degree);
+    assert!(matches!(look_ahead::build(&path, Recipe::default(), late), Err(crate::Error::Cancelled)));
 }

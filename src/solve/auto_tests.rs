@@ -8,7 +8,7 @@ use super::{Algorithm, SolveOptions};
 use crate::context::{Cancel, Context};
 use crate::problem::testing::{brute_force, from_edges, random_edges};
 use crate::rng::Rng;
-use crate::{Graph, Thresholds};
+use crate::{Goal, Graph, Thresholds};
 
 /// Only a proof or a cancellation ends a search of this length.
 const FOR_EVER: Option<Duration> = Some(Duration::MAX);
@@ -134,7 +134,7 @@ fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
     for directed in [false, true] {
         let mut rng = Rng::new(4);
         let edges: Vec<_> =
-            (0..700_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
+            (0..1_100_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
         let problem = stored(&from_edges(20_000, &edges, directed, |_, degree| degree.div_ceil(2)));
         let within = |mib: u64, threads| {
             run(
@@ -145,8 +145,35 @@ fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
         };
         let tight = within(16, 1);
         assert!(tight.methods.contains(&"anneal".into()) && tight.seeds.len() < constructed(&problem));
+        assert!(tight.methods.contains(&"windows".into()));
         assert_eq!(tight.seeds, within(16, 3).seeds);
     }
+}
+
+#[test]
+fn with_no_time_there_is_still_a_set_for_every_goal() {
+    let problem = majority(2000);
+    let goals: [fn(&mut Goal); 4] = [
+        |_| {},
+        |goal| goal.within = Some(3),
+        |goal| goal.cover = Some("0.5".parse().unwrap()),
+        |goal| goal.budget = Some(20u64.into()),
+    ];
+    for set_goal in goals {
+        let mut options = SolveOptions { time_limit: Some(Duration::ZERO), ..SolveOptions::default() };
+        set_goal(&mut options.goal);
+        let solution = run(&problem, &options, &Context::new());
+        assert!(!solution.seeds.is_empty() && !solution.interrupted && noted(&solution, "time"));
+        assert!(!solution.methods.contains(&"prune".into()));
+    }
+}
+
+#[test]
+fn a_time_limit_that_is_not_reached_changes_nothing() {
+    let problem = majority(300);
+    let limited = SolveOptions { time_limit: Some(Duration::from_secs(1 << 30)), ..SolveOptions::default() };
+    let seeds = |options| run(&problem, options, &Context::new()).seeds;
+    assert_eq!(seeds(&limited), seeds(&SolveOptions::default()));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! better one turns up.
 
 use super::proof::{self, PATIENCE, Plan, Proof};
-use super::{Job, Solution, auto, feasible};
+use super::{Job, Solution, auto};
 use crate::answer::Answer;
 use crate::error::Result;
 use crate::problem::Aim;
@@ -20,7 +20,7 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<(Answer, Opt
     let plan = Plan { size: u64::MAX, patience: PATIENCE, search: u64::MAX };
     let mut proof = proof::prove(job, &answer, &plan, limit, context)?;
     if let Some(seeds) = proof.seeds.take() {
-        answer = feasible::reach_of(problem, seeds.iter(), &context.uncancelled())?;
+        answer = Answer::of_seeds(problem, seeds.iter(), &context.uncancelled())?;
     }
     solution.optimal = proof.is_met(problem, answer.score);
     let cause = match limit.spend(0) {

@@ -3,7 +3,7 @@
 use super::Job;
 use crate::answer::Answer;
 use crate::context::Context;
-use crate::engine::{Cascade, NEVER};
+use crate::engine::NEVER;
 use crate::error::{Error, Result};
 use crate::input::shown;
 use crate::problem::{Aim, Problem};
@@ -11,21 +11,9 @@ use crate::problem::{Aim, Problem};
 /// The unreachable nodes that an error names.
 const EXAMPLES: usize = 5;
 
-/// These seeds, with all that they reach.
-pub(super) fn reach_of(
-    problem: &Problem<'_>,
-    seeds: impl Iterator<Item = u32>,
-    context: &Context,
-) -> Result<Answer> {
-    match problem.is_wide() {
-        true => Answer::of_cascade(Cascade::<i64>::new(problem, seeds, &mut (), context)?),
-        false => Answer::of_cascade(Cascade::<i32>::new(problem, seeds, &mut (), context)?),
-    }
-}
-
 /// Every node that may be a seed, which reaches all that any set can.
 pub(super) fn all_allowed(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
-    reach_of(problem, problem.allowed(), context)
+    Answer::of_seeds(problem, problem.allowed(), context)
 }
 
 /// Fails if no set meets the goal.

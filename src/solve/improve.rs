@@ -1,224 +1,237 @@
 //! What `auto` does with its first set: reduce the problem, settle its small components, build a
 //! better start, and run cycles of the search.
 
-use super::Solution;
-use super::allowance::Allowance;
+use std::time::Instant;
+
+use super::auto::Findings;
+use super::{SolveOptions, settle};
 use crate::answer::Answer;
 use crate::bits::Bits;
-use crate::bound;
 use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::exact::{GENERAL_NODES, Outcome, SEARCH_NODES, minimize};
-use crate::problem::{Aim, Problem, Score};
-use crate::reduce::{self, Components, Reduced, Rules};
+use crate::error::Result;
+use crate::problem::{Aim, Problem};
+use crate::reduce::{self, Reduced, Rules};
 use crate::rng::Rng;
 use crate::search::look_ahead::{self, Recipe};
-use crate::search::{self, Cycle};
+use crate::search::{Cycle, Incumbent, MOST_NODES, PARAMETERS, Search, policy, resources};
 use crate::work::WorkLimit;
 
-/// The work of the exact search for one component before the first cycle.
-const PROOF_WORK: u64 = 1 << 18;
+/// The passes below which a search is not worth setting up, nor a look for small components.
+const LEAST_PASSES: u64 = 2;
+const LEAST_SETTLING_PASSES: u64 = 4;
 
+/// The contraction and the exact searches of components each get one part in so many of the work.
+const REDUCING_PARTS: u64 = 8;
+
+/// A reduced problem is worth its copy if it has lost one arc in so many, or if so many passes follow.
+const REDUCTION_PARTS: u64 = 8;
+const REDUCTION_PASSES: u64 = 100;
+
+/// With a time given, the exact search gets one part in so many of each cycle's work.
+const PROVING_PARTS: u64 = 4;
+
+/// Constructions and contractions are planned for at most so many seconds of search.
+const PLANNED_SECONDS: f64 = 60.0;
+
+/// A scan of the look-ahead takes one part in so many of a pass.
+const SCAN_PARTS: f64 = 3.0;
+
+/// In each method here, `context` has the memory beside the incumbent's problem.
 pub(super) struct Improver<'a> {
-    allowance: Allowance,
+    /// The steps of the search when no time is given.
+    default_work: u64,
+    /// Whether to go on after that, until the deadline if there is one.
+    goes_on: bool,
     rng: Rng,
-    solution: &'a mut Solution,
-    /// The problem that the caller stated, and the best score that has been reported for it.
-    whole: &'a Problem<'a>,
-    reported: Score,
+    findings: &'a mut Findings,
 }
 
-impl<'a> Improver<'a> {
-    /// Replaces `best` with each better answer. It is an answer whenever this returns.
+impl Improver<'_> {
+    /// Offers each better answer to `incumbent`, which has one.
     pub(super) fn run(
-        problem: &'a Problem<'a>,
-        best: &mut Answer,
-        allowance: Allowance,
-        solution: &'a mut Solution,
+        options: &SolveOptions,
+        incumbent: &mut Incumbent<'_>,
+        findings: &mut Findings,
         context: &Context,
     ) -> Result<()> {
-        let work = if allowance.goes_on { u64::MAX } else { allowance.work };
-        let limit = &mut WorkLimit::new(work, context).until(allowance.deadline).reporting("searching");
-        let mut improver = Improver {
-            allowance,
-            rng: Rng::new(allowance.seed),
-            solution,
-            whole: problem,
-            reported: best.score,
-        };
-        announce(problem, best.score, limit);
-        if limit.is_reached() {
-            improver
-                .solution
-                .notes
-                .extend((!context.is_cancelled()).then(|| "the time given left none for the search".into()));
-            return Ok(());
-        } else if work < 2 * problem.size() {
-            improver
-                .solution
-                .notes
-                .push("a search would take long for so few seeds; --improve runs it".into());
+        let problem = incumbent.problem();
+        let should_load = resources::should_load(problem, context);
+        let mean_degree = problem.arcs() as f64 / f64::from(problem.nodes());
+        let default_work =
+            policy::default_work(problem.size(), mean_degree, incumbent.best().score.size, !should_load);
+        let goes_on = options.improve.is_some();
+        let work = if goes_on { u64::MAX } else { default_work };
+        if work < LEAST_PASSES * problem.size() {
+            findings.notes.push("a search would take long for so few seeds; --improve runs it".into());
             return Ok(());
         }
-        let loaded = load(problem, context)?;
-        let context = &context.less(
-            loaded.as_ref().map_or(0, |_| problem.loaded_bytes(problem.nodes().into(), problem.arcs())),
-        );
-        improver.solve(loaded.as_ref().unwrap_or(problem), best, limit, context)
+        if problem.nodes() > MOST_NODES {
+            findings.notes.push(format!("the search was left out, as it takes at most {MOST_NODES} nodes"));
+            return Ok(());
+        }
+        if context.is_cancelled() {
+            let is_interrupted = context.until(None).is_cancelled();
+            findings
+                .notes
+                .extend((!is_interrupted).then(|| "the time given left none for the search".into()));
+            return Ok(());
+        }
+        let limit = &mut WorkLimit::new(work, context).until(context.deadline()).reporting("searching");
+        let mut improver = Improver { default_work, goes_on, rng: Rng::new(options.seed), findings };
+        if !should_load {
+            return improver.solve(incumbent, limit, context);
+        }
+        let loaded = problem.in_memory(context)?;
+        let context = &context.less(problem.in_memory_bytes());
+        incumbent.lend_to(&loaded, |incumbent| improver.solve(incumbent, limit, context))
     }
 
-    fn note(&mut self, method: &str) {
-        if !self.solution.methods.iter().any(|known| known == method) {
-            self.solution.methods.push(method.into());
-        }
+    /// About how much work there will be in all.
+    fn expected_work(&self, context: &Context) -> u64 {
+        let time = context.deadline().filter(|_| self.goes_on).map(|end| end.duration_since(Instant::now()));
+        let seconds = time.unwrap_or_default().as_secs_f64().min(PLANNED_SECONDS);
+        self.default_work.max((seconds * PARAMETERS.work_a_second) as u64)
+    }
+
+    fn may_reduce(&self, problem: &Problem<'_>, context: &Context) -> bool {
+        let is_quick = (problem.size() as f64) < PARAMETERS.large_size;
+        let is_long = self.expected_work(context) > REDUCTION_PASSES * problem.size();
+        problem.is_classic()
+            && (is_quick || is_long || reduce::promising_share(problem) >= PARAMETERS.reducible_share)
     }
 
     fn solve(
         &mut self,
-        problem: &Problem<'_>,
-        best: &mut Answer,
+        incumbent: &mut Incumbent<'_>,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        if problem.aim != Aim::Everyone {
-            self.start_partial(problem, best, limit, context)?;
-        } else if let Some(reduced) = self.reduce(problem, best, limit, context)? {
-            return self.solve_reduced(problem, reduced, best, limit, context);
-        } else {
-            self.construct(problem, best, Recipe::default(), limit, context)?;
+        if incumbent.problem().aim != Aim::Everyone {
+            self.start_partial(incumbent, limit, context)?;
+        } else if let Some(reduced) = self.reduce(incumbent, limit, context)? {
+            return self.solve_reduced(incumbent, reduced, limit, context);
+        } else if self.is_look_ahead_due(incumbent.problem(), limit, context) {
+            self.construct(incumbent, Recipe::default(), limit, context)?;
         }
-        self.cycles(problem, best, Score::default(), limit, context, |_, _| Ok(false))
+        self.cycles(incumbent, None, limit, context)
     }
 
     /// The reduced problem, if there is room for it and it is worth a copy.
     fn reduce(
         &mut self,
-        problem: &Problem<'_>,
-        best: &Answer,
+        incumbent: &Incumbent<'_>,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<Option<Reduced>> {
-        let context = &context.less(best.bytes());
-        let (nodes, Some(mapped)) = (u64::from(problem.nodes()), problem.mapped_bytes()) else {
-            return Ok(None);
-        };
-        if !problem.is_classic() || mapped + reduce::BYTES_A_NODE * nodes > context.spendable() {
+        let problem = incumbent.problem();
+        let context = &context.less(incumbent.bytes());
+        let can_start = problem.stored().is_none() && resources::fits_rules(problem, context);
+        if !can_start || !self.may_reduce(problem, context) {
             return Ok(None);
         }
-        let rules = Rules::apply(problem, problem.neighbours(mapped, context)?, context)?;
+        let rules = Rules::apply(problem, context)?;
         let (nodes, arcs) = rules.remainder();
-        let bytes =
-            mapped + search::least_bytes(problem).max(reduce::BYTES_A_NODE * u64::from(problem.nodes()));
-        let fits = bytes + 2 * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable();
-        let is_worth = 8 * arcs < 7 * problem.arcs() || limit.left() > 100 * problem.size();
-        if !(fits && is_worth) {
+        let has_shrunk = REDUCTION_PARTS * (problem.arcs() - arcs) > problem.arcs();
+        let is_worth = has_shrunk || limit.left() > REDUCTION_PASSES * problem.size();
+        if !is_worth || !resources::fits_reduced(problem, (nodes, arcs), 2, context) {
             return Ok(None);
         }
-        self.note("reduce");
-        let _ = limit.spend(problem.size() as usize);
+        self.findings.methods.note("reduce");
+        limit.charge(problem.size());
         let reduced = rules.finish()?;
-        let has_room = bytes + 4 * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable();
-        let work = if has_room { self.allowance.expected_work() / 8 } else { 0 };
+        let fits_contraction = resources::fits_reduced(problem, (nodes, arcs), 4, context);
+        let work = if fits_contraction { self.expected_work(context) / REDUCING_PARTS } else { 0 };
         limit.share(work, |limit| reduced.contract(limit, context)).map(Some)
     }
 
     fn solve_reduced(
         &mut self,
-        whole: &Problem<'_>,
+        whole: &mut Incumbent<'_>,
         mut reduced: Reduced,
-        best: &mut Answer,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        let part = &reduced.problem;
-        let held = whole.loaded_bytes(part.nodes().into(), part.arcs()) + 4 * u64::from(whole.nodes());
-        let context = &context.less(held + best.bytes());
-        let mut answer = project(&reduced, best, context)?;
-        self.construct(&reduced.problem, &mut answer, Recipe::default(), limit, context)?;
-        let mut is_settled = false;
-        let outcome =
-            self.settle(&mut reduced, &mut answer, self.allowance.work / 8, limit, context).and_then(|()| {
-                let forced = Answer::score_of_target_set(whole, &Bits::of(whole.nodes(), &reduced.forced)?);
-                let problem = &reduced.problem;
-                is_settled = problem.nodes() == 0;
-                let mut bound = 0;
-                self.cycles(problem, &mut answer, forced, limit, context, |answer, limit| {
-                    is_settled = problem.nodes() as usize <= SEARCH_NODES
-                        && prove(problem, answer, &mut bound, limit)?;
-                    Ok(is_settled)
-                })
-            });
-        let lifted =
-            Answer::of_target_set(whole, Bits::of(whole.nodes(), &reduced.lift(answer.seeds.iter()))?);
-        if lifted.score.cost < best.score.cost {
-            *best = lifted;
-        }
-        self.solution.optimal = is_settled && whole.aim == self.whole.aim;
-        outcome
-    }
+        let problem = whole.problem();
+        let context = &context.less(resources::reduced_bytes(problem, &reduced) + whole.bytes());
+        let start = settle::project(&reduced, whole.best(), context)?;
+        let mut answer = self.improve_reduced(whole, &reduced, start, |improver, part| {
+            improver.construct(part, Recipe::default(), limit, context)
+        })?;
 
-    /// Gives each small component an exact search, in `work` steps for all. Those that it proves
-    /// leave the problem, and their seeds count as forced.
-    fn settle(
-        &mut self,
-        reduced: &mut Reduced,
-        answer: &mut Answer,
-        work: u64,
-        limit: &mut WorkLimit,
-        context: &Context,
-    ) -> Result<()> {
-        let problem = &reduced.problem;
-        if work < 4 * problem.size() {
-            return Ok(());
+        let work = self.default_work / REDUCING_PARTS;
+        if work >= LEAST_SETTLING_PASSES * reduced.problem.size()
+            && let Some(rest) =
+                limit.share(work, |limit| settle::components(&reduced.problem, &answer.seeds, limit))
+        {
+            self.findings.methods.note("exact components");
+            answer = settle::project(&rest, &answer, context)?;
+            reduced = reduced.then(rest);
         }
-        let (mut open, mut forced) = (Vec::new(), Vec::new());
-        let components = Components::of(problem);
-        limit.share(work, |limit| {
-            for nodes in components.iter() {
-                let most = if problem.is_plain() { SEARCH_NODES } else { GENERAL_NODES };
-                let size = nodes.iter().map(|&v| 64 + 4 * problem.targets(v).len()).sum();
-                if nodes.len() > most || limit.spend(size).is_err() {
-                    open.extend(nodes);
-                    continue;
-                }
-                let seeds =
-                    (0..).zip(nodes).filter(|&(_, &v)| answer.seeds.contains(v)).map(|(i, _)| i).collect();
-                let (part, mut known) =
-                    (problem.part(nodes), Outcome { seeds, lower_bound: bound::count(problem, nodes) });
-                limit.share(PROOF_WORK, |limit| minimize(&part, &mut known, limit));
-                match known.is_proven(&part) {
-                    true => forced.extend(known.seeds.iter().map(|&i| nodes[i as usize])),
-                    false => open.extend(nodes),
-                }
-            }
+
+        let mut is_proven = reduced.problem.nodes() == 0;
+        let outcome = self.improve_reduced(whole, &reduced, answer, |improver, part| {
+            improver.cycles(part, Some(&mut is_proven), limit, context)
         });
-        if open.len() < problem.nodes() as usize {
-            self.note("exact components");
-            open.sort_unstable();
-            let rest = Reduced::new(problem.part(&open), open, forced);
-            *answer = project(&rest, answer, &context.uncancelled())?;
-            *reduced = reduced.clone().then(rest);
-        }
-        Ok(())
+        self.findings.is_optimal = is_proven;
+        outcome.map(drop)
     }
 
-    /// Offers the set of the look-ahead construction, with as many passes as the work allows.
+    /// Lets `work` improve `start`, which is an answer to the `reduced` problem, and returns the best.
+    /// However it ends, `whole` is offered that answer with the forced seeds.
+    fn improve_reduced(
+        &mut self,
+        whole: &mut Incumbent<'_>,
+        reduced: &Reduced,
+        start: Answer,
+        work: impl FnOnce(&mut Self, &mut Incumbent<'_>) -> Result<()>,
+    ) -> Result<Answer> {
+        let problem = whole.problem();
+        let lifted = |seeds: &[u32]| {
+            Bits::of(problem.nodes(), seeds).map(|seeds| Answer::of_target_set(problem, seeds))
+        };
+        let mut part = whole.for_part(&reduced.problem, lifted(&reduced.forced)?.score);
+        part.offer(start);
+        let outcome = work(self, &mut part);
+        let best = part.into_best().expect("it was offered an answer");
+        let answer = lifted(&reduced.lift(best.seeds.iter()))?;
+        if whole.is_beaten_by(answer.score) {
+            whole.offer(answer);
+        }
+        outcome.map(|()| best)
+    }
+
+    /// The share by which the look-ahead can afford to let its set grow between two scans.
+    fn growth(&self, problem: &Problem<'_>, limit: &WorkLimit, context: &Context) -> f64 {
+        let work = self.expected_work(context).min(limit.left());
+        policy::look_ahead_growth(work as f64 / problem.size().max(1) as f64)
+    }
+
+    /// Whether the look-ahead has yet to run, or could now do better.
+    fn is_look_ahead_due(&self, problem: &Problem<'_>, limit: &WorkLimit, context: &Context) -> bool {
+        let has_run = self.findings.methods.names().contains(&"look-ahead");
+        !has_run || 2.0 * self.growth(problem, limit, context) < PARAMETERS.look_ahead_growth
+    }
+
+    /// Offers the set of the look-ahead, with as many scans as the work allows.
     fn construct(
         &mut self,
-        problem: &Problem<'_>,
-        best: &mut Answer,
+        incumbent: &mut Incumbent<'_>,
         recipe: Recipe<'_>,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        let work = self.allowance.expected_work().min(limit.left());
-        let passes = (work / 10 / problem.size().max(1)).max(10);
-        let recipe = Recipe { passes, size: best.score.size, ..recipe };
-        let answer = look_ahead::build(problem, recipe, &context.less(best.bytes()))?;
-        let _ = limit.spend((passes.min(answer.score.size.into()) * problem.size() / 3) as usize);
-        self.note("look-ahead");
-        if problem.rank(answer.score) < problem.rank(best.score) {
-            *best = answer;
+        let problem = incumbent.problem();
+        let growth = self.growth(problem, limit, context);
+        let recipe = Recipe { growth: Some(growth), size: incumbent.best().score.size, ..recipe };
+        let context = &context.less(incumbent.bytes() + size_of_val(recipe.first) as u64);
+        let answer = look_ahead::build(problem, recipe, &context.silent())?;
+        if growth < PARAMETERS.look_ahead_growth {
+            let scans = (3.0 / growth).min(answer.score.size.into());
+            limit.charge((scans * problem.size() as f64 / SCAN_PARTS) as u64);
+        }
+        self.findings.methods.note("look-ahead");
+        if incumbent.is_beaten_by(answer.score) {
+            incumbent.offer(answer);
         }
         Ok(())
     }
@@ -227,135 +240,78 @@ impl<'a> Improver<'a> {
     /// so one start is part of a good target set.
     fn start_partial(
         &mut self,
-        problem: &Problem<'_>,
-        best: &mut Answer,
+        incumbent: &mut Incumbent<'_>,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        self.construct(problem, best, Recipe { by_value: true, ..Recipe::default() }, limit, context)?;
+        let problem = incumbent.problem();
+        self.construct(incumbent, Recipe { by_value: true, ..Recipe::default() }, limit, context)?;
         let everyone = problem.with_aim(Aim::Everyone);
-        let context = &context.less(best.bytes());
-        if search::least_bytes(&everyone) > context.spendable() {
+        let beside = &context.less(incumbent.bytes());
+        if !resources::fits_full_search(problem, beside) {
             return Ok(());
         }
-        let mut full =
-            look_ahead::build(&everyone, Recipe { size: best.score.size, ..Recipe::default() }, context)?;
-        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.score.cost };
-        if !everyone.accepts(full.score) || full.score.cost / 2 > spent {
+        let best = incumbent.best().score;
+        let mut full = Incumbent::new(&everyone);
+        full.offer(look_ahead::build(
+            &everyone,
+            Recipe { size: best.size, ..Recipe::default() },
+            &beside.silent(),
+        )?);
+        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.cost };
+        if !full.has_answer() || full.best().score.cost / 2 > spent {
             return Ok(());
         }
-        limit.portion(0.5, |limit| self.solve(&everyone, &mut full, limit, context))?;
-        let first = full.seeds.to_vec();
-        full.times = None;
-        let preferred = Some(&full.seeds);
-        self.construct(problem, best, Recipe { preferred, ..Recipe::default() }, limit, context)?;
+        limit.portion(0.5, |limit| self.solve(&mut full, limit, beside))?;
+        self.findings.is_optimal = false;
+        full.take_times();
+        let context = &context.less(full.bytes());
+        let seeds = &full.best().seeds;
+        self.construct(incumbent, Recipe { preferred: Some(seeds), ..Recipe::default() }, limit, context)?;
         self.construct(
-            problem,
-            best,
-            Recipe { first: &first, by_value: true, ..Recipe::default() },
+            incumbent,
+            Recipe { first: &seeds.to_vec(), by_value: true, ..Recipe::default() },
             limit,
             context,
         )
     }
 
-    /// Runs cycles of growing length. `forced` is the score of the seeds that `problem` leaves out,
-    /// and `proves` tells whether an answer is optimal.
+    /// Runs cycles of growing length. Given `is_proven`, it also tries to prove the best answer optimal.
     fn cycles(
         &mut self,
-        problem: &Problem<'_>,
-        best: &mut Answer,
-        forced: Score,
+        incumbent: &mut Incumbent<'_>,
+        mut is_proven: Option<&mut bool>,
         limit: &mut WorkLimit,
         context: &Context,
-        mut proves: impl FnMut(&mut Answer, &mut WorkLimit) -> Result<bool>,
     ) -> Result<()> {
-        let (whole, reported) = (self.whole, &mut self.reported);
-        let mut report = |score: Score, limit: &mut WorkLimit| {
-            let (cost, size) = (score.cost + forced.cost, score.size + forced.size);
-            let score = Score {
-                cost,
-                size,
-                value: score.value.max(forced.value),
-                active: score.active.max(forced.active),
-            };
-            if whole.rank(score) < whole.rank(*reported) {
-                *reported = score;
-                announce(whole, score, limit);
-            }
-        };
-        report(best.score, limit);
-        let (allowance, mut methods) = (self.allowance, Vec::new());
+        let problem = incumbent.problem();
+        let work_of = |index| policy::cycle_work(self.default_work, problem.size(), index);
+        let search = Search::new(incumbent, !self.goes_on, context)?;
+        let mut bound = 0;
         for index in 0.. {
-            if problem.nodes() == 0 || limit.is_reached() || problem.is_unbeatable(best.score) {
+            if problem.nodes() == 0 || limit.is_reached() || problem.is_unbeatable(incumbent.best().score) {
                 break;
             }
-            let [now, next] = [index, index + 1].map(|index| allowance.length(problem.size(), index));
             let cycle = Cycle {
                 index,
-                restarts: allowance.has_restarts(problem.size()),
+                has_restarts: policy::has_restarts(work_of(0), problem.size()),
                 stream: self.rng.next_u64(),
-                deadline: allowance.deadline,
-                is_reproducible: !allowance.goes_on,
             };
             // A cycle takes all that is left, rather than leave less than the next would need.
-            let work = if limit.left() < 2 * now + next { u64::MAX } else { now };
-            methods.extend(
-                limit.share(work, |limit| {
-                    search::improve(problem, best, cycle, &mut report, limit, context)
-                })?,
-            );
-            if allowance.goes_on && limit.share(now / 4, |limit| proves(best, limit))? {
-                report(best.score, limit);
+            let is_last = limit.left() < work_of(index).saturating_mul(2).saturating_add(work_of(index + 1));
+            let methods = &mut self.findings.methods;
+            limit.share(if is_last { u64::MAX } else { work_of(index) }, |limit| {
+                search.improve(incumbent, cycle, methods, limit)
+            })?;
+            if let Some(is_proven) = is_proven.as_deref_mut().filter(|_| self.goes_on) {
+                *is_proven = limit.share(work_of(index) / PROVING_PARTS, |limit| {
+                    settle::prove(incumbent, &mut bound, limit)
+                })?;
+            }
+            if is_proven.as_deref() == Some(&true) || (is_last && !self.goes_on) {
                 break;
             }
         }
-        methods.into_iter().for_each(|method| self.note(method));
-        if context.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        Ok(())
     }
-}
-
-fn announce(problem: &Problem<'_>, score: Score, limit: &mut WorkLimit) {
-    limit.announce(|progress| {
-        progress.best = Some(score.size.into());
-        (progress.cost, progress.value) =
-            (Some(problem.costs.amount(score.cost)), Some(problem.values.amount(score.value)));
-    });
-}
-
-/// The problem in arrays, if its file cannot be mapped in both directions and there is room.
-fn load(problem: &Problem<'_>, context: &Context) -> Result<Option<Problem<'static>>> {
-    let bytes = problem.loaded_bytes(problem.nodes().into(), problem.arcs());
-    let is_wanted = problem.mapped_bytes().is_none()
-        && bytes + bytes / 2 + search::least_bytes(problem) <= context.spendable();
-    is_wanted.then(|| problem.load(0, problem.arcs(), context)).transpose()
-}
-
-/// An answer to the `reduced` problem that is like the `answer` to the whole.
-pub(super) fn project(reduced: &Reduced, answer: &Answer, context: &Context) -> Result<Answer> {
-    let number = |v: u32| reduced.original.binary_search(&v).ok().map(|i| i as u32);
-    let first: Vec<u32> = answer.seeds_in_order().into_iter().filter_map(number).collect();
-    look_ahead::build(
-        &reduced.problem,
-        Recipe { first: &first, size: answer.score.size, ..Recipe::default() },
-        context,
-    )
-}
-
-/// Goes on with the exact search from this lower `bound`, and returns whether `answer` is optimal.
-fn prove(
-    problem: &Problem<'_>,
-    answer: &mut Answer,
-    bound: &mut u128,
-    limit: &mut WorkLimit,
-) -> Result<bool> {
-    if !problem.is_plain() && problem.nodes() as usize > GENERAL_NODES {
-        return Ok(false);
-    }
-    let mut known = Outcome { seeds: answer.seeds.to_vec(), lower_bound: *bound };
-    minimize(problem, &mut known, limit);
-    if problem.costs.sum(known.seeds.iter().copied()) < answer.score.cost {
-        *answer = Answer::of_target_set(problem, Bits::of(problem.nodes(), &known.seeds)?);
-    }
-    *bound = known.lower_bound;
-    Ok(known.is_proven(problem))
 }

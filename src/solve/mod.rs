@@ -1,13 +1,14 @@
 //! Finds a set: one file an algorithm, and here the steps that all share.
 
 mod algorithm;
-mod allowance;
 mod auto;
 #[cfg(test)]
 mod auto_tests;
 mod bounds;
+mod construct;
 mod exact;
 mod feasible;
+mod forecast;
 mod greedy;
 mod improve;
 mod mts;
@@ -17,6 +18,7 @@ mod proof;
 mod proof_tests;
 #[cfg(test)]
 mod replay_tests;
+mod settle;
 mod solution;
 mod tip_decomp;
 mod tss;
@@ -34,7 +36,7 @@ use crate::context::Context;
 use crate::engine::{PackedState, Peel, Record, WeightedPriority, WeightedState};
 use crate::error::{Error, Result};
 use crate::problem::{Goal, Problem, Thresholds};
-use crate::search::look_ahead;
+use crate::search::resources;
 use crate::store::{Graph, Stored};
 use crate::verify::{certificate_bytes, order_holds, simulate, simulation_bytes};
 
@@ -138,7 +140,7 @@ pub fn solve_memory(graph: &Graph, thresholds: &Thresholds, algorithm: Algorithm
     let problem = Problem::new(graph, thresholds, &Goal::default(), &Context::new());
     // Thresholds of another graph need nothing, as they are refused.
     let (Ok((problem, _)), Ok(stored)) = (problem, thresholds.stored(graph)) else { return 0 };
-    let searching = if algorithm == Algorithm::Auto { crate::search::least_bytes(&problem) } else { 0 };
+    let searching = if algorithm == Algorithm::Auto { resources::least_bytes(&problem) } else { 0 };
     let least = least_bytes(&problem, stored, algorithm, false).max(searching);
     Context::limit_for(graph.resident_bytes() + thresholds.bytes() + least + stored.ample_bytes())
 }
@@ -163,8 +165,10 @@ fn least_bytes(problem: &Problem<'_>, stored: Stored<'_>, algorithm: Algorithm, 
         Algorithm::TipDecomp => (Peel::<PackedState<tip_decomp::TipDecomp>>::bytes(problem) + lists, 1),
         Algorithm::Virads => (virads::bytes(problem) + lists, 1),
         // These keep one set while they find another, and may end with one that has no times.
-        _ if auto::can_peel(problem) => (set + (peel_bytes::<tss::Tss>(problem) + lists).max(simulating), 1),
-        _ => (set + look_ahead::bytes(problem).max(simulating), 1),
+        _ if construct::can_peel(problem) => {
+            (set + (peel_bytes::<tss::Tss>(problem) + lists).max(simulating), 1)
+        }
+        _ => (set + resources::construction_bytes(problem).max(simulating), 1),
     };
     let record = Record::bytes(nodes, turns);
     let checking = match problem.is_directed() {

@@ -18,7 +18,8 @@ pub struct SolveOptions {
     /// Goes on searching for a better set until this much time has passed. For `Exact`, this is
     /// the search that comes before the proof. Only for `Auto` and `Exact`.
     pub improve: Option<Duration>,
-    /// Cuts `Exact` short, which then returns its best set, unproven.
+    /// Gives the best set that this time allows. Unlike with `improve`, the work may end sooner.
+    /// Only the quickest valid set and the final check may outlast it. Only for `Auto` and `Exact`.
     pub time_limit: Option<Duration>,
     /// Also finds a bound on the optimum, and the paper's upper bounds.
     pub bound: bool,
@@ -40,7 +41,7 @@ impl SolveOptions {
         goal.check()?;
         let uses: [(bool, &str, &[Algorithm]); 11] = [
             (self.improve.is_some(), "--improve", general),
-            (self.time_limit.is_some(), "--time-limit", &[Exact]),
+            (self.time_limit.is_some(), "--time-limit", general),
             (self.start.is_some(), "--start", general),
             (self.trace, "--trace", &[Tss]),
             (!goal.costs.is_unit(), "--costs", &[Auto, Exact, Tss, Mts, Greedy]),

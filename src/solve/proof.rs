@@ -1,7 +1,7 @@
 //! What `exact` and `--bound` share: load as much of the problem as fits, and bound its optimum.
 
 use super::Job;
-use super::improve::project;
+use super::settle::project;
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::bound::{self, Goal, Tally, by_reach, in_one_round, tighten};
@@ -156,7 +156,7 @@ fn as_a_whole(
     if is_small && !proof.is_met(whole, answer.score) {
         let mut seeds = answer.seeds.to_vec();
         let is_proven = limit.share(plan.search, |limit| optimize(&problem, &mut seeds, limit)).is_ok();
-        let found = super::feasible::reach_of(&problem, seeds.into_iter(), &context.uncancelled())?;
+        let found = Answer::of_seeds(&problem, seeds.into_iter(), &context.uncancelled())?;
         if is_proven {
             proof.bound =
                 if matches!(whole.aim, Aim::Budget(_)) { found.score.value } else { found.score.cost };

@@ -12,25 +12,41 @@ use crate::answer::Answer;
 use crate::context::{Context, Unit};
 use crate::engine::{Cascade, Observer};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Support};
 use crate::sys::Buffer;
-
-/// The memory beside the cascade: the heap, and the needs and the list of a [`Trial`].
-const BYTES_A_NODE: u64 = 24;
 
 /// The memory that a run takes beside the lists.
 pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
-    Cascade::<i32>::bytes(problem) + BYTES_A_NODE * u64::from(problem.nodes())
+    if problem.is_wide() {
+        Cascade::<i64>::bytes(problem) + own_bytes::<i64>(problem)
+    } else {
+        Cascade::<i32>::bytes(problem) + own_bytes::<i32>(problem)
+    }
+}
+
+/// The memory beside the cascade: the heap, and the needs and the list of a [`Trial`].
+fn own_bytes<S>(problem: &Problem<'_>) -> u64 {
+    (20 + size_of::<S>() as u64) * u64::from(problem.nodes())
 }
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
+    if problem.is_wide() {
+        seed_the_best::<i64>(problem, context)
+    } else {
+        seed_the_best::<i32>(problem, context)
+    }
+}
+
+fn seed_the_best<S: Support>(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
     let nodes = problem.nodes();
-    let context = &context.less(BYTES_A_NODE * u64::from(nodes));
-    let mut cascade = Cascade::<i32>::new(problem, [], &mut (), context)?;
+    let context = &context.less(own_bytes::<S>(problem));
+    let mut cascade = Cascade::<S>::new(problem, [], &mut (), context)?;
     let (settled, touched) =
         (Buffer::try_from_iter(cascade.needs.iter().copied())?, Vec::with_capacity(nodes as usize));
     let mut trial = Trial { settled, touched };
-    let first = |v: u32| (u64::from(problem.out_degree(v)) + trial.settled[v as usize] as u64, Reverse(v));
+    let first = |v: u32| {
+        (u64::from(problem.out_degree(v)) + u64::from(trial.settled[v as usize].to_u32()), Reverse(v))
+    };
     let mut entries = Vec::with_capacity(nodes as usize);
     entries.extend(cascade.inactive().iter().map(first));
     let mut heap = BinaryHeap::from(entries);
@@ -48,9 +64,11 @@ pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
         }
         let before = cascade.score;
         trial.touched.push(v);
-        cascade.needs[v as usize] = 0;
+        cascade.needs[v as usize] = S::ZERO;
         cascade.add(v, &mut trial)?;
-        let met = |&u: &u32| (trial.settled[u as usize] - cascade.needs[u as usize].max(0)) as u64;
+        let met = |&u: &u32| {
+            u64::from((trial.settled[u as usize] - cascade.needs[u as usize].max(S::ZERO)).to_u32())
+        };
         let entry = (trial.touched.iter().map(met).sum(), Reverse(v));
         if heap.peek().is_some_and(|&top| top > entry) {
             cascade.undo(before);
@@ -66,19 +84,19 @@ pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
 }
 
 /// What it takes to undo a cascade.
-struct Trial {
+struct Trial<S> {
     /// The needs before it.
-    settled: Buffer<i32>,
+    settled: Buffer<S>,
     /// The inactive nodes whose need it has lowered.
     touched: Vec<u32>,
 }
 
-impl Observer<i32> for Trial {
+impl<S: Support> Observer<S> for Trial<S> {
     const TENTATIVE: bool = true;
 
     #[inline(always)]
-    fn lowering(&mut self, u: u32, need: i32) {
-        if need > 0 && need == self.settled[u as usize] {
+    fn lowering(&mut self, u: u32, need: S) {
+        if need > S::ZERO && need == self.settled[u as usize] {
             self.touched.push(u);
         }
     }

@@ -1,6 +1,7 @@
 //! Lists of neighbours in arrays, and one such list.
 
 use crate::bits::Bits;
+use crate::sys::{prefer_huge_pages, prefetch};
 
 /// The neighbours of one node, ascending.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,7 +71,7 @@ pub(crate) struct Adjacency {
     /// Node `v` has the entries `offsets[v]..offsets[v + 1]`.
     pub(crate) offsets: Vec<usize>,
     pub(crate) nodes: Vec<u32>,
-    weights: Option<Vec<u64>>,
+    pub(crate) weights: Option<Vec<u64>>,
 }
 
 impl Adjacency {
@@ -79,11 +80,20 @@ impl Adjacency {
         let mut offsets = Vec::with_capacity(lists + 1);
         offsets.push(0);
         let weights = weighted.then(|| Vec::with_capacity(entries));
-        Adjacency { offsets, nodes: Vec::with_capacity(entries), weights }
+        let mut nodes = Vec::with_capacity(entries);
+        prefer_huge_pages(&mut offsets);
+        prefer_huge_pages(&mut nodes);
+        Adjacency { offsets, nodes, weights }
     }
 
     pub(crate) fn bytes(lists: u64, entries: u64, weighted: bool) -> u64 {
         8 * lists + entries * if weighted { 12 } else { 4 }
+    }
+
+    pub(crate) fn shrink_to_fit(&mut self) {
+        self.offsets.shrink_to_fit();
+        self.nodes.shrink_to_fit();
+        self.weights.iter_mut().for_each(Vec::shrink_to_fit);
     }
 
     pub(crate) fn is_weighted(&self) -> bool {
@@ -113,6 +123,12 @@ impl Adjacency {
         let range = self.offsets[v as usize]..self.offsets[v as usize + 1];
         let weights = self.weights.as_ref().map_or(&[][..], |weights| &weights[range.clone()]);
         List { nodes: &self.nodes[range], weights }
+    }
+
+    /// Hints that the list of `v` will be read soon.
+    #[inline(always)]
+    pub(crate) fn expect(&self, v: u32) {
+        prefetch(&self.nodes, self.offsets[v as usize]);
     }
 
     /// The same arcs, listed under their other ends.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::fingerprint::Fingerprint;
 use super::header::{Header, MAGIC, MAX_HEADER_BYTES, Part, Refusal, VERSION};
 use super::layout::Layout;
 use super::weights::{WeightIndex, Weighting};
@@ -166,11 +167,14 @@ impl Graph {
         &self.layout
     }
 
-    /// Equal for two files of the same graph and labels, and almost surely for no others.
-    pub(crate) fn fingerprint(&self) -> [u32; 2] {
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
         let checksum = |part| self.header.section(part).checksum;
         let places = self.weighting().map_or(0, |weighting| weighting.places.cast_unsigned());
-        [checksum(Part::Classes) ^ checksum(Part::Weights) ^ places, checksum(Part::Labels)]
+        Fingerprint {
+            degrees_and_weights: checksum(Part::Classes) ^ checksum(Part::Weights) ^ places,
+            labels: checksum(Part::Labels),
+            arcs: (!self.is_compressed()).then(|| checksum(Part::Arcs)),
+        }
     }
 
     /// The memory that the open graph holds.

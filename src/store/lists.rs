@@ -8,11 +8,16 @@ use memmap2::Mmap;
 use super::adjacency::{Adjacency, List};
 use super::cache::{Cache, Demand};
 use super::header::Part;
+use super::kept::Kept;
 use super::layout::Layout;
 use super::stream::{Source, Stored, Stream};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::sys::{self, prefetch};
+
+/// A scan asks the disk for so many arcs at a time, and so many such stretches ahead.
+const STRETCH_ARCS: u64 = 1 << 18;
+const STRETCHES_AHEAD: u64 = 8;
 
 /// One thread's way to a list for each node.
 pub(crate) enum Lists<'a> {
@@ -23,6 +28,8 @@ pub(crate) enum Lists<'a> {
     Streamed(Box<Stream<'a>>),
     /// As many lists as the memory holds, the rest being streamed.
     Cached(Box<Cache<'a>>),
+    /// Only some lists. Ask whether it [has](Lists::has) one before reading it.
+    Kept(Arc<Kept>),
 }
 
 #[derive(Clone)]
@@ -59,13 +66,13 @@ impl<'a> Stored<'a> {
             sys::release_freed();
         }
         match self.mapped_bytes() {
-            Some(mapped) if mapped <= bytes => self.map(),
+            Some(mapped) if mapped <= bytes => self.map().map(Lists::Mapped),
             _ => Ok(Lists::Cached(Box::new(Cache::new(self, bytes, context)?))),
         }
     }
 
     /// The lists of a plain file, mapped.
-    pub(crate) fn map(self) -> Result<Lists<'a>> {
+    pub(crate) fn map(self) -> Result<Mapped<'a>> {
         let graph = self.graph;
         graph.check_length()?;
         let map = |part| {
@@ -75,7 +82,7 @@ impl<'a> Stored<'a> {
             map.map(Arc::new).map_err(Error::io(&graph.path, "map the graph"))
         };
         let (arcs, weights) = (map(Part::Arcs)?, self.is_weighted().then(|| map(Part::Weights)).transpose()?);
-        Ok(Lists::Mapped(Mapped { stored: self, layout: &graph.layout, arcs, weights, decoded: Vec::new() }))
+        Ok(Mapped { stored: self, layout: &graph.layout, arcs, weights, decoded: Vec::new() })
     }
 
     /// The lists in [`Stored::stream_bytes`] of memory, for reading in the order of the file.
@@ -96,7 +103,19 @@ impl<'a> Lists<'a> {
             Lists::Arrays(adjacency) => Ok(Lists::Arrays(adjacency)),
             Lists::Streamed(stream) => Lists::stream(stream.source.clone()),
             Lists::Cached(cache) => Lists::stream(cache.stream.source.clone()),
+            Lists::Kept(kept) => Ok(Lists::Kept(kept.clone())),
         }
+    }
+
+    /// Whether the list of `v` can be read.
+    #[inline(always)]
+    pub(crate) fn has(&self, v: u32) -> bool {
+        if let Lists::Kept(kept) = self { kept.has(v) } else { true }
+    }
+
+    /// Whether every list that is still needed can be read.
+    pub(crate) fn has_all(&self) -> bool {
+        if let Lists::Kept(kept) = self { kept.has_all() } else { true }
     }
 
     pub(crate) fn is_in_memory(&self) -> bool {
@@ -111,6 +130,7 @@ impl<'a> Lists<'a> {
             Lists::Arrays(adjacency) => Ok(adjacency.list(v)),
             Lists::Streamed(stream) => stream.fetch(v, upcoming),
             Lists::Cached(cache) => cache.stream.fetch(v, upcoming),
+            Lists::Kept(kept) => Ok(kept.list(v)),
         }
     }
 
@@ -133,6 +153,7 @@ impl<'a> Lists<'a> {
             Lists::Arrays(adjacency) => (adjacency.list(v), Near(None)),
             Lists::Streamed(stream) => (stream.fetch(v, demand.pending().iter().copied())?, Near(None)),
             Lists::Cached(cache) => (cache.get(v, demand)?, Near(None)),
+            Lists::Kept(kept) => (kept.list(v), Near(None)),
         })
     }
 
@@ -144,6 +165,7 @@ impl<'a> Lists<'a> {
             Lists::Arrays(adjacency) => adjacency.list(v).nodes,
             Lists::Streamed(stream) => stream.peek(v),
             Lists::Cached(_) => &[],
+            Lists::Kept(kept) => kept.list(v).nodes,
         }
     }
 
@@ -152,18 +174,24 @@ impl<'a> Lists<'a> {
     pub(crate) fn expect(&self, v: u32) {
         match self {
             Lists::Mapped(mapped) => mapped.expect(v),
-            Lists::Arrays(adjacency) => prefetch(&adjacency.nodes, adjacency.offsets[v as usize]),
+            Lists::Arrays(adjacency) => adjacency.expect(v),
             Lists::Streamed(_) => {}
             Lists::Cached(cache) => cache.expect(v),
+            Lists::Kept(kept) => prefetch(kept.list(v).nodes, 0),
         }
     }
 
-    /// Asks the disk to start reading the lists of these nodes, if they are on it.
-    pub(crate) fn read_ahead(&self, nodes: Range<u32>) {
-        if let Lists::Streamed(stream) = self
-            && !nodes.is_empty()
-        {
-            stream.read_ahead(stream.range(nodes.start).start..stream.range(nodes.end - 1).end);
+    /// In a scan that has come to the run of nodes with this `index`, asks the disk to start reading
+    /// some way ahead, if the lists are on it.
+    pub(crate) fn read_ahead_of(&self, runs: &[Range<u32>], index: usize) {
+        let Lists::Streamed(stream) = self else { return };
+        let arcs = stream.range(runs[index].start).start..stream.range(runs[index].end - 1).end;
+        // One run in each stretch of the file asks for a later stretch, so that the reads are large.
+        let first = if index == 0 { 0 } else { arcs.start.div_ceil(STRETCH_ARCS) + STRETCHES_AHEAD };
+        let end = arcs.end.div_ceil(STRETCH_ARCS) + STRETCHES_AHEAD;
+        let position = |stretch: u64| (stretch * STRETCH_ARCS).min(stream.layout.arcs());
+        if position(first) < position(end) {
+            stream.read_ahead(position(first)..position(end));
         }
     }
 }
@@ -174,13 +202,19 @@ impl Mapped<'_> {
         &bytemuck::cast_slice(&self.arcs)[arcs.start as usize..arcs.end as usize]
     }
 
+    /// The list of `v` without its weights.
+    #[inline(always)]
+    pub(crate) fn unweighted(&self, v: u32) -> List<'_> {
+        List { nodes: self.nodes(self.layout.range(v)), weights: &[] }
+    }
+
     #[inline(always)]
     fn near(&self) -> Near<'_> {
         Near(Some((self.layout, bytemuck::cast_slice(&self.arcs))))
     }
 
     #[inline(always)]
-    fn expect(&self, v: u32) {
+    pub(crate) fn expect(&self, v: u32) {
         self.near().expect(v);
         if let Some(weights) = &self.weights {
             let bytes = self.stored.graph.weight_index.stored(self.layout.range(v));

@@ -13,7 +13,7 @@ mod vectors;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use file::{RandomReads, read_ahead, read_at, write_at};
-pub(crate) use heap::release_freed;
+pub(crate) use heap::{prefer_huge_pages, release_freed};
 pub(crate) use map::map;
 pub(crate) use memory::{available_memory, process_limit};
 pub use output::OutputFile;

@@ -5,6 +5,7 @@ mod faults;
 mod goals;
 mod graphs;
 mod labels;
+mod memory;
 mod solve;
 
 use std::fs;

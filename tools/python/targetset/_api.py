@@ -163,7 +163,7 @@ def solve(
         improve: Seconds to go on searching for a smaller set.
         bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
         start: Seeds to continue from, repaired if need be: a solution, labels, or the path of a seed list.
-        time_limit: Seconds after which "exact" returns its best set, unproven.
+        time_limit: Seconds after which "auto" or "exact" returns its best set. It may end sooner.
         seed: The seed of the search's random choices.
         trace: Records the steps of "tss".
 

@@ -47,7 +47,7 @@ pub struct Args {
     /// Continue from this seed list, repaired if it misses the goal
     #[arg(long, value_name = "SEEDS")]
     start: Option<PathBuf>,
-    /// Stop exact after this long, with its best set unproven
+    /// Give the best set that this time allows. It may end sooner
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
     /// The random seed of auto and --improve

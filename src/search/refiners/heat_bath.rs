@@ -3,10 +3,10 @@
 
 use std::sync::LazyLock;
 
-use super::order::END;
-use super::power::Power;
+use super::power::{FORBIDDEN, Power};
 use crate::problem::Support;
 use crate::rng::Rng;
+use crate::search::order::END;
 
 /// Up to so many neighbours are sorted without a branch. That sort ignores the low bits of a
 /// time, so a node is never put into the block of this size that a neighbour is in.
@@ -27,14 +27,19 @@ static NOISE: LazyLock<[f32; NOISES]> = LazyLock::new(|| {
 
 /// A neighbour of the moving node.
 #[derive(Clone, Copy)]
-pub(super) struct Neighbour<S> {
-    pub(super) node: u32,
-    pub(super) time: u32,
+pub(in crate::search) struct Neighbour<S> {
+    pub(in crate::search) node: u32,
+    pub(in crate::search) time: u32,
     /// What it pays more unless the moving node comes before it.
     pub(super) rise: f32,
     /// The weight of the edge to it, and of the edge from it.
-    pub(super) to: S,
-    pub(super) from: S,
+    pub(in crate::search) to: S,
+    pub(in crate::search) from: S,
+}
+
+impl<S: Support> Neighbour<S> {
+    pub(in crate::search) const NONE: Self =
+        Neighbour { node: 0, time: 0, rise: 0.0, to: S::ZERO, from: S::ZERO };
 }
 
 /// The moving node.
@@ -44,6 +49,13 @@ pub(super) struct Mover<'a, S> {
     pub(super) scale: f32,
     pub(super) power: &'a Power,
     pub(super) random: u64,
+}
+
+impl<S: Support> Mover<'_, S> {
+    #[inline(always)]
+    fn pays(&self, slack: S) -> f32 {
+        self.scale * self.power.of(slack)
+    }
 }
 
 /// The least of several energies with noise, above the index of its choice.
@@ -65,9 +77,11 @@ impl Draw {
         self.least = self.least.min(key | u64::from(!possible).wrapping_neg());
     }
 
+    /// There is none if each possible choice would make a seed of a node that cannot be one.
     #[inline(always)]
     fn choice(self) -> Option<usize> {
-        (self.least != u64::MAX).then_some(self.least as u32 as usize)
+        let energy = f32::from_bits((self.least >> 32) as u32);
+        (energy < FORBIDDEN / 2.0).then_some(self.least as u32 as usize)
     }
 }
 
@@ -79,24 +93,21 @@ pub(super) fn draw_gap<S: Support>(
     sorted: &mut Vec<u64>,
 ) -> Option<u32> {
     sort(neighbours, sorted);
-    let (noises, mut draw) = (&*NOISE, Draw::new(mover.random));
-    let (mut slack, mut others, mut block) = (-mover.threshold, 0.0, 0);
+    let noises = &*NOISE;
+    let mut draw = Draw::new(mover.random);
+    let mut slack = -mover.threshold;
+    // What the neighbours before the gap pay, and the block of times that the last of them is in.
+    let mut others = 0.0;
+    let mut block = 0;
     for (gap, &key) in sorted.iter().enumerate() {
         let next = &neighbours[key as u32 as usize];
-        draw.offer(
-            noises,
-            gap,
-            others + mover.scale * mover.power.of(slack),
-            next.time / FEW as u32 > block + 1,
-        );
-        (slack, others, block) = (slack + next.from, others + next.rise, next.time / FEW as u32);
+        let next_block = next.time / FEW as u32;
+        draw.offer(noises, gap, others + mover.pays(slack), next_block > block + 1);
+        slack += next.from;
+        others += next.rise;
+        block = next_block;
     }
-    draw.offer(
-        noises,
-        sorted.len(),
-        others + mover.scale * mover.power.of(slack),
-        END / FEW as u32 > block + 1,
-    );
+    draw.offer(noises, sorted.len(), others + mover.pays(slack), END / FEW as u32 > block + 1);
     time_in_gap(neighbours, sorted, draw.choice()?, mover.random as u32)
 }
 
@@ -132,13 +143,16 @@ pub(super) fn draw_round<S: Support>(
         changes[index(neighbour.time.saturating_add(1))].0 += neighbour.from;
         changes[index(neighbour.time)].1 += neighbour.rise;
     }
-    let (noises, mut draw) = (&*NOISE, Draw::new(mover.random));
-    let (mut slack, mut others) = (-mover.threshold, 0.0);
+    let noises = &*NOISE;
+    let mut draw = Draw::new(mover.random);
+    let mut slack = -mover.threshold;
+    let mut others = 0.0;
     for (index, &(from, rise)) in changes[..count].iter().enumerate() {
-        (slack, others) = (slack + from, others + rise);
+        slack += from;
+        others += rise;
         // Round 0 makes a seed even of a node whose threshold is 0.
         let paid = if first == 0 && index == 0 { slack.min(-S::new(1)) } else { slack };
-        draw.offer(noises, index, others + mover.scale * mover.power.of(paid), true);
+        draw.offer(noises, index, others + mover.pays(paid), true);
     }
     draw.choice().map(|index| first + index as u32)
 }

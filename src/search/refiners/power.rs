@@ -36,14 +36,4 @@ impl Power {
         let [base, slope] = self.0[(lacking.to_bits() >> DROPPED_BITS) as usize % SEGMENTS];
         base + slope * lacking
     }
-
-    /// What a node of this `scale` pays more with the slack `after` than with `before`.
-    #[inline(always)]
-    pub(super) fn change<S: Support>(&self, scale: f32, before: S, after: S) -> f32 {
-        if scale == FORBIDDEN && after < S::ZERO {
-            f32::INFINITY
-        } else {
-            scale * (self.of(after) - self.of(before))
-        }
-    }
 }

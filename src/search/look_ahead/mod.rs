@@ -1,0 +1,286 @@
+//! A greedy construction for every problem. It scores all inactive nodes in one scan, seeds the
+//! best with a cascade after each until the set has grown by some share, and scores again.
+//!
+//! If the lists do not fit the memory, the same scan keeps those that the cascades are likely to
+//! need. A node that turns active without its list is *postponed*: it influences its targets after
+//! the next scan. So the file is never read at random.
+
+mod likely;
+mod scores;
+
+use std::sync::Arc;
+
+use scores::Scores;
+
+use super::incumbent::Incumbent;
+use super::parameters::PARAMETERS;
+use super::resources::ConstructionResources;
+use crate::answer::Answer;
+use crate::bits::Bits;
+use crate::context::{Context, Unit};
+use crate::engine::Cascade;
+use crate::error::{Error, Result};
+use crate::problem::{Aim, Problem, Support};
+use crate::store::{Kept, Lists};
+use crate::work::WorkLimit;
+
+/// The first batches are as large as if the set already had one part in so many of its expected size.
+const FIRST_PARTS: u32 = 8;
+
+/// Under a deadline, a batch has one in so many of the inactive nodes, or of the usual number.
+const LAST_PARTS: u32 = 8;
+
+/// A batch has at most one node in so many.
+const NODES_A_SEED: u32 = 32;
+
+/// The candidates for each seed of a batch. The cascades of the first activate some of the others.
+const CANDIDATES_A_SEED: usize = 4;
+
+/// A scan takes as long as one read at random for every so many arcs.
+const ARCS_A_READ: u64 = 1 << 15;
+
+/// One postponed node for so many seeds of a batch does no harm.
+const FEW_POSTPONED: u32 = 8;
+
+/// However few nodes are active, a batch goes on until so many are postponed.
+const LEAST_POSTPONED: f64 = 1024.0;
+
+/// How to build a set.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Recipe<'a> {
+    /// Seeds to begin with, in order, as far as the aim needs and allows them.
+    pub(crate) first: &'a [u32],
+    /// If given, other nodes become seeds only when these have run out.
+    pub(crate) preferred: Option<&'a Bits>,
+    /// Whether a node scores by the value that it brings near, and not by the edges that it sets free.
+    pub(crate) by_value: bool,
+    /// The share by which the set grows between two scans, if not the usual.
+    pub(crate) growth: Option<f64>,
+    /// About how many seeds to expect.
+    pub(crate) size: u32,
+    /// Whether a set is needed even after the deadline. From then on, the remaining nodes are seeded
+    /// in the order of the file, which takes one scan.
+    pub(crate) must_finish: bool,
+}
+
+/// A set for `problem`. It is an answer unless excluded nodes or a deadline stand in the way.
+pub(crate) fn build(problem: &Problem<'_>, recipe: Recipe<'_>, context: &Context) -> Result<Answer> {
+    let patient = &if recipe.must_finish { context.until(None) } else { context.clone() };
+    if problem.is_wide() {
+        Builder::<i64>::new(problem, recipe, patient)?.finish(context)
+    } else {
+        Builder::<i32>::new(problem, recipe, patient)?.finish(context)
+    }
+}
+
+/// Offers the set that is built from the seeds of the best answer. It has times, and it spends what
+/// a budget has left. `context` has the memory beside the problem.
+pub(crate) fn complete(
+    incumbent: &mut Incumbent<'_>,
+    limit: &mut WorkLimit,
+    context: &Context,
+) -> Result<()> {
+    let problem = incumbent.problem();
+    let first = incumbent.best().seeds_in_order();
+    incumbent.take_times();
+    let context = &context.less(incumbent.bytes() + size_of_val(&first[..]) as u64);
+    let recipe = Recipe { first: &first, size: first.len() as u32, by_value: true, ..Recipe::default() };
+    incumbent.offer(build(problem, recipe, context)?);
+    limit.charge(2 * problem.size());
+    // A cascade that was postponed may have fallen short.
+    if incumbent.best().times.is_none() {
+        incumbent.offer(Answer::of_seeds(problem, first.into_iter(), context)?);
+    }
+    Ok(())
+}
+
+struct Builder<'a, S> {
+    problem: &'a Problem<'a>,
+    recipe: Recipe<'a>,
+    resources: ConstructionResources,
+    cascade: Cascade<'a, S>,
+    /// Whether many nodes have been postponed at once.
+    has_run_short: bool,
+    /// For the cascades, which cannot stop half way and still leave a set.
+    context: &'a Context,
+}
+
+impl<'a, S: Support> Builder<'a, S> {
+    fn new(problem: &'a Problem<'a>, recipe: Recipe<'a>, context: &'a Context) -> Result<Self> {
+        let resources = ConstructionResources::plan(problem, context);
+        // Under a deadline even a node that would turn active anyway helps more as a seed.
+        let mut at_once = Vec::new();
+        let mut cost = problem.costs.sum(problem.included());
+        for &v in recipe.first.iter().filter(|_| problem.within.is_some()) {
+            if is_allowed(problem, cost, v) {
+                cost += u128::from(problem.costs.of(v));
+                at_once.push(v);
+            }
+        }
+        let lists = match resources.scans {
+            true => Lists::Kept(Arc::default()),
+            false => problem.lists(resources.list_bytes, context)?,
+        };
+        let cascade = Cascade::with_lists(problem, lists, at_once, &mut (), context)?;
+        let mut builder = Builder { problem, recipe, resources, cascade, has_run_short: false, context };
+        builder.seed(recipe.first, |_| false)?;
+        Ok(builder)
+    }
+
+    /// `timed` is the context with the deadline.
+    fn finish(mut self, timed: &Context) -> Result<Answer> {
+        match self.grow(timed) {
+            Err(Error::Cancelled) if !self.context.is_cancelled() => self.seed_in_file_order()?,
+            outcome => outcome?,
+        }
+        Answer::of_cascade(self.cascade)
+    }
+
+    fn grow(&mut self, timed: &Context) -> Result<()> {
+        let problem = self.problem;
+        let mut scores = Scores::new(problem, self.recipe.by_value, self.resources.threads)?;
+        // Before any node has a score, the first in the file are the best guess.
+        let mut candidates: Vec<u32> =
+            (0..problem.nodes()).take(CANDIDATES_A_SEED * self.batch() as usize).collect();
+        while !self.is_done() {
+            let before = self.cascade.score;
+            timed.tick("constructing", before.size.into(), None, Unit::Items)?;
+            candidates = self.scan(&mut scores, &candidates, timed)?;
+            self.resume()?;
+            let growth =
+                f64::from(self.cascade.score.active - before.active) / f64::from(before.active.max(1));
+            if self.cascade.postponed_count() > 0 && growth >= PARAMETERS.look_ahead_waiting_growth {
+                continue;
+            }
+            if candidates.is_empty() && self.recipe.preferred.take().is_none() {
+                break;
+            }
+            self.seed_batch(&candidates)?;
+            if problem.within.is_some() {
+                // Only a new run finds the nodes that the batch has made earlier.
+                self.cascade.run_again(self.resources.list_bytes)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn batch(&self) -> u32 {
+        let growth = self.recipe.growth.unwrap_or(PARAMETERS.look_ahead_growth);
+        let size = self.cascade.score.size.max(self.recipe.size / FIRST_PARTS);
+        let mut batch = (growth * f64::from(size)) as u32;
+        if self.problem.within.is_some() {
+            // What a batch gains shows only after it, so the last ones must not be too large.
+            let inactive = self.problem.nodes() - self.cascade.score.active;
+            batch = batch.min((inactive / LAST_PARTS).max(batch / LAST_PARTS));
+        }
+        batch.clamp(1, self.problem.nodes() / NODES_A_SEED + 1)
+    }
+
+    /// Scores the inactive nodes, and returns the next candidates, best first. It keeps the lists that
+    /// are likely to be needed, given the last `candidates`, unless all are at hand.
+    fn scan(&mut self, scores: &mut Scores, candidates: &[u32], context: &Context) -> Result<Vec<u32>> {
+        let problem = self.problem;
+        let mut choice = None;
+        if !self.cascade.lists.has_all() {
+            self.cascade.lists = Lists::Kept(Arc::default());
+            crate::sys::release_freed();
+            self.has_run_short |= self.cascade.postponed_count() > self.batch() / FEW_POSTPONED;
+            choice = Some(likely::choose(
+                problem,
+                &self.cascade,
+                candidates,
+                self.has_run_short,
+                self.resources,
+                context,
+            )?);
+        }
+        let preferred = self.recipe.preferred;
+        let cost = self.cascade.score.cost;
+        let is_open = |v: u32| preferred.is_none_or(|set| set.contains(v)) && is_allowed(problem, cost, v);
+        let count = CANDIDATES_A_SEED * self.batch() as usize;
+        let to_keep = choice.as_ref().map(|choice| &choice.nodes);
+        let (best, kept) = scores.scan(&self.cascade, to_keep, is_open, count, context)?;
+        if let Some(choice) = choice {
+            self.cascade.lists = Lists::Kept(Arc::new(Kept::new(choice.nodes, kept, choice.is_all)));
+        }
+        Ok(best)
+    }
+
+    /// Lets the postponed nodes influence their targets: those whose lists are now at hand, and the
+    /// rest too while they are so few that reading them is quicker than a scan.
+    fn resume(&mut self) -> Result<()> {
+        if !self.resources.scans {
+            return Ok(());
+        }
+        let mut kept = self.cascade.lists.fork()?;
+        self.cascade.resume(&mut kept)?;
+        let mut file = self.problem.stream(self.context)?;
+        let mut reads_left = self.problem.arcs() / ARCS_A_READ;
+        // Finding the postponed nodes costs about a read for each 2^20 nodes.
+        let search_reads = u64::from(self.problem.nodes() >> 20);
+        while (1..=reads_left).contains(&self.cascade.postponed_count().into()) {
+            reads_left = reads_left.saturating_sub(u64::from(self.cascade.postponed_count()) + search_reads);
+            self.cascade.resume(&mut file)?;
+        }
+        Ok(())
+    }
+
+    /// Seeds the `nodes` in turn, as far as the aim needs and allows them, until `is_enough`.
+    fn seed(&mut self, nodes: &[u32], is_enough: impl Fn(&Cascade<S>) -> bool) -> Result<()> {
+        for &v in nodes {
+            if self.is_done() || is_enough(&self.cascade) {
+                break;
+            }
+            if is_allowed(self.problem, self.cascade.score.cost, v) {
+                self.cascade.add(v, &mut ())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Seeds one batch of the `candidates`.
+    fn seed_batch(&mut self, candidates: &[u32]) -> Result<()> {
+        // A candidate whose list was not kept has it kept in the next scan.
+        let at_hand: Vec<u32> = candidates.iter().copied().filter(|&v| self.cascade.lists.has(v)).collect();
+        let end = self.cascade.score.size.saturating_add(self.batch());
+        if at_hand.is_empty() {
+            return self.seed(candidates, |cascade| cascade.score.size == end);
+        }
+        // A cascade that has run far beyond the lists at hand may be the avalanche.
+        let postponed_before = self.cascade.postponed_count();
+        self.seed(&at_hand, |cascade| {
+            let most_postponed = PARAMETERS.look_ahead_postponed_share * f64::from(cascade.score.active);
+            let postponed = cascade.postponed_count() - postponed_before;
+            cascade.score.size == end || f64::from(postponed) > most_postponed.max(LEAST_POSTPONED)
+        })
+    }
+
+    /// The quickest way to finish: each node that is inactive at its turn becomes a seed.
+    fn seed_in_file_order(&mut self) -> Result<()> {
+        let nodes = self.problem.nodes();
+        let mut file = self.problem.stream(self.context)?;
+        for v in 0..nodes {
+            if self.is_done() {
+                break;
+            }
+            self.seed(&[v], |_| false)?;
+            if self.cascade.is_postponed(v) {
+                self.cascade.resume_one(v, file.scan(v, nodes)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        let score = self.cascade.score;
+        let has_cover = matches!(self.problem.aim, Aim::Cover(_)) && self.problem.accepts(score);
+        has_cover || score.active == self.problem.nodes()
+    }
+}
+
+/// Whether `v` may join a set of this `cost`.
+fn is_allowed(problem: &Problem<'_>, cost: u128, v: u32) -> bool {
+    let is_too_dear =
+        matches!(problem.aim, Aim::Budget(budget) if cost + u128::from(problem.costs.of(v)) > budget);
+    !is_too_dear && !problem.is_excluded(v) && !problem.is_included(v)
+}

@@ -1,0 +1,214 @@
+//! Every tuning number of the search, with its unit and its reason. They are the same for all graphs.
+//!
+//! A problem's *size* is its arcs plus four for each node. A *step* of work takes a few nanoseconds,
+//! and a *pass* is as many steps as the size. `cargo bench --bench ablation` halves and doubles each
+//! number, and leaves out each refiner.
+
+use std::sync::LazyLock;
+
+macro_rules! parameters {
+    ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
+        pub(crate) struct Parameters {
+            $($(#[$doc])* pub(crate) $name: f64,)*
+            /// The name of a refiner that is not to run.
+            pub(crate) left_out: String,
+        }
+
+        impl Parameters {
+            /// Each number is multiplied by what `factor` gives for its name.
+            pub(crate) fn scaled(mut factor: impl FnMut(&'static str) -> f64, left_out: &str) -> Parameters {
+                Parameters { $($name: $value * factor(stringify!($name)),)* left_out: left_out.into() }
+            }
+        }
+    };
+}
+
+parameters! {
+    // How much work there is when no time is given.
+
+    /// Passes. A small problem can afford many.
+    small_passes = 12000.0;
+    /// Steps. Even the smallest problems get about a tenth of a second.
+    small_least_work = 5e7;
+    /// Steps. This keeps the default to a few seconds.
+    small_most_work = 4.5e8;
+    /// Size. Here a step takes twice as long for its cache misses, so the most work is halved.
+    slow_size = 8e6;
+    /// Passes. A large problem gets about the time that its construction took.
+    large_passes = 4.6;
+    /// Steps that it gets on top for each seed, since pruning must try them all.
+    large_work_a_seed = 350.0;
+    /// Neighbours of a mean node. Beyond this, the passes grow with the square of that mean: a dense
+    /// graph has cheap steps, since its nodes stay in cache, and leaves much for annealing to gain.
+    dense_degree = 21.0;
+    /// Passes that a dense graph gets at most.
+    dense_most_passes = 60.0;
+    /// Steps. More work than this for each seed would be out of proportion to what it can save.
+    work_a_seed = 5e4;
+    /// Steps. About what one thread does, until that has been measured.
+    work_a_second = 1e8;
+
+    // Constructions.
+
+    /// Size. Up to this, `tss` and `greedy` take a moment, and so run whatever the time limit.
+    quick_size = 4e6;
+    /// Size. From this on, a construction takes about a second, and a forecast decides whether it runs.
+    large_size = 2.4e7;
+    /// Size of the random graph on which the forecast runs.
+    forecast_size = 4e5;
+    /// Ratio. `tss` is left out if in the forecast it costs more than this many times the look-ahead's set.
+    forecast_margin = 1.1;
+    /// Ratio. `greedy` must beat the look-ahead there by so much, as foresight pays more in a real graph.
+    forecast_greedy_lead = 1.05;
+    /// Share of the set. The look-ahead adds at most so many seeds before it scores the nodes again.
+    look_ahead_growth = 0.3;
+    /// Exponent beyond 1 of a target's inactive edges in a score. Hubs that are about to turn start the avalanche.
+    look_ahead_hub_bonus = 0.3;
+    /// Share of the active nodes. On disk it adds no seeds while each scan activates so many more.
+    look_ahead_waiting_growth = 0.05;
+    /// Share of the active nodes. On disk a batch ends once so many are waiting for their lists.
+    look_ahead_postponed_share = 0.01;
+    /// Share of the work. With work to spare, the look-ahead scores more often.
+    look_ahead_share = 0.1;
+    /// Share of the size. A large problem is reduced only if a reduction starts at so much of it.
+    reducible_share = 0.1;
+
+    // Cycles.
+
+    /// Ratio of each cycle's work to that of the last. Each starts from the best set so far.
+    cycle_growth = 4.0;
+    /// Passes. Beyond this, several cycles do better than a longer one.
+    cycle_most_passes = 4e4;
+    /// Passes. If cycles are this long, every second one starts from a new order.
+    restart_passes = 600.0;
+    /// Size. Up to this, new starts pay best, so cycles are as short as a restart allows.
+    tiny_size = 16384.0;
+    /// Share of the best cost. An order that costs no more than this beyond it is worth going on with.
+    tolerated_loss = 0.002;
+    /// Seeds that are removed on trial, to measure the share that an avalanche relies on.
+    probe_seeds = 256.0;
+    /// Nodes. A loss that leaves more than these unsupported at once counts as the end of an avalanche.
+    probe_nodes = 64.0;
+
+    // Annealing.
+
+    /// Passes from which annealing pays if an avalanche relies on all seeds.
+    anneal_avalanche_passes = 20.0;
+    /// Passes from which it pays if each seed serves only its own neighbourhood.
+    anneal_local_passes = 300.0;
+    /// Passes from which it pays under a deadline, a cover or a budget, where exchanges are weak.
+    anneal_goal_passes = 10.0;
+    /// Share of a cycle if an avalanche relies on no seed.
+    anneal_local_share = 0.3;
+    /// Share of a cycle if an avalanche relies on all seeds.
+    anneal_avalanche_share = 0.8;
+    /// Share of the schedule that a warm start skips. It keeps what the best order has built.
+    anneal_warm_start = 0.6;
+    /// Passes that cooling from the hottest start takes. A shorter cycle starts colder.
+    anneal_cooling_passes = 130.0;
+    /// Sweeps between two backward–forward passes, which take about as long as two of them.
+    anneal_sweeps = 4.0;
+    /// Passes of a cycle for each of those sweeps. A short cycle has fewer, as it would end after a few turns.
+    anneal_passes_a_sweep = 12.0;
+    /// The exponent p at the start. Above 1, a shortfall spreads over many nodes, which keeps the order loose.
+    anneal_first_exponent = 1.3;
+    /// The exponent p at the end. Near 0, a seed pays its cost whatever it lacks.
+    anneal_last_exponent = 0.15;
+    /// The exponent w at the start, which makes hubs dear. It falls to 0.
+    anneal_first_hub_exponent = 0.7;
+    /// Typical costs of a seed.
+    anneal_first_temperature = 0.2;
+    /// Typical costs of a seed.
+    anneal_last_temperature = 0.03;
+    /// Share of the order that counts as early. There the process is hard to keep going.
+    anneal_early_share = 0.25;
+    /// Chance that an early node that is no seed moves in a sweep.
+    anneal_early_chance = 0.5;
+    /// Chance that a later node that is no seed moves in a sweep.
+    anneal_late_chance = 0.083;
+    /// Neighbours. A node with more moves less often, so that it takes no more time than one with so many.
+    anneal_hub_degree = 256.0;
+
+    // Evictions.
+
+    /// Share of all weight. Where the thresholds ask for more, evictions do better than annealing.
+    evict_tightness = 0.62;
+    /// Share of an even cycle. It is cold, and keeps what a good start has built.
+    evict_cold_share = 0.6;
+    /// Typical costs of a seed, at the start of a cold cycle. It falls to half.
+    evict_cold_temperature = 0.12;
+    /// Share of an odd cycle. It is hot, and leaves the start behind.
+    evict_hot_share = 0.9;
+    /// Typical costs of a seed, at the start of a hot cycle.
+    evict_hot_temperature = 0.35;
+    /// Typical costs of a seed, at the end of a hot cycle.
+    evict_hot_last_temperature = 0.1;
+    /// Passes between two backward–forward passes.
+    evict_passes = 30.0;
+    /// Neighbours. A seed with more is offered a place less often.
+    evict_hub_degree = 32.0;
+
+    // Pruning, swaps and refills.
+
+    /// Nodes that a removal may leave unsupported at once, in the first pass of pruning.
+    prune_first_nodes = 16.0;
+    /// Ratio of that limit in each pass to the limit in the last.
+    prune_growth = 4.0;
+    /// Nodes. From this limit on, a pass is dear, and pruning ends with the first that does not pay.
+    prune_patient_nodes = 256.0;
+    /// Share of the cost that such a pass must save.
+    prune_least_saving = 0.004;
+    /// Nodes, in the last pass. Beyond this a removal replays most of an avalanche.
+    prune_last_nodes = 16384.0;
+    /// Nodes that most swaps may leave unsupported at once.
+    swap_nodes = 16.0;
+    /// Displaced nodes among which a swap draws its new seed.
+    swap_stand_ins = 24.0;
+    /// Seeds that a refill drops at most.
+    refill_dropped_seeds = 3.0;
+    /// Seeds that it adds at most, beyond the number dropped.
+    refill_extra_seeds = 4.0;
+    /// Nodes that its removal may leave unsupported at once.
+    refill_nodes = 256.0;
+    /// Nodes of each of two kinds among which it chooses a new seed.
+    refill_candidates = 8.0;
+    /// Passes of swaps and refills between two replays, each of which takes one.
+    replay_passes = 6.0;
+
+    // Threads and windows.
+
+    /// Size. From this on, all threads work on one order. Below it, each runs a cycle of its own.
+    shared_size = 5e5;
+    /// Size. From this on, the threads share a sweep too, and the backward–forward pass runs in windows.
+    windowed_size = 8e6;
+    /// Batches in a sweep that threads share. Moves in one batch do not see each other.
+    sweep_batches = 256.0;
+    /// Share of a batch of trials. Batches are as large as they can be with so few spoiling each other.
+    trial_spoiled_share = 0.005;
+    /// Windows in a round, if the memory does not ask for more. Smaller ones cut off too many moves.
+    window_count = 4.0;
+    /// Exponent. At 0 the windows share the work by their size, and at 1 by the cost of their seeds.
+    window_focus = 0.7;
+    /// Chance that a window with no seeds is searched. It is the avalanche, where there is little to gain.
+    window_idle_chance = 0.1;
+    /// Share of the mean cost of a window's seeds. A window with that much is always searched.
+    window_seed_share = 0.1;
+    /// Passes of pruning, or of evictions, for each cut of a graph on disk.
+    window_prune_passes = 3.0;
+    /// Passes for a graph on disk when no time is given. It needs more, as pruning is weak in windows.
+    disk_passes = 13.0;
+    /// Share of a cycle for annealing a graph on disk.
+    disk_anneal_share = 0.9;
+    /// Share of the seeds that an avalanche is taken to rely on where trials cannot measure it.
+    disk_avalanche_share = 1.0;
+}
+
+/// The numbers above. Only a build that is made with `TSS_TUNABLE` set lets `TSS_TUNING` change them,
+/// as in `TSS_TUNING=swap_nodes=2,without=evict`, where the number is a factor.
+pub(crate) static PARAMETERS: LazyLock<Parameters> = LazyLock::new(|| {
+    let tuning =
+        option_env!("TSS_TUNABLE").and_then(|_| std::env::var("TSS_TUNING").ok()).unwrap_or_default();
+    let setting = |name: &str| tuning.split(',').find_map(|part| part.strip_prefix(name)?.strip_prefix('='));
+    let factor = |name| setting(name).and_then(|text| text.parse().ok()).unwrap_or(1.0);
+    Parameters::scaled(factor, setting("without").unwrap_or_default())
+});
