@@ -1,5 +1,5 @@
-//! The search on lifts: large graphs for which a size is known to be reachable. Parts: sizes, goals,
-//! curve. The last rewrites `docs/charts/lift.svg`.
+//! The search on lifts: large graphs for which a size is known to be reachable. Parts: sizes, long,
+//! goals, serial, curve. The last rewrites `docs/charts/lift.svg`.
 
 #[path = "../tools/tss/chart.rs"]
 mod chart;
@@ -8,19 +8,27 @@ mod common;
 #[allow(dead_code, unused_imports, reason = "the charts use a part")]
 mod text;
 
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
 use chart::{Chart, Series};
 use common::{Bench, seconds, table};
+use targetset::{Context, Graph, Rule, SolveOptions, Thresholds};
 
 /// Each graph, its copies, and the smallest size that is known for it under `majority`.
-const LIFTS: [(&str, u32, u32); 4] = [
+const LIFTS: [(&str, u32, u32); 5] = [
     ("deezer_HR", 60, 1573),
     ("facebook_combined", 340, 433),
     ("socfb-Mich67", 360, 150),
+    ("socfb-Brandeis99", 218, 253),
     ("com-dblp", 30, 28909),
 ];
 
 fn main() {
-    Bench::run_parts(&[("sizes", sizes), ("goals", goals), ("curve", curve)], &[]);
+    Bench::run_parts(
+        &[("sizes", sizes), ("long", long), ("goals", goals), ("serial", serial), ("curve", curve)],
+        &[],
+    );
 }
 
 /// The name and the reachable size of each lift whose graph is there, or else of one of the sample.
@@ -36,28 +44,74 @@ fn lifts(bench: &Bench) -> Vec<(String, f64)> {
         .collect()
 }
 
+/// The default, beside the textbook, which checks its set.
 fn sizes(bench: &Bench) {
-    table("Lift | Run | Seeds | Over reachable | Seconds | Peak MiB");
+    table(
+        "Lift | Textbook, over reachable | Seconds | `auto`, over reachable | Seconds | Share of the textbook's time | Peak MiB",
+    );
     for (name, reachable) in lifts(bench) {
         let textbook = bench.textbook(&name);
         let size = std::cell::Cell::new(0);
         let time = seconds(|| size.set(textbook.tss("majority")));
+        let run = bench.solve_checked(&name, &textbook, "majority", "");
+        let [theirs, ours] = [size.get() as f64, run.size()].map(|size| size / reachable);
+        let share = run.seconds / time;
         println!(
-            "| {name} | textbook | {} | {:.3} | {time:.1} | |",
-            size.get(),
-            size.get() as f64 / reachable
+            "| {name} | {theirs:.3} | {time:.1} | {ours:.3} | {:.1} | {share:.2} | {:.0} |",
+            run.seconds, run.peak_mib
         );
-        let nodes = bench.run(&format!("tss info {}", bench.graph(&name))).number("/nodes") as u64;
-        let limited = format!("--improve 60 --memory {}MiB", (40 * nodes).div_ceil(1 << 20).max(128));
-        for flags in ["", "--improve 60", &limited] {
-            let run = bench.solve_checked(&name, &textbook, "majority", flags);
-            let (size, seconds, peak) = (run.size(), run.seconds, run.peak_mib);
-            println!(
-                "| {name} | `auto {flags}` | {size} | {:.3} | {seconds:.1} | {peak:.0} |",
-                size / reachable
-            );
-        }
     }
+}
+
+/// A minute of search: with no limit, and evicted in 40 bytes a node or 128 MiB.
+fn long(bench: &Bench) {
+    table("Lift | `--improve 60`, over reachable | Limit, MiB | Within that limit");
+    for (name, reachable) in lifts(bench) {
+        let graph = bench.graph(&name);
+        let nodes = bench.run(&format!("tss info {graph}")).number("/nodes") as u64;
+        let mib = (40 * nodes).div_ceil(1 << 20).max(128);
+        let line = format!("tss solve {graph} --improve 60 -o seeds.txt");
+        let free = bench.run(&line).size() / reachable;
+        let limited =
+            bench.evicting(&graph, || bench.run(&format!("{line} --memory {mib}MiB"))).size() / reachable;
+        println!("| {name} | {free:.3} | {mib} | {limited:.3} |");
+    }
+}
+
+/// The share of the search's work during which the second of two threads has nothing to do.
+fn serial(bench: &Bench) {
+    table("Lift | Run | Seconds of search | Share on one thread");
+    let name = lifts(bench).swap_remove(0).0;
+    for (words, improve) in [("", None), ("--improve 30", Some(Duration::from_secs(30)))] {
+        // The time and the processor time at the first and at the last report of the search.
+        let marks = Arc::new(Mutex::new(Vec::new()));
+        let seen = marks.clone();
+        let context = Context::new().with_threads(2).with_progress(move |progress| {
+            let mut seen = seen.lock().unwrap();
+            let is_due =
+                seen.last().is_none_or(|(time, _): &(Instant, f64)| time.elapsed().as_millis() >= 20);
+            if progress.stage == "searching" && is_due {
+                seen.truncate(1);
+                seen.push((Instant::now(), processor_seconds()));
+            }
+        });
+        let graph = Graph::open(bench.path(&bench.graph(&name)), &context).unwrap();
+        let thresholds = Thresholds::from_rule(&graph, &Rule::Majority, &context).unwrap();
+        let mut options = SolveOptions::default();
+        options.improve = improve;
+        targetset::solve(&graph, &thresholds, &options, &context).unwrap();
+        let marks = marks.lock().unwrap();
+        let elapsed = (marks[1].0 - marks[0].0).as_secs_f64();
+        let busy = marks[1].1 - marks[0].1;
+        println!("| {name} | `auto {words}` | {elapsed:.1} | {:.3} |", (2.0 * elapsed - busy) / busy);
+    }
+}
+
+/// What all threads of this process have used. Linux counts it in hundredths of a second.
+fn processor_seconds() -> f64 {
+    let line = std::fs::read_to_string("/proc/self/stat").expect("this part needs Linux");
+    let fields = line.rsplit(')').next().unwrap().split_whitespace();
+    fields.skip(11).take(2).map(|ticks| ticks.parse::<f64>().unwrap() / 100.0).sum()
 }
 
 fn goals(bench: &Bench) {
@@ -74,7 +128,7 @@ fn curve(bench: &Bench) {
     let (name, reachable) = lifts(bench).swap_remove(0);
     table("Threads | Run | Over reachable | Seconds");
     let series = [(1, "one thread"), (2, "two threads")].map(|(threads, words)| {
-        let points = ["--improve 0", "", "--improve 20", "--improve 40"].map(|flags| {
+        let points = ["--time-limit 2", "", "--improve 20", "--improve 40"].map(|flags| {
             let run = bench
                 .run(&format!("tss solve {} --threads {threads} {flags} -o seeds.txt", bench.graph(&name)));
             println!("| {threads} | `auto {flags}` | {:.3} | {:.1} |", run.size() / reachable, run.seconds);

@@ -1,27 +1,25 @@
-//! Time, memory and reads under a memory limit. Parts: small, and only if named: billion, lift, long.
+//! Time, memory and reads under a memory limit. Parts: small, search, and only if named: billion, lift.
 //!
-//! Those three need 25 GB of disk, and `billion` 10 GB of memory for the runs with no limit. `long`
-//! goes on from `lift`.
+//! Those two need 25 GB of disk, and 13 GB of memory for the runs with no limit.
 
 mod common;
 
 use std::fs::File;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use common::{Bench, Run, table};
 
-const LIFT: &str = "deezer_HR×2000";
+/// The smallest size that is known for deezer_HR under `majority`.
+const DEEZER_SIZE: f64 = 1573.0;
 
 fn main() {
     Bench::run_parts(
         &[
             ("small", small),
+            ("search", |bench| search(bench, 60, 128)),
             ("billion", billion),
-            ("lift", |bench| search(bench, "")),
-            ("long", |bench| search(bench, "--improve 900")),
+            ("lift", |bench| search(bench, 2000, 4096)),
         ],
-        &["billion", "lift", "long"],
+        &["billion", "lift"],
     );
 }
 
@@ -42,14 +40,40 @@ fn billion(bench: &Bench) {
     compare(bench, &graph, "`tss verify`", [&line; 2], 1024);
 }
 
-fn search(bench: &Bench, flags: &str) {
-    assert!(bench.has(LIFT), "TSS_GRAPHS names no folder with deezer_HR");
-    let graph = piped(bench, LIFT);
-    let line = format!("tss solve {graph} --memory 4GiB {flags} -o seeds.txt");
-    let run = evicting(&File::open(bench.path(&graph)).unwrap(), || bench.run(&line));
-    table("Run, `--memory 4GiB` | Seeds | Seconds | Peak MiB | Read, GB");
-    let (size, read) = (run.size(), run.disk_bytes / 1e9);
-    println!("| `auto {flags}` | {size} | {:.0} | {:.0} | {read:.0} |", run.seconds, run.peak_mib);
+/// `auto` on so many `copies` of deezer_HR, with no limit and within `mib`, beside `tss`.
+fn search(bench: &Bench, copies: u32, mib: u32) {
+    let name = format!("deezer_HR×{copies}");
+    if !bench.has(&name) {
+        return;
+    }
+    let graph = piped(bench, &name);
+    let bytes = read_through(bench, &graph);
+    table(&format!(
+        "{name} | Over reachable | Seconds | Times the row above | Peak MiB | Read, times the file"
+    ));
+    let mut last_seconds = None;
+    for flags in ["--algorithm tss", "", &format!("--memory {mib}MiB")] {
+        let line = format!("tss solve {graph} {flags} -o seeds.txt");
+        let run = || repeated(bench, bytes, &line);
+        let run = if flags.contains("--memory") { bench.evicting(&graph, run) } else { run() };
+        let Run { seconds, peak_mib, disk_bytes, .. } = run;
+        let size = run.size() / (DEEZER_SIZE * f64::from(copies));
+        let slower = seconds / last_seconds.replace(seconds).unwrap_or(seconds);
+        println!(
+            "| `{flags}` | {size:.3} | {seconds:.1} | {slower:.1} | {peak_mib:.0} | {:.1} |",
+            disk_bytes / bytes
+        );
+    }
+}
+
+/// Brings `graph` into the page cache, and returns its bytes.
+fn read_through(bench: &Bench, graph: &str) -> f64 {
+    std::io::copy(&mut File::open(bench.path(graph)).unwrap(), &mut std::io::sink()).unwrap() as f64
+}
+
+/// The median run of `line`, or just one on a graph of many `bytes`.
+fn repeated(bench: &Bench, bytes: f64, line: &str) -> Run {
+    if bytes < 1e9 { bench.median(line, |run| run.seconds) } else { bench.run(line) }
 }
 
 /// Converts a synthetic graph from a pipe, unless its file is there.
@@ -84,41 +108,13 @@ fn solve(bench: &Bench, graph: &str, mib: u32) {
 
 /// Runs the first line with no limit and a warm cache, and the second within `mib` and evicted.
 fn compare(bench: &Bench, graph: &str, name: &str, lines: [&str; 2], mib: u32) {
-    let mut file = File::open(bench.path(graph)).unwrap();
-    let bytes = std::io::copy(&mut file, &mut std::io::sink()).unwrap() as f64;
-    let run = |line: &str| if bytes < 1e9 { bench.median(line, |run| run.seconds) } else { bench.run(line) };
+    let bytes = read_through(bench, graph);
+    let run = |line: &str| repeated(bench, bytes, line);
     let free = run(lines[0]).seconds;
     let Run { seconds, peak_mib, disk_bytes, .. } =
-        evicting(&file, || run(&format!("{} --memory {mib}MiB", lines[1])));
+        bench.evicting(graph, || run(&format!("{} --memory {mib}MiB", lines[1])));
     let (slower, read) = (seconds / free, disk_bytes / bytes);
     println!(
         "| {graph} | {name} | {mib} | {peak_mib:.0} | {free:.2} | {seconds:.2} | {slower:.1} | {read:.1} |"
     );
-}
-
-/// Drops `file` from the page cache before `run`, and every tenth of a second during it.
-fn evicting(file: &File, run: impl FnOnce() -> Run + Send) -> Run {
-    let done = AtomicBool::new(false);
-    evict(file);
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            while !done.load(Ordering::Relaxed) {
-                std::thread::sleep(Duration::from_millis(100));
-                evict(file);
-            }
-        });
-        let result = scope.spawn(run).join();
-        done.store(true, Ordering::Relaxed);
-        result.unwrap()
-    })
-}
-
-#[cfg(target_os = "linux")]
-fn evict(file: &File) {
-    rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed).unwrap();
-}
-
-#[cfg(not(target_os = "linux"))]
-fn evict(_: &File) {
-    panic!("this benchmark can evict a file from the page cache only on Linux");
 }

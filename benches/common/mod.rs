@@ -5,6 +5,7 @@
 //! kept for later runs. Without it they go in `target/tmp`, and are removed.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+mod evict;
 mod run;
 mod textbook;
 
@@ -97,6 +98,12 @@ impl Bench {
     /// its `--memory`.
     pub fn run(&self, line: &str) -> Run {
         self.run_on(line, Stdio::null())
+    }
+
+    /// Runs a line that begins with another program, which takes the flags of ours.
+    pub fn run_other(&self, line: &str) -> Run {
+        let words: Vec<_> = line.split_whitespace().chain(["--json", "--quiet"]).collect();
+        Run::measure(words[0], &words[1..], &self.folder, Stdio::null())
     }
 
     fn run_on(&self, line: &str, input: Stdio) -> Run {
