@@ -97,7 +97,7 @@ parameters! {
     /// Passes from which it pays if each seed serves only its own neighbourhood.
     anneal_local_passes = 300.0;
     /// Passes from which it pays under a deadline, a cover or a budget, where exchanges are weak.
-    anneal_goal_passes = 10.0;
+    anneal_goal_passes = 7.0;
     /// Share of a cycle if an avalanche relies on no seed.
     anneal_local_share = 0.3;
     /// Share of a cycle if an avalanche relies on all seeds.
@@ -196,7 +196,7 @@ parameters! {
     /// Passes of pruning, or of evictions, for each cut of a graph on disk.
     window_prune_passes = 3.0;
     /// Passes for a graph on disk when no time is given. It needs more, as pruning is weak in windows.
-    disk_passes = 13.0;
+    disk_passes = 8.0;
     /// Share of a cycle for annealing a graph on disk.
     disk_anneal_share = 0.9;
     /// Share of the seeds that an avalanche is taken to rely on where trials cannot measure it.
