@@ -47,14 +47,16 @@ const SUITES: [(&[&str], Suite); 5] = [
             "forecast_",
             "look_ahead_growth",
             "look_ahead_hub",
+            "look_ahead_first",
+            "look_ahead_cand",
             "prune_first",
             "prune_growth",
             "trial_",
         ],
         LARGE,
     ),
-    (&["evict_"], TIGHT),
-    (&["refill_", "anneal_goal"], GOALS),
+    (&["evict_", "reduction_"], TIGHT),
+    (&["refill_", "anneal_goal", "full_set", "look_ahead_last"], GOALS),
 ];
 
 fn main() {

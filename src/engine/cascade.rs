@@ -66,10 +66,10 @@ struct Log {
 }
 
 impl<'a, S: Support> Cascade<'a, S> {
-    /// The memory that a run takes beside the lists.
+    /// The memory that a run takes beside the lists. Postponing nodes takes one more bit for each.
     pub(crate) fn bytes(problem: &Problem<'_>) -> u64 {
         let a_node = size_of::<S>() as u64 + if problem.within.is_some() { 8 } else { 4 };
-        a_node * u64::from(problem.nodes()) + 4 * Bits::bytes(problem.nodes())
+        a_node * u64::from(problem.nodes()) + 3 * Bits::bytes(problem.nodes())
     }
 
     /// Runs the process from the included nodes and `seeds`. The lists take the memory that is left.

@@ -24,9 +24,9 @@ impl Problem<'_> {
             + lists * (1 + u64::from(self.is_directed()))
     }
 
-    /// The subproblem of a problem in arrays whose node `i` is `members[i]`; these ascend. For a neighbour `u` of the
-    /// member `v`, `number(v, u)` is its number if their edge stays, and otherwise any larger one.
-    /// Then `helps(v, u)` tells whether `u` is taken as active.
+    /// The subproblem of a problem in memory whose node `i` is `members[i]`; these ascend. For a
+    /// neighbour `u` of the member `v`, `number(v, u)` is its number if their edge stays, and otherwise
+    /// any larger one. Then `helps(v, u)` tells whether `u` is taken as active.
     #[inline]
     pub(crate) fn induced(
         &self,
@@ -47,7 +47,7 @@ impl Problem<'_> {
         self.with_goal(Problem::from_lists(targets, thresholds, self.is_directed()), members.iter().copied())
     }
 
-    /// The subproblem on `members`, which ascend, of a problem in arrays, with all other nodes
+    /// The subproblem on `members`, which ascend, of a problem in memory, with all other nodes
     /// taken as active. The seeds of any target set that are among `members` solve it.
     pub(crate) fn part(&self, members: &[u32]) -> Problem<'static> {
         // A table pays for itself only if the part is a fair share of the whole.

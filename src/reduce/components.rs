@@ -7,7 +7,7 @@ use crate::store::Adjacency;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// The nodes of a problem in arrays, grouped by strong component.
+/// The nodes of a problem in memory, grouped by strong component.
 pub(crate) struct Components {
     members: Adjacency,
     component: Vec<u32>,

@@ -111,7 +111,7 @@ pub(crate) fn promising_share(problem: &Problem<'_>) -> f64 {
     promising as f64 / all.max(1) as f64
 }
 
-/// Applies all rules to a problem in arrays, in time linear in its size.
+/// Applies all rules to a problem in memory, in time linear in its size.
 pub(crate) fn reduce(problem: &Problem<'_>, context: &Context) -> Result<Reduced> {
     Rules::apply(problem, context)?.finish()
 }
@@ -148,7 +148,7 @@ struct Rest {
 }
 
 impl<'a> Rules<'a> {
-    /// `problem` is in arrays.
+    /// `problem` is in memory.
     pub(crate) fn apply(problem: &'a Problem<'a>, context: &'a Context) -> Result<Rules<'a>> {
         let nodes = problem.nodes();
         let counted = (0..nodes).filter(|_| problem.is_directed() || problem.is_weighted());

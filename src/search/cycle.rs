@@ -74,7 +74,7 @@ pub(super) fn take_turns<S: Support>(
         turn.methods.note(refiner.name());
         is_useful &= refiner.refine(order, turn)? == Status::Useful;
     }
-    Ok(turn.limit.spend(1).is_ok() && is_useful)
+    Ok(turn.limit.spend(1).is_ok() && is_useful && !turn.limit.context().is_cancelled())
 }
 
 struct Run<'r, 'a, S> {

@@ -97,23 +97,24 @@ pub(super) fn try_each<S: Support>(
         })?;
         last_work = batch.len() as u64;
         batch.clear();
+        let moves: usize = findings.iter().map(|found| found.moves.len()).sum();
         for found in &mut findings {
             last_work += found.carry_out(order, &mut batch);
             unfinished.append(&mut found.unfinished);
         }
         turn.limit.charge(last_work);
         if is_shared {
-            batch_len = next_batch_len(batch_len, batch.len());
+            batch_len = next_batch_len(batch_len, batch.len(), moves > order.resources.trial_capacity);
         }
     }
     unfinished.append(&mut batch);
     Ok(unfinished)
 }
 
-/// A batch grows as long as few of its trials are `spoiled`.
-fn next_batch_len(len: usize, spoiled: usize) -> usize {
+/// A batch grows as long as few of its trials are `spoiled`, and its moves take little memory.
+fn next_batch_len(len: usize, spoiled: usize, has_many_moves: bool) -> usize {
     let is_wasteful = spoiled as f64 > PARAMETERS.trial_spoiled_share * len as f64;
-    let next = if is_wasteful { len - len / 4 } else { len + len / 8 };
+    let next = if is_wasteful || has_many_moves { len - len / 4 } else { len + len / 8 };
     next.clamp(BATCH_TRIALS.0, BATCH_TRIALS.1)
 }
 

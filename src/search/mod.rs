@@ -39,7 +39,7 @@ use crate::problem::{Neighbours, Problem, Score};
 use crate::work::WorkLimit;
 
 /// The most nodes that the search takes, as each needs a time of its own.
-pub(crate) const MOST_NODES: u32 = order::END - 1;
+pub(crate) const MOST_NODES: u32 = order::END - 2 * resources::MOST_WINDOWS as u32;
 
 /// The cycles that run side by side on a small problem, if the result must not depend on the threads.
 const REPRODUCIBLE_CYCLES: u64 = 2;

@@ -30,12 +30,14 @@ parameters! {
     small_passes = 12000.0;
     /// Steps. Even the smallest problems get about a tenth of a second.
     small_least_work = 5e7;
+    /// Steps for each squared unit of size. A problem of a few nodes has few sets to try.
+    tiny_work = 20.0;
     /// Steps. This keeps the default to a few seconds.
     small_most_work = 4.5e8;
     /// Size. Here a step takes twice as long for its cache misses, so the most work is halved.
     slow_size = 8e6;
     /// Passes. A large problem gets about the time that its construction took.
-    large_passes = 4.6;
+    large_passes = 4.8;
     /// Steps that it gets on top for each seed, since pruning must try them all.
     large_work_a_seed = 350.0;
     /// Neighbours of a mean node. Beyond this, the passes grow with the square of that mean: a dense
@@ -43,6 +45,8 @@ parameters! {
     dense_degree = 21.0;
     /// Passes that a dense graph gets at most.
     dense_most_passes = 60.0;
+    /// Passes. A search that is shorter is not worth setting up.
+    least_passes = 2.0;
     /// Steps. More work than this for each seed would be out of proportion to what it can save.
     work_a_seed = 5e4;
     /// Steps. About what one thread does, until that has been measured.
@@ -62,6 +66,15 @@ parameters! {
     forecast_greedy_lead = 1.05;
     /// Share of the set. The look-ahead adds at most so many seeds before it scores the nodes again.
     look_ahead_growth = 0.3;
+    /// Share of the expected set. The first batches are as large as if the set already had so many seeds.
+    look_ahead_first_share = 0.125;
+    /// Share of the inactive nodes, or of a usual batch. Under a deadline the last batches are no larger,
+    /// since what a batch gains shows only after it.
+    look_ahead_last_share = 0.125;
+    /// Share of all nodes that one batch has at most.
+    look_ahead_most_share = 0.03125;
+    /// Candidates for each seed of a batch. The cascades of the first activate some of the others.
+    look_ahead_candidates = 4.0;
     /// Exponent beyond 1 of a target's inactive edges in a score. Hubs that are about to turn start the avalanche.
     look_ahead_hub_bonus = 0.3;
     /// Share of the active nodes. On disk it adds no seeds while each scan activates so many more.
@@ -72,6 +85,16 @@ parameters! {
     look_ahead_share = 0.1;
     /// Share of the size. A large problem is reduced only if a reduction starts at so much of it.
     reducible_share = 0.1;
+    /// Share of the arcs. A reduced problem is worth its copy if it has lost so many.
+    reduction_least_share = 0.125;
+    /// Passes. A search that is this long repays any reduction.
+    reduction_passes = 100.0;
+    /// Share of the work, for the contraction and for the exact searches of small components.
+    reduction_work_share = 0.125;
+    /// Ratio. A cover or a budget starts from a full target set if that costs at most so many times as much.
+    full_set_ratio = 2.0;
+    /// Share of the work that then goes to the full set.
+    full_set_share = 0.5;
 
     // Cycles.
 
@@ -83,6 +106,8 @@ parameters! {
     restart_passes = 600.0;
     /// Size. Up to this, new starts pay best, so cycles are as short as a restart allows.
     tiny_size = 16384.0;
+    /// Share of a cycle's work for the exact search that follows it, if a time is given.
+    proof_share = 0.25;
     /// Share of the best cost. An order that costs no more than this beyond it is worth going on with.
     tolerated_loss = 0.002;
     /// Seeds that are removed on trial, to measure the share that an avalanche relies on.
@@ -116,9 +141,9 @@ parameters! {
     anneal_last_exponent = 0.15;
     /// The exponent w at the start, which makes hubs dear. It falls to 0.
     anneal_first_hub_exponent = 0.7;
-    /// Typical costs of a seed.
+    /// Typical costs of a seed, at the start. A hotter order forgets all that was built.
     anneal_first_temperature = 0.2;
-    /// Typical costs of a seed.
+    /// Typical costs of a seed, at the end, where hardly a move adds a seed.
     anneal_last_temperature = 0.03;
     /// Share of the order that counts as early. There the process is hard to keep going.
     anneal_early_share = 0.25;

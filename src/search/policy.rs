@@ -12,8 +12,7 @@ use crate::problem::Support;
 /// a first set of so many `seeds`.
 pub(crate) fn default_work(size: u64, mean_degree: f64, seeds: u32, is_on_disk: bool) -> u64 {
     let size = size as f64;
-    // A problem of a few nodes has few sets to try.
-    let least = PARAMETERS.small_least_work.min(20.0 * size * size);
+    let least = PARAMETERS.small_least_work.min(PARAMETERS.tiny_work * size * size);
     let most = PARAMETERS.small_most_work / (1.0 + size / PARAMETERS.slow_size);
     let if_small = (PARAMETERS.small_passes * size).max(least).min(most);
     let if_dense = PARAMETERS.large_passes * (mean_degree / PARAMETERS.dense_degree).powi(2);
@@ -41,10 +40,20 @@ pub(crate) fn has_restarts(first_work: u64, size: u64) -> bool {
     first_work >= (PARAMETERS.restart_passes * size as f64) as u64
 }
 
-/// The share by which the look-ahead's set grows between two scorings, if the search has so many `passes`.
+/// The look-ahead's set grows about twentyfold, or by e³, so it makes this many scans over its growth.
+const LOOK_AHEAD_FOLDS: f64 = 3.0;
+
+/// The share by which the look-ahead's set grows between two scans, if the search has so many `passes`.
 pub(crate) fn look_ahead_growth(passes: f64) -> f64 {
-    // A set grows about twentyfold, or by e³.
-    (3.0 / (PARAMETERS.look_ahead_share * passes)).min(PARAMETERS.look_ahead_growth)
+    (LOOK_AHEAD_FOLDS / (PARAMETERS.look_ahead_share * passes)).min(PARAMETERS.look_ahead_growth)
+}
+
+/// The passes that the search pays for a look-ahead of this `growth` that has chosen so many `seeds`.
+/// One of the usual growth is free.
+pub(crate) fn look_ahead_passes(growth: f64, seeds: u32) -> f64 {
+    const PASSES_A_SCAN: f64 = 1.0 / 3.0;
+    let scans = (LOOK_AHEAD_FOLDS / growth).min(seeds.into());
+    if growth < PARAMETERS.look_ahead_growth { PASSES_A_SCAN * scans } else { 0.0 }
 }
 
 /// A window's claim on the work of a round, from its size and the cost of its seeds.

@@ -24,6 +24,14 @@ fn majority(nodes: u32) -> (Graph, Thresholds) {
     random(nodes, false, |_, degree| degree.div_ceil(2))
 }
 
+/// Its lists take 8 MiB.
+fn dense(directed: bool) -> (Graph, Thresholds) {
+    let mut rng = Rng::new(4);
+    let mut node = || rng.below(20_000) as u32;
+    let edges: Vec<_> = (0..1_100_000).map(|_| (node(), node())).collect();
+    stored(&from_edges(20_000, &edges, directed, |_, degree| degree.div_ceil(2)))
+}
+
 fn size(problem: &(Graph, Thresholds), algorithm: Algorithm) -> usize {
     run(problem, &SolveOptions { algorithm, ..SolveOptions::default() }, &Context::new()).seeds.len()
 }
@@ -132,10 +140,7 @@ fn a_cancellation_at_any_stage_returns_a_set_once_there_is_one() {
 #[test]
 fn the_search_runs_with_the_lists_on_disk_and_gives_one_set_on_any_threads() {
     for directed in [false, true] {
-        let mut rng = Rng::new(4);
-        let edges: Vec<_> =
-            (0..1_100_000).map(|_| (rng.below(20_000) as u32, rng.below(20_000) as u32)).collect();
-        let problem = stored(&from_edges(20_000, &edges, directed, |_, degree| degree.div_ceil(2)));
+        let problem = dense(directed);
         let within = |mib: u64, threads| {
             run(
                 &problem,
@@ -166,6 +171,22 @@ fn with_no_time_there_is_still_a_set_for_every_goal() {
         assert!(!solution.seeds.is_empty() && !solution.interrupted && noted(&solution, "time"));
         assert!(!solution.methods.contains(&"prune".into()));
     }
+}
+
+#[test]
+fn the_time_limit_holds_for_the_bound_too() {
+    let options = SolveOptions { bound: true, time_limit: Some(Duration::ZERO), ..SolveOptions::default() };
+    let solution = run(&majority(2000), &options, &Context::new());
+    assert!(noted(&solution, "bound was interrupted") && !solution.interrupted);
+}
+
+#[test]
+fn on_disk_the_look_ahead_waits_for_nodes_that_cannot_be_seeds() {
+    let problem = dense(false);
+    let mut options = SolveOptions::default();
+    options.goal.exclude = (10_000..20_000).collect();
+    let solution = run(&problem, &options, &Context::new().with_memory(13 << 20));
+    assert!(solution.seeds.len() < 10_000, "every node that may be a seed is one");
 }
 
 #[test]

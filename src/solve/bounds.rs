@@ -21,19 +21,22 @@ const MORE_WITH_TIME: u64 = 10;
 const LOAD: u64 = 80_000_000;
 const LOAD_A_SECOND: f64 = 2e7;
 
-/// The part of the `--improve` time that goes to the bound.
-fn time_share(improve: Duration) -> Duration {
-    improve / 5
+/// The part of a given time that goes to the bound.
+fn time_share(time: Duration) -> Duration {
+    time / 5
 }
 
 /// `options` for the search, which leaves the bound its share of the time.
 pub(super) fn leaving_time(options: &SolveOptions) -> Cow<'_, SolveOptions> {
-    match options.improve {
-        Some(time) if options.bound => {
-            Cow::Owned(SolveOptions { improve: Some(time - time_share(time)), ..options.clone() })
-        }
-        _ => Cow::Borrowed(options),
+    if !options.bound {
+        return Cow::Borrowed(options);
     }
+    let shorter = |time: Option<Duration>| time.map(|time| time - time_share(time));
+    Cow::Owned(SolveOptions {
+        improve: shorter(options.improve),
+        time_limit: shorter(options.time_limit),
+        ..options.clone()
+    })
 }
 
 /// Adds the bounds to `solution`. Under `auto`, its checked `answer` gives way to any better one
@@ -64,6 +67,8 @@ pub(super) fn run(
             let size = LOAD.max((time.unwrap_or_default().as_secs_f64() * LOAD_A_SECOND) as u64);
             let plan = Plan { size, patience: more * PATIENCE, search: more * WORK / 8 };
             let deadline = time.and_then(|time| Instant::now().checked_add(time));
+            let context =
+                &context.until(job.options.time_limit.and_then(|limit| job.started.checked_add(limit)));
             let limit = &mut WorkLimit::new(work, context).until(deadline).reporting("bounding");
             let mut proof = proof::prove(job, &answer, &plan, limit, context)?;
             let mut is_exact = false;
@@ -83,7 +88,7 @@ pub(super) fn run(
                     &proof,
                     reached(&answer),
                     is_exact,
-                    job.context.is_cancelled(),
+                    context.is_cancelled(),
                     &mut solution.notes,
                 );
             }

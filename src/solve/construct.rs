@@ -34,10 +34,14 @@ pub(super) fn run(job: &Job<'_>, incumbent: &mut Incumbent<'_>, findings: &mut F
     let mut expected_size = problem.nodes() / NODES_A_SEED;
     let mut needs_look_ahead = true;
     if can_peel(problem) {
-        let forecast = Forecast::of(problem, &patient.less(constructions.incumbent.bytes()))?;
+        let beside = &patient.less(constructions.incumbent.bytes());
+        // Where only the peelings fit the memory, they are also the quickest way to a set.
+        let has_choice = resources::construction_bytes(problem) <= beside.spendable();
+        let forecast = if has_choice { Forecast::of(problem, beside)? } else { Forecast::FAVOURS_ALL };
+        let is_quick = problem.size() as f64 <= PARAMETERS.quick_size;
         expected_size = forecast.size.unwrap_or(expected_size);
         constructions.findings.notes.extend(forecast.note());
-        match constructions.peel(&forecast) {
+        match constructions.peel(&forecast, is_quick || !has_choice) {
             Err(Error::Cancelled) if !patient.is_cancelled() => {
                 constructions.findings.notes.push("the time given cut the first sets short".into());
             }
@@ -106,8 +110,9 @@ impl Constructions<'_, '_> {
     }
 
     /// Runs `greedy` and `tss`, as far as the `forecast` favours them. Where `tss` wins, `mts` tends to
-    /// do better still; where it loses, it loses by more than `mts` can gain.
-    fn peel(&mut self, forecast: &Forecast) -> Result<()> {
+    /// do better still; where it loses, it loses by more than `mts` can gain. If they `must_finish`, the
+    /// first two ignore the deadline.
+    fn peel(&mut self, forecast: &Forecast, must_finish: bool) -> Result<()> {
         let problem = self.job.problem;
         let state = peel_bytes::<tss::Tss>(problem).max(peel_bytes::<greedy::Greedy>(problem));
         let ample = state + problem.ample_list_bytes();
@@ -123,16 +128,17 @@ impl Constructions<'_, '_> {
         let mut costs = Vec::new();
         for together in peelings.chunks(if fit_together { 2 } else { 1 }) {
             let context = self.beside(wanted);
-            let is_quick = problem.size() as f64 <= PARAMETERS.quick_size;
-            let context = if is_quick { context.until(None) } else { context };
+            let context = if must_finish { context.until(None) } else { context };
             // One set is kept even if a cancellation has cut the other short.
             let records = together.iter().zip(side_by_side(problem, together, &context)?);
             let offered: Vec<_> = records.map(|(peeling, record)| self.offer(peeling.0, record?)).collect();
             costs.extend(offered.into_iter().collect::<Result<Vec<_>>>()?);
         }
 
-        let has_tss_won =
-            forecast.is_worth_tss && costs.iter().rev().is_sorted_by(|tss, greedy| tss < greedy);
+        let has_tss_won = match costs[..] {
+            [greedy, tss] => tss < greedy,
+            _ => forecast.is_worth_tss,
+        };
         let state = peel_bytes::<mts::Mts>(problem).max(Record::bytes(problem.nodes(), 4));
         if has_tss_won {
             let context = self.beside(wanted);

@@ -26,12 +26,15 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
+    pub(super) const FAVOURS_ALL: Forecast =
+        Forecast { is_worth_greedy: true, is_worth_tss: true, size: None };
+
     /// Where all constructions are quick, or a sample cannot stand for the problem, it favours all.
     pub(super) fn of(problem: &Problem<'_>, context: &Context) -> Result<Forecast> {
         let is_large = problem.size() as f64 >= PARAMETERS.large_size;
         let fits = BYTES_A_UNIT * PARAMETERS.forecast_size as u64 <= context.spendable();
         if !is_large || !fits || problem.is_weighted() {
-            return Ok(Forecast { is_worth_greedy: true, is_worth_tss: true, size: None });
+            return Ok(Forecast::FAVOURS_ALL);
         }
         Forecast::from_sample(problem, &context.silent())
     }

@@ -16,25 +16,11 @@ use crate::search::look_ahead::{self, Recipe};
 use crate::search::{Cycle, Incumbent, MOST_NODES, PARAMETERS, Search, policy, resources};
 use crate::work::WorkLimit;
 
-/// The passes below which a search is not worth setting up, nor a look for small components.
-const LEAST_PASSES: u64 = 2;
+/// The passes below which a look for small components is not worth setting up.
 const LEAST_SETTLING_PASSES: u64 = 4;
-
-/// The contraction and the exact searches of components each get one part in so many of the work.
-const REDUCING_PARTS: u64 = 8;
-
-/// A reduced problem is worth its copy if it has lost one arc in so many, or if so many passes follow.
-const REDUCTION_PARTS: u64 = 8;
-const REDUCTION_PASSES: u64 = 100;
-
-/// With a time given, the exact search gets one part in so many of each cycle's work.
-const PROVING_PARTS: u64 = 4;
 
 /// Constructions and contractions are planned for at most so many seconds of search.
 const PLANNED_SECONDS: f64 = 60.0;
-
-/// A scan of the look-ahead takes one part in so many of a pass.
-const SCAN_PARTS: f64 = 3.0;
 
 /// In each method here, `context` has the memory beside the incumbent's problem.
 pub(super) struct Improver<'a> {
@@ -61,7 +47,7 @@ impl Improver<'_> {
             policy::default_work(problem.size(), mean_degree, incumbent.best().score.size, !should_load);
         let goes_on = options.improve.is_some();
         let work = if goes_on { u64::MAX } else { default_work };
-        if work < LEAST_PASSES * problem.size() {
+        if passes(work, problem) < PARAMETERS.least_passes {
             findings.notes.push("a search would take long for so few seeds; --improve runs it".into());
             return Ok(());
         }
@@ -95,7 +81,7 @@ impl Improver<'_> {
 
     fn may_reduce(&self, problem: &Problem<'_>, context: &Context) -> bool {
         let is_quick = (problem.size() as f64) < PARAMETERS.large_size;
-        let is_long = self.expected_work(context) > REDUCTION_PASSES * problem.size();
+        let is_long = passes(self.expected_work(context), problem) > PARAMETERS.reduction_passes;
         problem.is_classic()
             && (is_quick || is_long || reduce::promising_share(problem) >= PARAMETERS.reducible_share)
     }
@@ -131,8 +117,9 @@ impl Improver<'_> {
         }
         let rules = Rules::apply(problem, context)?;
         let (nodes, arcs) = rules.remainder();
-        let has_shrunk = REDUCTION_PARTS * (problem.arcs() - arcs) > problem.arcs();
-        let is_worth = has_shrunk || limit.left() > REDUCTION_PASSES * problem.size();
+        let has_shrunk =
+            (problem.arcs() - arcs) as f64 > PARAMETERS.reduction_least_share * problem.arcs() as f64;
+        let is_worth = has_shrunk || passes(limit.left(), problem) > PARAMETERS.reduction_passes;
         if !is_worth || !resources::fits_reduced(problem, (nodes, arcs), 2, context) {
             return Ok(None);
         }
@@ -140,7 +127,11 @@ impl Improver<'_> {
         limit.charge(problem.size());
         let reduced = rules.finish()?;
         let fits_contraction = resources::fits_reduced(problem, (nodes, arcs), 4, context);
-        let work = if fits_contraction { self.expected_work(context) / REDUCING_PARTS } else { 0 };
+        let work = if fits_contraction {
+            share(self.expected_work(context), PARAMETERS.reduction_work_share)
+        } else {
+            0
+        };
         limit.share(work, |limit| reduced.contract(limit, context)).map(Some)
     }
 
@@ -158,7 +149,7 @@ impl Improver<'_> {
             improver.construct(part, Recipe::default(), limit, context)
         })?;
 
-        let work = self.default_work / REDUCING_PARTS;
+        let work = share(self.default_work, PARAMETERS.reduction_work_share);
         if work >= LEAST_SETTLING_PASSES * reduced.problem.size()
             && let Some(rest) =
                 limit.share(work, |limit| settle::components(&reduced.problem, &answer.seeds, limit))
@@ -203,7 +194,7 @@ impl Improver<'_> {
     /// The share by which the look-ahead can afford to let its set grow between two scans.
     fn growth(&self, problem: &Problem<'_>, limit: &WorkLimit, context: &Context) -> f64 {
         let work = self.expected_work(context).min(limit.left());
-        policy::look_ahead_growth(work as f64 / problem.size().max(1) as f64)
+        policy::look_ahead_growth(passes(work, problem))
     }
 
     /// Whether the look-ahead has yet to run, or could now do better.
@@ -225,10 +216,7 @@ impl Improver<'_> {
         let recipe = Recipe { growth: Some(growth), size: incumbent.best().score.size, ..recipe };
         let context = &context.less(incumbent.bytes() + size_of_val(recipe.first) as u64);
         let answer = look_ahead::build(problem, recipe, &context.silent())?;
-        if growth < PARAMETERS.look_ahead_growth {
-            let scans = (3.0 / growth).min(answer.score.size.into());
-            limit.charge((scans * problem.size() as f64 / SCAN_PARTS) as u64);
-        }
+        limit.charge(share(problem.size(), policy::look_ahead_passes(growth, answer.score.size)));
         self.findings.methods.note("look-ahead");
         if incumbent.is_beaten_by(answer.score) {
             incumbent.offer(answer);
@@ -259,11 +247,13 @@ impl Improver<'_> {
             &beside.silent(),
         )?);
         let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.cost };
-        if !full.has_answer() || full.best().score.cost / 2 > spent {
+        if !full.has_answer() || full.best().score.cost as f64 > PARAMETERS.full_set_ratio * spent as f64 {
             return Ok(());
         }
-        limit.portion(0.5, |limit| self.solve(&mut full, limit, beside))?;
+        let outcome = limit.portion(PARAMETERS.full_set_share, |limit| self.solve(&mut full, limit, beside));
+        // A proof for the full set is none for this problem.
         self.findings.is_optimal = false;
+        outcome?;
         full.take_times();
         let context = &context.less(full.bytes());
         let seeds = &full.best().seeds;
@@ -304,7 +294,7 @@ impl Improver<'_> {
                 search.improve(incumbent, cycle, methods, limit)
             })?;
             if let Some(is_proven) = is_proven.as_deref_mut().filter(|_| self.goes_on) {
-                *is_proven = limit.share(work_of(index) / PROVING_PARTS, |limit| {
+                *is_proven = limit.share(share(work_of(index), PARAMETERS.proof_share), |limit| {
                     settle::prove(incumbent, &mut bound, limit)
                 })?;
             }
@@ -314,4 +304,13 @@ impl Improver<'_> {
         }
         Ok(())
     }
+}
+
+/// How many passes over `problem` this `work` is.
+fn passes(work: u64, problem: &Problem<'_>) -> f64 {
+    work as f64 / problem.size().max(1) as f64
+}
+
+fn share(work: u64, factor: f64) -> u64 {
+    (work as f64 * factor) as u64
 }

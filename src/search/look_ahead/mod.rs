@@ -3,7 +3,7 @@
 //!
 //! If the lists do not fit the memory, the same scan keeps those that the cascades are likely to
 //! need. A node that turns active without its list is *postponed*: it influences its targets after
-//! the next scan. So the file is never read at random.
+//! the next scan. Only a few lists are ever read at random.
 
 mod likely;
 mod scores;
@@ -22,19 +22,8 @@ use crate::engine::Cascade;
 use crate::error::{Error, Result};
 use crate::problem::{Aim, Problem, Support};
 use crate::store::{Kept, Lists};
+use crate::sys;
 use crate::work::WorkLimit;
-
-/// The first batches are as large as if the set already had one part in so many of its expected size.
-const FIRST_PARTS: u32 = 8;
-
-/// Under a deadline, a batch has one in so many of the inactive nodes, or of the usual number.
-const LAST_PARTS: u32 = 8;
-
-/// A batch has at most one node in so many.
-const NODES_A_SEED: u32 = 32;
-
-/// The candidates for each seed of a batch. The cascades of the first activate some of the others.
-const CANDIDATES_A_SEED: usize = 4;
 
 /// A scan takes as long as one read at random for every so many arcs.
 const ARCS_A_READ: u64 = 1 << 15;
@@ -140,16 +129,13 @@ impl<'a, S: Support> Builder<'a, S> {
         let problem = self.problem;
         let mut scores = Scores::new(problem, self.recipe.by_value, self.resources.threads)?;
         // Before any node has a score, the first in the file are the best guess.
-        let mut candidates: Vec<u32> =
-            (0..problem.nodes()).take(CANDIDATES_A_SEED * self.batch() as usize).collect();
+        let mut candidates: Vec<u32> = (0..problem.nodes()).take(self.candidate_count()).collect();
         while !self.is_done() {
             let before = self.cascade.score;
             timed.tick("constructing", before.size.into(), None, Unit::Items)?;
             candidates = self.scan(&mut scores, &candidates, timed)?;
             self.resume()?;
-            let growth =
-                f64::from(self.cascade.score.active - before.active) / f64::from(before.active.max(1));
-            if self.cascade.postponed_count() > 0 && growth >= PARAMETERS.look_ahead_waiting_growth {
+            if self.should_wait(before.active, candidates.is_empty()) {
                 continue;
             }
             if candidates.is_empty() && self.recipe.preferred.take().is_none() {
@@ -164,16 +150,30 @@ impl<'a, S: Support> Builder<'a, S> {
         Ok(())
     }
 
+    /// Whether postponed nodes should have another scan before more seeds are added: if they have just
+    /// added much to the `active_before`, or if the aim depends on them as there are `no_candidates`.
+    fn should_wait(&self, active_before: u32, no_candidates: bool) -> bool {
+        let score = self.cascade.score;
+        let growth = f64::from(score.active - active_before) / f64::from(active_before.max(1));
+        let are_needed = no_candidates && !self.problem.accepts(score);
+        self.cascade.postponed_count() > 0 && (growth >= PARAMETERS.look_ahead_waiting_growth || are_needed)
+    }
+
+    /// The seeds to add after the next scan.
     fn batch(&self) -> u32 {
         let growth = self.recipe.growth.unwrap_or(PARAMETERS.look_ahead_growth);
-        let size = self.cascade.score.size.max(self.recipe.size / FIRST_PARTS);
-        let mut batch = (growth * f64::from(size)) as u32;
+        let first_size = PARAMETERS.look_ahead_first_share * f64::from(self.recipe.size);
+        let mut batch = growth * first_size.floor().max(self.cascade.score.size.into());
         if self.problem.within.is_some() {
-            // What a batch gains shows only after it, so the last ones must not be too large.
-            let inactive = self.problem.nodes() - self.cascade.score.active;
-            batch = batch.min((inactive / LAST_PARTS).max(batch / LAST_PARTS));
+            let inactive = f64::from(self.problem.nodes() - self.cascade.score.active);
+            batch = batch.min(PARAMETERS.look_ahead_last_share * inactive.max(batch));
         }
-        batch.clamp(1, self.problem.nodes() / NODES_A_SEED + 1)
+        let most = PARAMETERS.look_ahead_most_share * f64::from(self.problem.nodes());
+        (batch as u32).clamp(1, most as u32 + 1)
+    }
+
+    fn candidate_count(&self) -> usize {
+        (PARAMETERS.look_ahead_candidates * f64::from(self.batch())).ceil() as usize
     }
 
     /// Scores the inactive nodes, and returns the next candidates, best first. It keeps the lists that
@@ -183,7 +183,7 @@ impl<'a, S: Support> Builder<'a, S> {
         let mut choice = None;
         if !self.cascade.lists.has_all() {
             self.cascade.lists = Lists::Kept(Arc::default());
-            crate::sys::release_freed();
+            sys::release_freed();
             self.has_run_short |= self.cascade.postponed_count() > self.batch() / FEW_POSTPONED;
             choice = Some(likely::choose(
                 problem,
@@ -197,7 +197,7 @@ impl<'a, S: Support> Builder<'a, S> {
         let preferred = self.recipe.preferred;
         let cost = self.cascade.score.cost;
         let is_open = |v: u32| preferred.is_none_or(|set| set.contains(v)) && is_allowed(problem, cost, v);
-        let count = CANDIDATES_A_SEED * self.batch() as usize;
+        let count = self.candidate_count();
         let to_keep = choice.as_ref().map(|choice| &choice.nodes);
         let (best, kept) = scores.scan(&self.cascade, to_keep, is_open, count, context)?;
         if let Some(choice) = choice {

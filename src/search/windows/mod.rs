@@ -22,7 +22,7 @@ use super::policy::{self, Refiners};
 use super::refiners::{BackwardForward, Refiner, Status, Turn};
 use super::resources::WindowResources;
 use crate::context::lock;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::{Problem, Support};
 use crate::rng::Rng;
 use crate::sys::{self, Buffer};
@@ -69,9 +69,25 @@ impl<S: Support> Refiner<S> for InWindows<S> {
     }
 
     fn refine(&mut self, order: &mut Order<S>, turn: &mut Turn) -> Result<Status> {
+        let Some(resources) = order.resources.windows else { return Ok(Status::Exhausted) };
+        let outcome = self.round(order, resources, turn);
+        order.count_score();
+        match outcome {
+            // A window is written back whole or not at all, so the order is still of use.
+            Ok(()) | Err(Error::Cancelled) => Ok(Status::Useful),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+impl<S: Support> InWindows<S> {
+    pub(super) fn new(passes: f64, refiners: impl Fn() -> Refiners<S> + Sync + 'static) -> InWindows<S> {
+        InWindows { passes, refiners: Box::new(refiners), rounds: 0 }
+    }
+
+    fn round(&mut self, order: &mut Order<S>, resources: WindowResources, turn: &mut Turn) -> Result<()> {
         let problem = order.problem;
         let context = &turn.limit.context().silent();
-        let Some(resources) = order.resources.windows else { return Ok(Status::Exhausted) };
         let (windows, pieces) = self.cut(order, resources, turn)?;
         turn.limit.charge(problem.size() / SCAN_PARTS);
 
@@ -111,14 +127,7 @@ impl<S: Support> Refiner<S> for InWindows<S> {
             turn.methods.append(methods);
             turn.limit.charge(done);
         }
-        order.count_score();
-        Ok(Status::Useful)
-    }
-}
-
-impl<S: Support> InWindows<S> {
-    pub(super) fn new(passes: f64, refiners: impl Fn() -> Refiners<S> + Sync + 'static) -> InWindows<S> {
-        InWindows { passes, refiners: Box::new(refiners), rounds: 0 }
+        Ok(())
     }
 
     /// The windows of the next round that are worth loading, and their pieces.

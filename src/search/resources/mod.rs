@@ -1,28 +1,28 @@
-//! Plans the memory and the threads of the search. No other file of the search counts bytes.
+//! Plans the memory and the threads of the search. No other part of the search counts bytes.
 //!
 //! What may change the set depends on the memory limit alone. The threads only decide how many
 //! tasks run at once.
 
-use super::calendar::Event;
-use super::order::Place;
-use super::overlay::Entry;
+mod bytes;
+
+use bytes::{
+    TRIAL_CAPACITY, draft_bytes, least_window_bytes, loading_bytes, order_bytes, scan_runs, search_bytes,
+    sweeper_bytes, thread_bytes, trial_bytes, window_bytes,
+};
+pub(crate) use bytes::{construction_bytes, least_bytes, reduced_bytes};
+
 use super::parameters::PARAMETERS;
-use super::refiners::Neighbour;
-use super::trial::EVENTS_AN_ENTRY;
 use crate::bits::Bits;
 use crate::context::Context;
-use crate::engine::Cascade;
-use crate::problem::{Problem, Support};
+use crate::problem::Problem;
 use crate::reduce;
-
-/// The least and the most nodes that a trial may look at.
-const TRIAL_CAPACITY: (u64, u64) = (1 << 9, 1 << 17);
 
 /// One thread's trials take at most one part in so many of the memory that is left.
 const TRIAL_PARTS: u64 = 8;
 
-/// The memory of a thread's small tables.
-const TABLE_BYTES: u64 = 1 << 18;
+/// Threads beyond the first take at most one part in so many of it: with the lists in memory, and on disk.
+const THREAD_PARTS: u64 = 2;
+const DISK_THREAD_PARTS: u64 = 16;
 
 /// The most size of a batch of a sweep.
 pub(super) const BATCH_SIZE: u64 = 1 << 20;
@@ -32,10 +32,6 @@ const WINDOWS_AT_ONCE: u64 = 2;
 
 /// The most windows in a round. The memory must hold windows that are no smaller than that asks.
 pub(super) const MOST_WINDOWS: u64 = 64;
-
-/// The runs of nodes that the scan for windows has as its tasks, and the least size of one.
-const SCAN_RUNS: u64 = 256;
-const LEAST_RUN_SIZE: u64 = 1 << 15;
 
 /// What the search of one problem may use.
 #[derive(Clone, Copy)]
@@ -90,7 +86,7 @@ impl Resources {
         let is_shared = is_on_disk || size >= PARAMETERS.shared_size;
         let most_cycles = if is_shared { 1 } else { (memory / (order_bytes(problem) + a_thread)).max(1) };
         // Further threads may take a part of the memory, whether or not they exist.
-        let for_threads = spare / if is_on_disk { 16 } else { 2 };
+        let for_threads = spare / if is_on_disk { DISK_THREAD_PARTS } else { THREAD_PARTS };
         let threads = if is_shared { (1 + for_threads / a_thread).min(context.threads() as u64) } else { 1 };
 
         let is_large = is_on_disk || size >= PARAMETERS.windowed_size;
@@ -201,134 +197,13 @@ impl WindowResources {
     }
 }
 
-/// Whether `problem` is in a file, and can be searched in arrays.
+/// Whether `problem` is in a file, and can be searched in memory.
 pub(crate) fn should_load(problem: &Problem<'_>, context: &Context) -> bool {
     problem.stored().is_some() && loading_bytes(problem) <= context.spendable()
 }
 
-/// The memory with which `problem` is searched in arrays.
-pub(crate) fn loading_bytes(problem: &Problem<'_>) -> u64 {
-    problem.in_memory_bytes() + search_bytes(problem, problem.nodes().into())
-}
-
-/// The least memory for a search of `problem`, with the best answer.
-pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
-    let nodes = u64::from(problem.nodes());
-    let a_thread = sweeper_bytes(problem);
-    let for_windows = if problem.within.is_none() { least_window_bytes(problem) } else { 0 };
-    // An order is loaded from times, and a construction starts from seeds.
-    let searching = order_bytes(problem) + for_windows.max(4 * nodes);
-    let constructing = construction_bytes(problem) + 5 * nodes;
-    let on_disk = searching.max(constructing) + a_thread;
-    loading_bytes(problem).min(on_disk + on_disk / 8 + Context::CODE_MARGIN.min(on_disk / 3))
-}
-
-/// The least memory in which the windows of `problem` can be cut and solved.
-fn least_window_bytes(problem: &Problem<'_>) -> u64 {
-    let nodes = u64::from(problem.nodes());
-    // Few arcs of a small window stay inside it.
-    let window = window_bytes(problem, 2 * nodes / MOST_WINDOWS, problem.arcs() / MOST_WINDOWS / 8);
-    let solving = WINDOWS_AT_ONCE * (window + trial_bytes(problem, TRIAL_CAPACITY.0 as usize));
-    solving.max(4 * nodes + draft_bytes(problem))
-}
-
-fn scan_runs(problem: &Problem<'_>) -> u64 {
-    (problem.size() / LEAST_RUN_SIZE).clamp(1, SCAN_RUNS)
-}
-
-/// The pieces of windows that one thread of the scan is writing, in vectors that grow by doubling.
-fn draft_bytes(problem: &Problem<'_>) -> u64 {
-    let run_size = problem.size() / scan_runs(problem) + problem.most_neighbours();
-    run_size * if problem.is_weighted() { 24 } else { 8 }
-}
-
-/// The size of a sum of weights.
-fn weight_bytes(problem: &Problem<'_>) -> u64 {
-    if problem.is_wide() { 8 } else { 4 }
-}
-
-fn place_bytes(problem: &Problem<'_>) -> u64 {
-    (if problem.is_wide() { size_of::<Place<i64>>() } else { size_of::<Place<i32>>() }) as u64
-}
-
-/// A window with its members' numbers, its order, and the cascade or the sorted nodes of a
-/// backward–forward pass.
-fn window_bytes(problem: &Problem<'_>, nodes: u64, arcs: u64) -> u64 {
-    let a_node = 4 + place_bytes(problem) + weight_bytes(problem) + 6;
-    let longest = problem.most_neighbours().min(2 * nodes);
-    problem.loaded_bytes(nodes, arcs) + a_node * nodes + move_bytes(problem, longest)
-}
-
-/// An order of `problem` with the best answer, and in arrays what the hungriest refiner holds.
-fn order_bytes(problem: &Problem<'_>) -> u64 {
-    let nodes = u64::from(problem.nodes());
-    let batch =
-        (problem.size() / PARAMETERS.sweep_batches as u64).min(BATCH_SIZE) + problem.most_neighbours();
-    let always =
-        place_bytes(problem) * nodes + 3 * Bits::bytes(problem.nodes()) + 3 * weight_bytes(problem) * batch;
-    // That is a replay: a cascade, its times and their copy, and some seeds.
-    let in_arrays = (4 + weight_bytes(problem) + 12) * nodes;
-    always + if problem.stored().is_some() { 0 } else { in_arrays }
-}
-
-/// The search on one thread of so many of the `nodes` of `problem`, once they are in arrays.
-fn search_bytes(problem: &Problem<'_>, nodes: u64) -> u64 {
-    let a_node = place_bytes(problem) + weight_bytes(problem) + 18;
-    a_node * nodes
-        + thread_bytes(problem)
-        + trial_bytes(problem, TRIAL_CAPACITY.0 as usize)
-        + problem.size() / 16
-}
-
-/// What each thread holds if the lists are on disk, where it only sweeps.
-fn sweeper_bytes(problem: &Problem<'_>) -> u64 {
-    let a_neighbour =
-        if problem.is_wide() { size_of::<Neighbour<i64>>() } else { size_of::<Neighbour<i32>>() };
-    problem.fork_bytes() + (a_neighbour as u64 + 8) * problem.most_neighbours() + TABLE_BYTES
-}
-
-/// What each thread holds if the lists are in memory, but for its trials.
-fn thread_bytes(problem: &Problem<'_>) -> u64 {
-    problem.fork_bytes() + move_bytes(problem, problem.most_neighbours())
-}
-
-/// The scratch space for moving a node with this many neighbours, in a sweep or in a trial.
-fn move_bytes(problem: &Problem<'_>, longest: u64) -> u64 {
-    fn a_neighbour<S>() -> usize {
-        size_of::<Neighbour<S>>() + 8 + 3 * size_of::<Event<S>>() + 8 * size_of::<Entry<S>>()
-    }
-    TABLE_BYTES + longest * if problem.is_wide() { a_neighbour::<i64>() } else { a_neighbour::<i32>() } as u64
-}
-
-fn trial_bytes(problem: &Problem<'_>, capacity: usize) -> u64 {
-    fn an_entry<S>() -> usize {
-        // The hash table is at least an eighth full, and the events are in a vector that grows by doubling.
-        9 * size_of::<Entry<S>>()
-            + EVENTS_AN_ENTRY * (2 * (size_of::<Event<S>>() + 4) + size_of::<Entry<S>>())
-    }
-    (capacity * if problem.is_wide() { an_entry::<i64>() } else { an_entry::<i32>() }) as u64
-}
-
 fn trial_capacity(problem: &Problem<'_>, spare: u64) -> usize {
     (spare / TRIAL_PARTS / trial_bytes(problem, 1)).clamp(TRIAL_CAPACITY.0, TRIAL_CAPACITY.1) as usize
-}
-
-/// The memory of the look-ahead's scores, and of its candidates on all threads.
-fn score_bytes(problem: &Problem<'_>) -> u64 {
-    let follows_need = !problem.is_directed() && !problem.is_weighted();
-    u64::from(problem.nodes()) * if follows_need { 4 } else { 8 }
-}
-
-fn cascade_bytes(problem: &Problem<'_>) -> u64 {
-    fn of<S: Support>(problem: &Problem<'_>) -> u64 {
-        Cascade::<S>::bytes(problem) + 3 * Bits::bytes(problem.nodes())
-    }
-    if problem.is_wide() { of::<i64>(problem) } else { of::<i32>(problem) }
-}
-
-/// The least memory of the look-ahead.
-pub(crate) fn construction_bytes(problem: &Problem<'_>) -> u64 {
-    cascade_bytes(problem) + score_bytes(problem) + problem.least_list_bytes() + problem.fork_bytes()
 }
 
 /// The threads of the look-ahead, and the memory for its lists beyond the least.
@@ -343,21 +218,21 @@ pub(super) struct ConstructionResources {
 impl ConstructionResources {
     pub(super) fn plan(problem: &Problem<'_>, context: &Context) -> ConstructionResources {
         let spare = context.caching_bytes().saturating_sub(construction_bytes(problem));
-        let fits = problem.ample_list_bytes() <= spare + problem.least_list_bytes();
-        // Further threads may take an eighth, whether or not they exist.
-        let for_threads =
-            if fits { spare + problem.least_list_bytes() - problem.ample_list_bytes() } else { spare / 8 };
+        let for_lists = spare + problem.least_list_bytes();
+        let mapped = problem.stored().map_or(Some(0), |stored| stored.mapped_bytes());
+        let beside_mapped = mapped.and_then(|bytes| for_lists.checked_sub(bytes));
+        // Further threads may take a part of the memory, whether or not they exist.
+        let for_threads = beside_mapped.unwrap_or(spare / DISK_THREAD_PARTS).min(spare);
         let threads = (1 + for_threads / problem.fork_bytes().max(1)).min(context.threads() as u64);
-        let is_mapped = fits && problem.stored().is_none_or(|stored| stored.mapped_bytes().is_some());
         ConstructionResources {
             threads: threads as usize,
             list_bytes: spare - for_threads,
-            scans: !is_mapped && problem.within.is_none(),
+            scans: beside_mapped.is_none() && problem.within.is_none(),
         }
     }
 }
 
-/// Whether the rules of the reduction fit beside `problem`, which is in arrays.
+/// Whether the rules of the reduction fit beside `problem`, which is in memory.
 pub(crate) fn fits_rules(problem: &Problem<'_>, context: &Context) -> bool {
     reduce::BYTES_A_NODE * u64::from(problem.nodes()) <= context.spendable()
 }
@@ -374,13 +249,8 @@ pub(crate) fn fits_reduced(
     rules.max(search) + copies * reduce::reduce_bytes(problem, nodes, arcs) <= context.spendable()
 }
 
-/// The memory of `reduced`, which is what is left of `problem`.
-pub(crate) fn reduced_bytes(problem: &Problem<'_>, reduced: &reduce::Reduced) -> u64 {
-    reduced.problem.in_memory_bytes() + 4 * u64::from(problem.nodes())
-}
-
 /// Whether a second answer, to `problem` with everyone to be reached, can be searched for in `context`.
 pub(crate) fn fits_full_search(problem: &Problem<'_>, context: &Context) -> bool {
-    let in_arrays = search_bytes(problem, problem.nodes().into());
-    context.spendable() >= if problem.stored().is_some() { least_bytes(problem) } else { in_arrays }
+    let in_memory = search_bytes(problem, problem.nodes().into());
+    context.spendable() >= if problem.stored().is_some() { least_bytes(problem) } else { in_memory }
 }
