@@ -134,7 +134,7 @@ fn curve(bench: &Bench) {
             println!("| {threads} | `auto {flags}` | {:.3} | {:.1} |", run.size() / reachable, run.seconds);
             (run.seconds, run.size())
         });
-        Series { name: words.into(), style: threads - 1, lines: vec![points.into()] }
+        Series { name: words.into(), style: threads - 1, lines: vec![points.into()], band: Vec::new() }
     });
     let chart = Chart {
         title: format!("The search on {name}, a synthetic lift"),

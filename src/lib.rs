@@ -25,6 +25,7 @@ mod amount;
 mod answer;
 mod bits;
 mod bound;
+mod chance;
 mod context;
 mod convert;
 mod engine;
@@ -52,13 +53,13 @@ pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
 pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights, quote_label};
 pub use label::Label;
-pub use problem::{Amounts, Fraction, Goal, Rule, Thresholds};
+pub use problem::{Accept, Amounts, Chance, Fraction, Goal, Model, Rule, Shares, Thresholds, Transmit};
 pub use setting::Setting;
 pub use size::parse_size;
-pub use solve::{Algorithm, Solution, SolveOptions, Trace, solve, solve_memory};
+pub use solve::{Algorithm, Solution, SolveOptions, Stress, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
-pub use verify::{Activation, verify, verify_goal};
+pub use verify::{Activation, Estimate, Simulation, Spread, simulate, verify, verify_goal};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

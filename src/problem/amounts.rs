@@ -80,6 +80,18 @@ impl Amounts {
         }
     }
 
+    /// About the amount of `v`.
+    #[inline]
+    pub(crate) fn to_f64(&self, v: u32) -> f64 {
+        self.real(self.of(v) as f64)
+    }
+
+    /// About what so many units stand for.
+    #[inline]
+    pub(crate) fn real(&self, units: f64) -> f64 {
+        units / 10f64.powi(self.places)
+    }
+
     /// The units of `nodes` together.
     pub(crate) fn sum(&self, nodes: impl IntoIterator<Item = u32>) -> u128 {
         nodes.into_iter().map(|v| u128::from(self.of(v))).sum()

@@ -10,6 +10,7 @@ use super::packed::HUB_DEGREE;
 use super::score::{Aim, Score};
 use super::thresholds::Thresholds;
 use super::totals::add_totals;
+use super::uncertainty::Uncertainty;
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -33,6 +34,9 @@ pub(crate) struct Problem<'a> {
     /// The last round that counts.
     pub(crate) within: Option<u32>,
     pub(crate) aim: Aim,
+    /// What a stored threshold is raised to: 1 if no node turns active by itself, and otherwise 0.
+    pub(super) least_threshold: u64,
+    pub(crate) uncertainty: Option<Uncertainty<'a>>,
 }
 
 #[derive(Clone)]
@@ -71,14 +75,21 @@ impl<'a> Problem<'a> {
             graph.check_nodes(members)?;
             (!members.is_empty()).then(|| Bits::of(nodes, members).map(Arc::new)).transpose()
         };
+        let mut stored = thresholds.stored(graph)?;
+        let uncertainty = Uncertainty::new(graph, thresholds, &goal.chance)?;
+        if uncertainty.as_ref().is_some_and(Uncertainty::weights_are_chances) {
+            stored.step = Some(1);
+        }
         let mut problem = Problem {
+            least_threshold: u64::from(!goal.chance.is_spontaneous()),
+            uncertainty,
             included: set(&goal.include)?,
             excluded: set(&goal.exclude)?,
             costs: goal.costs.clone(),
             values: goal.values.clone(),
             // No process lasts more rounds than it has nodes.
             within: goal.within.filter(|&rounds| rounds < nodes),
-            ..Problem::plain(Network::Stored(thresholds.stored(graph)?, thresholds))
+            ..Problem::plain(Network::Stored(stored, thresholds))
         };
         if let Some(&node) = goal.include.iter().find(|&&v| problem.is_excluded(v)) {
             let label = shown(graph.label(node)?.to_string().as_bytes());
@@ -115,6 +126,8 @@ impl<'a> Problem<'a> {
             excluded: None,
             within: None,
             aim: Aim::Everyone,
+            least_threshold: 0,
+            uncertainty: None,
         }
     }
 
@@ -255,7 +268,7 @@ impl<'a> Problem<'a> {
     #[inline]
     pub(crate) fn threshold(&self, v: u32) -> u64 {
         match &self.network {
-            Network::Stored(_, thresholds) => thresholds.of(v),
+            Network::Stored(_, thresholds) => thresholds.of(v).max(self.least_threshold),
             Network::Loaded(arrays) => arrays.thresholds[v as usize].max(0) as u64,
         }
     }
@@ -270,7 +283,9 @@ impl<'a> Problem<'a> {
     #[inline]
     pub(crate) fn for_each_in(&self, nodes: Range<u32>, mut each: impl FnMut(u32, u32, u64)) {
         match &self.network {
-            Network::Stored(_, thresholds) => thresholds.for_each(nodes, each),
+            Network::Stored(_, thresholds) => {
+                thresholds.for_each(nodes, |v, degree, steps| each(v, degree, steps.max(self.least_threshold)));
+            }
             Network::Loaded(_) => nodes.for_each(|v| each(v, self.degree(v), self.threshold(v))),
         }
     }

@@ -1,7 +1,8 @@
 //! What the seeds are for, as a caller states it.
 
 use super::amounts::Amounts;
-use super::rule::Fraction;
+use super::chance::Chance;
+use super::fraction::Fraction;
 use crate::amount::Amount;
 use crate::error::{Error, Result};
 use crate::store::Node;
@@ -26,12 +27,15 @@ pub struct Goal {
     pub cover: Option<Fraction>,
     /// Asks instead for the most value at a cost of at most this.
     pub budget: Option<Amount>,
+    /// What is uncertain. If anything is, `cover` and `budget` are about the expected value.
+    pub chance: Chance,
 }
 
 impl Goal {
     /// Fails if the fields contradict one another in any graph. Solving and verifying check this
     /// too; call it to fail before a graph is read.
     pub fn check(&self) -> Result<()> {
+        self.chance.check()?;
         match self.cover {
             Some(_) if self.budget.is_some() => {
                 Err(Error::invalid("--cover and --budget ask for different things", "pass only one of them"))
@@ -45,6 +49,7 @@ impl Goal {
 
     /// The memory that this goal holds.
     pub(crate) fn bytes(&self) -> u64 {
-        self.costs.bytes() + self.values.bytes() + 4 * (self.include.len() + self.exclude.len()) as u64
+        let roles = 4 * (self.include.len() + self.exclude.len()) as u64;
+        self.costs.bytes() + self.values.bytes() + self.chance.bytes() + roles
     }
 }

@@ -32,6 +32,11 @@ impl<'a> Neighbours<'a> {
         })
     }
 
+    /// Only the lists of the nodes that influence each node.
+    pub(crate) fn into_sources(self) -> Lists<'a> {
+        self.sources.unwrap_or(self.targets)
+    }
+
     /// As [`Lists::scan`].
     #[inline(always)]
     pub(crate) fn scan(&mut self, v: u32, end: u32) -> Result<Around<'_>> {

@@ -3,12 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::fraction::{Fraction, Shares, whole};
 use crate::amount::Amount;
 use crate::error::{Error, Result};
 use crate::label::Key;
-
-/// The most decimal places in a fraction, so that its product with 32 bits fits 128.
-const PLACES: u32 = 28;
 
 /// A threshold t for each node of degree d (in-degree, if directed). Where d is 0, so is t. In a
 /// weighted graph, d is the total weight of the node's incoming edges, and t need not be whole.
@@ -33,13 +31,8 @@ pub enum Rule {
     Slack(Amount),
     /// `const:T` for a T that is no `u32`, such as 2.5 in a weighted graph.
     ConstAmount(Amount),
-}
-
-/// An exact number from 0 to 1. It parses from `0.07`, `7e-2` or `7/100`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fraction {
-    numerator: u128,
-    denominator: u128,
+    /// `uniform:LOW-HIGH`: s·d, for a share s that each node draws anew in each scenario.
+    Uniform(Shares),
 }
 
 impl Rule {
@@ -60,6 +53,7 @@ impl Rule {
     }
 
     /// The threshold of a node of this `total` weight, rounded up. Both count units of 10^−`places`.
+    /// For an uncertain threshold it is the mean.
     #[inline]
     pub(crate) fn threshold(&self, label: Key<'_>, total: u64, places: i32) -> u64 {
         let at_most_total = |units: u128| units.min(total.into()) as u64;
@@ -71,47 +65,9 @@ impl Rule {
             Rule::Fraction(p) => p.of(total.into()) as u64,
             Rule::Degree => total,
             Rule::Random(seed) => total - ((u128::from(label.digest(seed)) * u128::from(total)) >> 64) as u64,
+            Rule::Uniform(shares) => shares.middle(total),
             Rule::Slack(slack) => total - at_most_total(slack.floor(places)),
         }
-    }
-}
-
-impl Fraction {
-    /// The fraction `numerator` / `denominator`, which must be from 0 to 1.
-    pub fn new(numerator: u64, denominator: u64) -> Result<Fraction> {
-        format!("{numerator}/{denominator}").parse()
-    }
-
-    pub(crate) fn is_one(self) -> bool {
-        self.numerator == self.denominator
-    }
-
-    /// The nearest `f64`, or nearly.
-    pub fn to_f64(self) -> f64 {
-        self.numerator as f64 / self.denominator as f64
-    }
-
-    /// This share of `whole`, rounded up.
-    #[inline]
-    pub(crate) fn of(self, whole: u128) -> u128 {
-        if let Some(product) = self.numerator.checked_mul(whole) {
-            return product.div_ceil(self.denominator);
-        }
-        // Long division, 32 bits at a time. Both terms are below 2^94.
-        let (quotient, remainder) = (0..4).rev().fold((0, 0), |(quotient, remainder), digit| {
-            let part: u128 = (remainder << 32) + self.numerator * (whole >> (32 * digit) & 0xFFFF_FFFF);
-            ((quotient << 32) + part / self.denominator, part % self.denominator)
-        });
-        quotient + u128::from(remainder > 0)
-    }
-}
-
-/// The shortest decimal that rounds to the number: 0.07 is 7/100.
-impl TryFrom<f64> for Fraction {
-    type Error = Error;
-
-    fn try_from(number: f64) -> Result<Fraction> {
-        number.to_string().parse()
     }
 }
 
@@ -134,34 +90,14 @@ impl FromStr for Rule {
                 amount(value).map(Rule::Slack).ok_or_else(|| bad("give a number from 0, as in slack:1"))
             }
             ("fraction", value) => value.unwrap_or_default().parse().map(Rule::Fraction),
+            ("uniform", value) => value.unwrap_or_default().parse().map(Rule::Uniform),
             ("random", value) => value
                 .and_then(|seed| whole(seed)?.try_into().ok())
                 .map(Rule::Random)
                 .ok_or_else(|| bad("give a whole number below 2^64 as the seed, as in random:1")),
             _ => Err(bad(
-                "use majority, const:T, fraction:P, degree, slack:K or random:SEED, or file:PATH for --threshold",
-            )),
-        }
-    }
-}
-
-impl FromStr for Fraction {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Fraction> {
-        let parts = match text.split_once('/') {
-            Some((numerator, denominator)) => whole(numerator).zip(whole(denominator)),
-            None => decimal(text),
-        };
-        match parts {
-            Some((numerator, denominator @ 1..))
-                if numerator <= denominator && denominator <= 10u128.pow(PLACES) =>
-            {
-                Ok(Fraction { numerator, denominator })
-            }
-            _ => Err(Error::invalid(
-                format!("{text:?} is not a fraction from 0 to 1 with at most {PLACES} decimal places"),
-                "write it as in 0.07 or 1/3",
+                "use majority, const:T, fraction:P, degree, slack:K, random:SEED or uniform:LOW-HIGH, or for \
+                 --threshold also file:PATH or shares:PATH",
             )),
         }
     }
@@ -169,18 +105,6 @@ impl FromStr for Fraction {
 
 fn amount(text: Option<&str>) -> Option<Amount> {
     text?.parse().ok()
-}
-
-fn whole(text: &str) -> Option<u128> {
-    text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().ok())?
-}
-
-/// The numerator and denominator of a decimal with an optional exponent.
-fn decimal(text: &str) -> Option<(u128, u128)> {
-    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (before, after) = digits.split_once('.').unwrap_or((digits, ""));
-    let places = i64::try_from(after.len()).ok()?.checked_sub(exponent.parse().ok()?)?;
-    Some((whole(&format!("{before}{after}"))?, 10u128.checked_pow(places.try_into().ok()?)?))
 }
 
 impl fmt::Display for Rule {
@@ -192,18 +116,8 @@ impl fmt::Display for Rule {
             Rule::ConstAmount(limit) => write!(f, "const:{limit}"),
             Rule::Slack(slack) => write!(f, "slack:{slack}"),
             Rule::Degree => write!(f, "degree"),
+            Rule::Uniform(shares) => write!(f, "uniform:{shares}"),
             Rule::Random(seed) => write!(f, "random:{seed}"),
-        }
-    }
-}
-
-impl fmt::Display for Fraction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Fraction { numerator, denominator } = *self;
-        match denominator.ilog10() as usize {
-            places if 10u128.pow(places as u32) != denominator => write!(f, "{numerator}/{denominator}"),
-            0 => write!(f, "{numerator}"),
-            places => write!(f, "{}.{:0places$}", numerator / denominator, numerator % denominator),
         }
     }
 }
@@ -238,15 +152,6 @@ mod tests {
     }
 
     #[test]
-    fn a_share_of_a_large_total_is_exact() {
-        let third: Fraction = format!("0.{}", "3".repeat(28)).parse().unwrap();
-        assert_eq!(third.of(3 * 10u128.pow(28)), 10u128.pow(28) - 1);
-        assert_eq!(third.of(3 * 10u128.pow(18)), 10u128.pow(18));
-        assert_eq!(Fraction::try_from(0.07).unwrap().of(100), 7);
-        assert_eq!(Fraction::new(1, 3).unwrap().of(10), 4);
-    }
-
-    #[test]
     fn random_thresholds_are_uniform() {
         let mut counts = [0; 5];
         (0..4000).for_each(|label| counts[Rule::Random(3).threshold(Key::Number(label), 4, 0) as usize] += 1);
@@ -266,6 +171,7 @@ mod tests {
             "random:7",
             "const:2.5",
             "slack:1",
+            "uniform:0.4-0.6",
         ] {
             assert_eq!(rule.parse::<Rule>().unwrap().to_string(), rule);
         }

@@ -3,14 +3,16 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::draft::{Draft, Given, Scale};
+use super::fraction::Shares;
 use super::packed::Packed;
 use super::rule::Rule;
-use super::totals::add_totals;
 use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::label::{Key, Label};
 use crate::store::{Fingerprint, Graph, Layout, Node, Stored};
+use crate::sys::Buffer;
 
 /// A threshold for each node of one graph.
 ///
@@ -26,138 +28,24 @@ pub struct Thresholds {
 }
 
 #[derive(Clone)]
-enum Values {
+pub(super) enum Values {
     /// A rule that needs no labels and no weights, and so no memory.
     ByDegree(Rule),
-    /// In steps.
-    ByNode(Arc<Packed>),
+    /// In steps, and with ranges if any is uncertain.
+    ByNode(Arc<Packed>, Option<Arc<Ranges>>),
 }
 
-/// Solvers count weights and thresholds in *steps*, so scaling all weights changes nothing for them.
-#[derive(Clone, Copy)]
-struct Scale {
-    /// The greatest common divisor of the weights, in units of 10^−`places`.
-    step: u64,
-    places: i32,
-    /// Whether any edge weighs other than one step.
-    uneven: bool,
+pub(super) struct Ranges {
+    /// In steps. The two ends are equal where the threshold is certain.
+    pub(super) of_node: Buffer<(f64, f64)>,
+    /// Whether each reaches from 0 to all of its node's weight.
+    pub(super) is_linear: bool,
 }
 
-/// A threshold as its source gives it.
-pub(crate) enum Given<'a> {
-    Rule(&'a Rule, Key<'a>),
-    /// In the units of the graph's weights.
-    Units(u128),
-}
-
-/// Thresholds while they are set. Each node's entry is its total weight until then.
-pub(crate) struct Draft<'a> {
-    graph: &'a Graph,
-    scale: Scale,
-    packed: Packed,
-}
-
-impl<'a> Draft<'a> {
-    pub(crate) fn bytes(graph: &Graph) -> u64 {
-        let uneven = graph.weighting().is_some_and(|weighting| weighting.min < weighting.max.max(1));
-        Packed::bytes(graph.layout(), uneven)
+impl Ranges {
+    pub(super) fn bytes(nodes: u32) -> u64 {
+        size_of::<(f64, f64)>() as u64 * u64::from(nodes)
     }
-
-    pub(crate) fn new(graph: &'a Graph, context: &Context) -> Result<Draft<'a>> {
-        let held = graph.resident_bytes() + Draft::bytes(graph);
-        let reading = if graph.is_weighted() { graph.scan_weighted_bytes() } else { 0 };
-        graph.require_before_run(held + reading, context, "hold the thresholds")?;
-        let scale = Scale::of(graph, context)?;
-        let mut packed = Packed::zeroed(graph.layout(), scale.uneven)?;
-        if scale.uneven {
-            add_totals(scale.stored(graph), &mut packed.wide, &context.less(held))?;
-        }
-        Ok(Draft { graph, scale, packed })
-    }
-
-    /// The places of the graph's weights.
-    pub(crate) fn places(&self) -> i32 {
-        self.scale.places
-    }
-
-    /// Sets the threshold of `v`, once, and returns what [`Thresholds::of`] will give.
-    #[inline]
-    pub(crate) fn set(&mut self, v: u32, given: Given<'_>) -> u64 {
-        let (Scale { step, places, uneven }, degree) = (self.scale, u64::from(self.graph.degree(v)));
-        let total = step * if uneven { self.packed.get(v) } else { degree };
-        let mut units = match given {
-            Given::Rule(rule, label) => rule.threshold(label, total, places),
-            Given::Units(units) => units.min(u64::MAX.into()) as u64,
-        };
-        // Each rounded weight may be a unit short, and so may a rounded threshold be a unit over.
-        if self.graph.weighting().is_some_and(|weighting| weighting.rounded) {
-            units = units.saturating_sub(degree + 1).max(units.min(1));
-        }
-        let steps = if step == 1 { units.min(total + 1) } else { units.min(total + 1).div_ceil(step) };
-        self.packed.set(v, steps);
-        steps
-    }
-
-    /// Sets the thresholds of `nodes`, which ascend.
-    pub(crate) fn set_by_rule(
-        &mut self,
-        nodes: impl Iterator<Item = u32>,
-        rule: &Rule,
-        context: &Context,
-    ) -> Result<()> {
-        let graph = self.graph;
-        if !graph.is_weighted() {
-            rule.check_whole()?;
-        }
-        if !rule.needs_labels() {
-            nodes.for_each(|v| _ = self.set(v, Given::Rule(rule, Key::Number(0))));
-            return Ok(());
-        }
-        graph.for_each_key(nodes, context, |v, label| {
-            self.set(v, Given::Rule(rule, label));
-            Ok(())
-        })
-    }
-
-    /// The value that [`Draft::set`] returned for `v`.
-    pub(crate) fn get(&self, v: u32) -> u64 {
-        self.packed.get(v)
-    }
-
-    pub(crate) fn finish(self) -> Thresholds {
-        Thresholds::new(self.graph, self.scale, Values::ByNode(Arc::new(self.packed)))
-    }
-}
-
-impl Scale {
-    fn of(graph: &Graph, context: &Context) -> Result<Scale> {
-        let Some(weighting) = graph.weighting() else {
-            return Ok(Scale { step: 1, places: 0, uneven: false });
-        };
-        let mut step = gcd(weighting.min, weighting.max);
-        let (mut lists, nodes) = (Stored { graph, step: Some(1) }.stream()?, graph.nodes());
-        for v in 0..if weighting.min < weighting.max { nodes } else { 0 } {
-            if step == 1 {
-                break;
-            } else if context.is_cancelled() {
-                return Err(Error::Cancelled);
-            }
-            step = lists.fetch(v, v + 1..nodes)?.weights.iter().fold(step, |step, &weight| gcd(weight, step));
-        }
-        Ok(Scale {
-            step: step.max(1),
-            places: weighting.places,
-            uneven: weighting.min < weighting.max.max(1),
-        })
-    }
-
-    fn stored(self, graph: &Graph) -> Stored<'_> {
-        Stored { graph, step: self.uneven.then_some(self.step) }
-    }
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Thresholds {
@@ -193,34 +81,61 @@ impl Thresholds {
         default: Option<&Rule>,
         context: &Context,
     ) -> Result<Thresholds> {
-        if thresholds.len() != graph.nodes() as usize {
-            let cause = format!("{} thresholds were given for {} nodes", thresholds.len(), graph.nodes());
+        Thresholds::from_each(graph, thresholds, default, context, |draft, threshold: Amount| {
+            if threshold.places() > 0 && !graph.is_weighted() {
+                let cause = format!("the threshold {threshold} is not a whole number");
+                let remedy = "give the number of active neighbours that the node needs, or use from_shares";
+                return Err(Error::invalid(cause, remedy));
+            }
+            Ok(Given::Units(threshold.ceil(draft.places())))
+        })
+    }
+
+    /// For each [`Node`], the share of its sources that it needs. A node that has none takes the
+    /// threshold of `default`.
+    pub fn from_shares(
+        graph: &Graph,
+        shares: impl ExactSizeIterator<Item = Option<Shares>>,
+        default: Option<&Rule>,
+        context: &Context,
+    ) -> Result<Thresholds> {
+        Thresholds::from_each(graph, shares, default, context, |draft, shares: Shares| {
+            if !shares.is_certain() {
+                draft.allow_ranges(context)?;
+            }
+            Ok(Given::Shares(shares))
+        })
+    }
+
+    /// One of `items` for each node, as `convert` reads it. A node that has none takes the `default`.
+    fn from_each<T>(
+        graph: &Graph,
+        items: impl ExactSizeIterator<Item = Option<T>>,
+        default: Option<&Rule>,
+        context: &Context,
+        convert: impl Fn(&mut Draft, T) -> Result<Given<'static>>,
+    ) -> Result<Thresholds> {
+        if items.len() != graph.nodes() as usize {
+            let cause = format!("{} thresholds were given for {} nodes", items.len(), graph.nodes());
             return Err(Error::invalid(cause, "give one for each node"));
         }
         let mut draft = Draft::new(graph, context)?;
         let mut unset = Vec::new();
-        for (v, threshold) in (0..).zip(thresholds) {
-            let Some(threshold) = threshold else {
-                unset.push(v);
-                continue;
-            };
-            if threshold.places() > 0 && !graph.is_weighted() {
-                let cause = format!("the threshold {threshold} is not a whole number");
-                return Err(Error::invalid(
-                    cause,
-                    "give the number of active neighbours that the node needs",
-                ));
+        for (v, item) in (0..).zip(items) {
+            match item {
+                Some(item) => {
+                    let given = convert(&mut draft, item)?;
+                    draft.set(v, given);
+                }
+                None => unset.push(v),
             }
-            draft.set(v, Given::Units(threshold.ceil(draft.places())));
         }
-        match default {
-            Some(rule) => draft.set_by_rule(unset.into_iter(), rule, context)?,
-            None if unset.is_empty() => {}
-            None => {
-                return Err(Error::invalid(
-                    format!("node {} has no threshold", unset[0]),
-                    "give it one, or a default rule",
-                ));
+        match (default, unset.first()) {
+            (Some(rule), _) => draft.set_by_rule(unset.into_iter(), rule, context)?,
+            (None, None) => {}
+            (None, Some(v)) => {
+                let cause = format!("node {v} has no threshold");
+                return Err(Error::invalid(cause, "give it one, or a default rule"));
             }
         }
         Ok(draft.finish())
@@ -241,11 +156,54 @@ impl Thresholds {
         Ok(draft.finish())
     }
 
-    fn new(graph: &Graph, scale: Scale, values: Values) -> Thresholds {
+    pub(super) fn new(graph: &Graph, scale: Scale, values: Values) -> Thresholds {
         Thresholds { layout: Arc::clone(graph.layout()), fingerprint: graph.fingerprint(), scale, values }
     }
 
-    /// The threshold of `node`, rounded up if the graph is weighted.
+    /// Whether any node draws its threshold anew in each scenario.
+    pub fn is_uncertain(&self) -> bool {
+        match &self.values {
+            Values::ByDegree(rule) => matches!(rule, Rule::Uniform(shares) if !shares.is_certain()),
+            Values::ByNode(_, ranges) => ranges.is_some(),
+        }
+    }
+
+    /// Whether each node needs a share of its sources that is uniform from 0 to 1.
+    pub(super) fn is_linear(&self) -> bool {
+        match &self.values {
+            Values::ByDegree(rule) => matches!(rule, Rule::Uniform(shares) if shares.is_all()),
+            Values::ByNode(_, ranges) => ranges.as_ref().is_some_and(|ranges| ranges.is_linear),
+        }
+    }
+
+    /// The range of the threshold of `v` in steps, if that is uncertain.
+    #[inline]
+    pub(super) fn range(&self, v: u32) -> Option<(f64, f64)> {
+        let (low, high) = match &self.values {
+            Values::ByDegree(Rule::Uniform(shares)) => shares.range(self.layout.degree(v).into()),
+            Values::ByNode(_, Some(ranges)) => ranges.of_node[v as usize],
+            _ => return None,
+        };
+        (low < high).then_some((low, high))
+    }
+
+    pub(super) fn counts_weights(&self) -> bool {
+        self.scale.is_weighted
+    }
+
+    /// The least weight of an edge of their `graph`, in steps.
+    pub(super) fn least_weight(&self, graph: &Graph) -> u64 {
+        graph.weighting().filter(|_| self.scale.uneven).map_or(1, |weighting| weighting.min / self.scale.step)
+    }
+
+    /// Certain thresholds for the same graph. Each is at most its node's weight plus one.
+    pub(super) fn with_steps(&self, steps: impl Fn(u32) -> u64) -> Result<Thresholds> {
+        let mut packed = Packed::zeroed(&self.layout, self.scale.uneven)?;
+        (0..self.layout.nodes()).for_each(|v| packed.set(v, steps(v)));
+        Ok(Thresholds { values: Values::ByNode(Arc::new(packed), None), ..self.clone() })
+    }
+
+    /// The threshold of `node`, rounded up if the graph is weighted. If it is uncertain, this is its mean.
     ///
     /// # Panics
     /// If `node` is not in the graph.
@@ -267,7 +225,7 @@ impl Thresholds {
     pub(crate) fn of(&self, v: u32) -> u64 {
         match &self.values {
             Values::ByDegree(rule) => rule.threshold(Key::Number(0), self.layout.degree(v).into(), 0),
-            Values::ByNode(packed) => packed.get(v),
+            Values::ByNode(packed, _) => packed.get(v),
         }
     }
 
@@ -291,9 +249,12 @@ impl Thresholds {
 
     /// The memory that these thresholds hold.
     pub(crate) fn bytes(&self) -> u64 {
-        match self.values {
+        match &self.values {
             Values::ByDegree(_) => 0,
-            Values::ByNode(_) => Packed::bytes(&self.layout, self.scale.uneven),
+            Values::ByNode(_, ranges) => {
+                let for_ranges = ranges.as_ref().map_or(0, |_| Ranges::bytes(self.layout.nodes()));
+                Packed::bytes(&self.layout, self.scale.uneven) + for_ranges
+            }
         }
     }
 }
@@ -302,7 +263,7 @@ impl fmt::Debug for Thresholds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.values {
             Values::ByDegree(rule) => write!(f, "Thresholds({rule})"),
-            Values::ByNode(_) => write!(f, "Thresholds({} values)", self.layout.nodes()),
+            Values::ByNode(..) => write!(f, "Thresholds({} values)", self.layout.nodes()),
         }
     }
 }

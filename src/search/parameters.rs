@@ -226,6 +226,53 @@ parameters! {
     disk_anneal_share = 0.9;
     /// Share of the seeds that an avalanche is taken to rely on where trials cannot measure it.
     disk_avalanche_share = 1.0;
+
+    // Chance.
+    x_cap = 100.0;
+    x_stress_share = 0.5;
+    x_stress_first = 0.5;
+    x_stress_last = 0.2;
+    x_stress_weight = 1.0;
+    x_memory_growth = 0.1;
+
+    /// Share by which the look-ahead's thresholds are above the mean, for a cover.
+    chance_margin = 0.15;
+    /// Share of the samples that a ranking meets. Sampling ends once it meets only so many fewer new ones.
+    reverse_overfit = 0.03;
+    /// Nodes in all samples together. This keeps the default to a few seconds.
+    reverse_entries = 4e7;
+    /// Nodes in all samples, for each node of a large graph.
+    reverse_entries_a_node = 2.0;
+    /// Passes of the gradient search when no time is given. One pass is about one scenario.
+    gradient_passes = 60000.0;
+    /// Steps. This keeps the default to about ten seconds.
+    gradient_most_work = 4e9;
+    /// Passes. With fewer, the gains are too noisy to beat the look-ahead.
+    gradient_least_passes = 1000.0;
+    /// Share that each seed of the first set starts with.
+    gradient_first_share = 0.8;
+    /// Exponent of a node's merit in its share, at the start. A low one spreads the funds over many nodes.
+    gradient_first_sharpness = 3.0;
+    /// The same at the end, where nearly every share is 0 or 1.
+    gradient_last_sharpness = 30.0;
+    /// Share of the work after which a gain counts for 1/e.
+    gradient_memory = 0.04;
+    /// Credit at the start for bringing a node near its threshold. It leads towards an avalanche.
+    gradient_first_credit = 0.5;
+    /// The same at the end, where only what is reached should count.
+    gradient_last_credit = 0.1;
+    /// Mean values that each edge from a node adds to that credit.
+    gradient_edge_worth = 0.1;
+    /// Chance that even the best seed is left out of a scenario, so that its gain is still seen.
+    gradient_dropout = 0.02;
+    /// Chance that a node of little merit is tried in a scenario.
+    gradient_least_trial_chance = 0.06;
+    /// Nodes. A trial that comes to a seed which activated more takes over its gain.
+    gradient_avalanche_nodes = 32.0;
+    /// Logarithm by which the funds of a cover change over the whole search, for each share that is short.
+    gradient_funds_rate = 60.0;
+    /// The same for one step, at most. More would overshoot at an avalanche.
+    gradient_most_funds_rate = 0.08;
 }
 
 /// The numbers above. Only a build that is made with `TSS_TUNABLE` set lets `TSS_TUNING` change them,

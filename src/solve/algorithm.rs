@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The smallest set found quickly, never larger than `Tss` or `Greedy` gives.
+    /// The best set that is found quickly, for any problem. It runs `Tss` and `Greedy` too, unless they
+    /// lose by far in a forecast.
     #[default]
     Auto,
     /// Figure 2 of the paper, exactly.

@@ -19,6 +19,8 @@ pub(super) struct Findings {
     pub(super) methods: Methods,
     pub(super) notes: Vec<String>,
     pub(super) is_optimal: bool,
+    /// The steps that the search took.
+    pub(super) work: u64,
 }
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
@@ -34,6 +36,7 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     solution.methods.extend(findings.methods.names().iter().map(|&name| name.into()));
     solution.notes.append(&mut findings.notes);
     solution.optimal = findings.is_optimal;
+    solution.search_work = findings.work;
     incumbent.into_best().ok_or(Error::Cancelled)
 }
 

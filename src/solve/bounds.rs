@@ -103,9 +103,7 @@ pub(super) fn run(
     if is_budget {
         solution.value_bound = Some(problem.values.amount(bound));
     } else {
-        let bound = problem.costs.amount(bound);
-        (solution.cost_bound, solution.lower_bound) =
-            (Some(bound), Some(bound.floor(0).try_into().unwrap_or(u64::MAX)));
+        solution.set_cost_bound(problem.costs.amount(bound));
     }
     Ok(())
 }

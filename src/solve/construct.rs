@@ -69,7 +69,7 @@ impl Constructions<'_, '_> {
     /// Offers the caller's seeds: as they are if they meet the goal, and otherwise repaired.
     fn start(&mut self, seeds: &[u32]) -> Result<()> {
         let Job { problem, stored, context, .. } = *self.job;
-        let given = crate::verify::simulate(problem, stored, seeds.iter().copied(), &context.until(None))?;
+        let given = crate::verify::replay(problem, stored, seeds.iter().copied(), &context.until(None))?;
         let meets_goal = given.meets_goal();
         let score = given.score;
         drop(given);

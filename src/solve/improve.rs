@@ -64,12 +64,15 @@ impl Improver<'_> {
         }
         let limit = &mut WorkLimit::new(work, context).until(context.deadline()).reporting("searching");
         let mut improver = Improver { default_work, goes_on, rng: Rng::new(options.seed), findings };
-        if !should_load {
-            return improver.solve(incumbent, limit, context);
-        }
-        let loaded = problem.in_memory(context)?;
-        let context = &context.less(problem.in_memory_bytes());
-        incumbent.lend_to(&loaded, |incumbent| improver.solve(incumbent, limit, context))
+        let outcome = if should_load {
+            let loaded = problem.in_memory(context)?;
+            let context = &context.less(problem.in_memory_bytes());
+            incumbent.lend_to(&loaded, |incumbent| improver.solve(incumbent, limit, context))
+        } else {
+            improver.solve(incumbent, limit, context)
+        };
+        improver.findings.work = limit.done();
+        outcome
     }
 
     /// About how much work there will be in all.

@@ -13,6 +13,7 @@ mod greedy;
 mod improve;
 mod mts;
 mod options;
+mod prefix;
 mod proof;
 #[cfg(test)]
 mod proof_tests;
@@ -20,8 +21,12 @@ mod proof_tests;
 mod replay_tests;
 mod settle;
 mod solution;
+mod stress;
 mod tip_decomp;
 mod tss;
+mod uncertain;
+#[cfg(test)]
+mod uncertain_tests;
 mod virads;
 
 use std::time::Instant;
@@ -29,16 +34,18 @@ use std::time::Instant;
 pub use algorithm::Algorithm;
 pub use options::SolveOptions;
 pub use solution::{Solution, Trace};
+pub use stress::Stress;
 
 use crate::answer::Answer;
 use crate::bits::Bits;
+use crate::chance::gradient;
 use crate::context::Context;
 use crate::engine::{PackedState, Peel, Record, WeightedPriority, WeightedState};
 use crate::error::{Error, Result};
 use crate::problem::{Goal, Problem, Thresholds};
 use crate::search::resources;
 use crate::store::{Graph, Stored};
-use crate::verify::{certificate_bytes, order_holds, simulate, simulation_bytes};
+use crate::verify::{certificate_bytes, order_holds, replay, replay_bytes};
 
 /// One call of [`solve`].
 #[derive(Clone, Copy)]
@@ -69,22 +76,39 @@ pub fn solve(
     let (problem, context) = Problem::new(graph, thresholds, &options.goal, context)?;
     let context = &context.less(size_of_val(options.start.as_deref().unwrap_or_default()) as u64);
     let job = Job { problem: &problem, stored: thresholds.stored(graph)?, options, context, started };
-    let (problem, algorithm) = (job.problem, options.algorithm);
-    let least = least_bytes(problem, job.stored, algorithm, options.trace);
-    context.require(least, || format!("run {algorithm} on a graph of {} nodes", graph.nodes()))?;
-
     let mut solution = Solution::default();
+    let task = || format!("run {} on a graph of {} nodes", options.algorithm, graph.nodes());
+    if problem.uncertainty.is_some() {
+        options.check_for_chance()?;
+        context.require(uncertain::least_bytes(&problem), task)?;
+        uncertain::run(&job, &mut solution)?;
+    } else if options.epsilon.is_some() {
+        let cause = "--epsilon does not apply, as nothing is left to chance";
+        return Err(Error::invalid(cause, "leave it out, or add --model lt or --model ic"));
+    } else {
+        context.require(least_bytes(&problem, job.stored, options.algorithm, options.trace), task)?;
+        solve_certain(&job, &mut solution)?;
+    }
+    solution.interrupted = context.is_cancelled();
+    solution.solve_time = started.elapsed() - solution.verify_time;
+    solution.bytes_read = graph.bytes_read() - read_before;
+    Ok(solution)
+}
+
+fn solve_certain(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
+    let Job { problem, options, context, .. } = *job;
+    let algorithm = options.algorithm;
     if !matches!(algorithm, Algorithm::Auto | Algorithm::Exact) {
         solution.methods.push(algorithm.to_string());
     }
     let mut peeled = |record: Record| {
-        let answer = Answer::of_record(problem, &record, !graph.is_directed());
+        let answer = Answer::of_record(problem, &record, !problem.is_directed());
         solution.trace = options.trace.then(|| Trace::new(record));
         answer
     };
     let mut proof = None;
     let mut answer = match algorithm {
-        Algorithm::Auto => auto::run(&Job { options: &bounds::leaving_time(options), ..job }, &mut solution)?,
+        Algorithm::Auto => auto::run(&Job { options: &bounds::leaving_time(options), ..*job }, solution)?,
         Algorithm::Tss => peeled(tss::run(problem, context)?)?,
         Algorithm::Mts => peeled(mts::run(problem, context)?)?,
         Algorithm::Greedy => peeled(greedy::run(problem, context)?)?,
@@ -92,18 +116,20 @@ pub fn solve(
         Algorithm::Virads => virads::run(problem, context)?,
         Algorithm::Exact => {
             let answer;
-            (answer, proof) = exact::run(&job, &mut solution)?;
+            (answer, proof) = exact::run(job, solution)?;
             answer
         }
     };
-    accept(&job, &mut answer, &mut solution)?;
+    accept(job, &mut answer, solution)?;
     if options.bound {
-        bounds::run(&job, answer, proof, &mut solution)?;
+        bounds::run(job, answer, proof, solution)?;
+    } else {
+        drop(answer);
     }
-    solution.interrupted = context.is_cancelled();
-    solution.solve_time = started.elapsed() - solution.verify_time;
-    solution.bytes_read = graph.bytes_read() - read_before;
-    Ok(solution)
+    if algorithm == Algorithm::Auto {
+        stress::run(job, solution)?;
+    }
+    Ok(())
 }
 
 /// Checks `answer`, even after a cancellation, and makes it that of `solution`. It loses its times.
@@ -120,7 +146,7 @@ fn accept(job: &Job<'_>, answer: &mut Answer, solution: &mut Solution) -> Result
             order_holds(problem, job.stored, &answer.seeds, &mut times, &context)?
         }
         None => {
-            let activation = simulate(problem, job.stored, answer.seeds.iter(), &context)?;
+            let activation = replay(problem, job.stored, answer.seeds.iter(), &context)?;
             answer.score = activation.score;
             activation.meets_goal()
         }
@@ -140,6 +166,9 @@ pub fn solve_memory(graph: &Graph, thresholds: &Thresholds, algorithm: Algorithm
     let problem = Problem::new(graph, thresholds, &Goal::default(), &Context::new());
     // Thresholds of another graph need nothing, as they are refused.
     let (Ok((problem, _)), Ok(stored)) = (problem, thresholds.stored(graph)) else { return 0 };
+    if problem.uncertainty.is_some() {
+        return Context::limit_for(uncertain::least_bytes(&problem) + gradient::least_bytes(&problem));
+    }
     let searching = if algorithm == Algorithm::Auto { resources::least_bytes(&problem) } else { 0 };
     let least = least_bytes(&problem, stored, algorithm, false).max(searching);
     Context::limit_for(graph.resident_bytes() + thresholds.bytes() + least + stored.ample_bytes())
@@ -157,7 +186,7 @@ fn peel_bytes<P: WeightedPriority>(problem: &Problem<'_>) -> u64 {
 /// The least memory for a run of `algorithm` and for the check that follows it.
 fn least_bytes(problem: &Problem<'_>, stored: Stored<'_>, algorithm: Algorithm, trace: bool) -> u64 {
     let (nodes, lists) = (problem.nodes(), problem.least_list_bytes());
-    let (set, simulating) = (Bits::bytes(nodes), simulation_bytes(stored) + lists);
+    let (set, simulating) = (Bits::bytes(nodes), replay_bytes(stored) + lists);
     let (running, turns) = match algorithm {
         Algorithm::Tss => (peel_bytes::<tss::Tss>(problem) + lists, 1),
         Algorithm::Mts => (peel_bytes::<mts::Mts>(problem) + lists, 2),

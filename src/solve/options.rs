@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::Algorithm;
+use crate::chance::reverse::GREEDY_SHARE;
 use crate::error::{Error, Result};
-use crate::problem::Goal;
+use crate::problem::{Fraction, Goal};
 use crate::store::{Graph, Node};
 
 /// How to solve. Start from `SolveOptions::default()` and set fields.
@@ -25,7 +26,10 @@ pub struct SolveOptions {
     pub bound: bool,
     /// Seeds to continue from, which are repaired if they miss the goal. Only for `Auto` and `Exact`.
     pub start: Option<Vec<Node>>,
-    /// The seed of the random choices in the search.
+    /// Under a budget in the models `lt` and `ic`, stops as soon as the set is certified to reach
+    /// 1 − 1/e − `epsilon` of the optimum. By default the sampling goes on until the set hardly improves.
+    pub epsilon: Option<Fraction>,
+    /// The seed of the random choices in the search, and of the scenarios.
     pub seed: u64,
     /// Records the order and the case of each removal. Only for `Tss`.
     pub trace: bool,
@@ -39,7 +43,15 @@ impl SolveOptions {
         use Algorithm::{Auto, Exact, Greedy, Mts, Tss};
         let (goal, general): (_, &[_]) = (&self.goal, &[Auto, Exact]);
         goal.check()?;
-        let uses: [(bool, &str, &[Algorithm]); 11] = [
+        self.check_epsilon()?;
+        if goal.chance.is_uncertain() && self.algorithm == Auto {
+            self.check_for_chance()?;
+        }
+        let uses: [(bool, &str, &[Algorithm]); 15] = [
+            (goal.chance.model.is_some(), "--model", &[Auto]),
+            (goal.chance.acceptance().is_some(), "--accept", &[Auto]),
+            (goal.chance.transmission().is_some(), "--transmit", &[Auto]),
+            (self.epsilon.is_some(), "--epsilon", &[Auto]),
             (self.improve.is_some(), "--improve", general),
             (self.time_limit.is_some(), "--time-limit", general),
             (self.start.is_some(), "--start", general),
@@ -59,6 +71,32 @@ impl SolveOptions {
                 format!("leave it out, or pass --algorithm {}", algorithms[0]),
             )),
         }
+    }
+
+    fn check_epsilon(&self) -> Result<()> {
+        match self.epsilon {
+            Some(_) if self.goal.budget.is_none() => {
+                Err(Error::invalid("--epsilon applies only under a budget", "leave it out, or pass --budget"))
+            }
+            Some(epsilon) if epsilon.to_f64() == 0.0 || epsilon.to_f64() >= GREEDY_SHARE => {
+                let cause = format!("--epsilon {epsilon} is not between 0 and 1 - 1/e");
+                Err(Error::invalid(cause, "give a number such as 0.1"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails unless these options suit a problem that leaves something to chance.
+    pub(super) fn check_for_chance(&self) -> Result<()> {
+        if self.algorithm != Algorithm::Auto {
+            let cause = format!("the algorithm {} does not plan for chance", self.algorithm);
+            return Err(Error::invalid(cause, "pass --algorithm auto, or use certain thresholds"));
+        }
+        if self.goal.budget.is_none() && self.goal.cover.is_none() {
+            let cause = "with chance, hardly any set is sure to reach everyone";
+            return Err(Error::invalid(cause, "say what to aim for, with --cover 0.9 or with --budget"));
+        }
+        Ok(())
     }
 
     /// As [`SolveOptions::check`], and fails if the algorithm or the seeds do not suit `graph`.

@@ -4,11 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Stress;
 use crate::amount::Amount;
 use crate::answer::Answer;
 use crate::engine::Record;
 use crate::problem::Problem;
 use crate::store::Node;
+use crate::verify::Estimate;
 
 /// A verified set, and what is known about it.
 #[derive(Clone, Debug, Default)]
@@ -18,9 +20,9 @@ pub struct Solution {
     pub seeds: Vec<Node>,
     /// What they cost.
     pub cost: Amount,
-    /// The nodes that they activate by the deadline, seeds included.
+    /// The nodes that they activate by the deadline, seeds included. With chance, the mean, rounded.
     pub active: u32,
-    /// What those nodes are worth.
+    /// What those nodes are worth. With chance, the mean.
     pub value: Amount,
     /// What all nodes are worth.
     pub total_value: Amount,
@@ -39,6 +41,12 @@ pub struct Solution {
     pub upper_bound: Option<u64>,
     /// If bounds were asked for, the older upper bound of the paper's Remark 1.
     pub older_upper_bound: Option<u64>,
+    /// With chance, the value that is reached, from scenarios that had no part in choosing the seeds.
+    pub estimate: Option<Estimate>,
+    /// With chance, a bound is about expected values, and holds with this probability.
+    pub confidence: Option<f64>,
+    /// From [`Algorithm::Auto`](super::Algorithm::Auto) without chance, what is left if a few seeds decline.
+    pub stress: Option<Stress>,
     /// The methods that ran, in order.
     pub methods: Vec<String>,
     /// What the user should know, such as that the memory limit restricted the search.
@@ -53,9 +61,16 @@ pub struct Solution {
     pub verify_time: Duration,
     /// The bytes of the graph file that were read or mapped meanwhile, by any thread.
     pub bytes_read: u64,
+    /// The steps that the search took.
+    pub(super) search_work: u64,
 }
 
 impl Solution {
+    pub(super) fn set_cost_bound(&mut self, bound: Amount) {
+        self.cost_bound = Some(bound);
+        self.lower_bound = Some(bound.floor(0).try_into().unwrap_or(u64::MAX));
+    }
+
     /// Takes over a checked answer.
     pub(super) fn set(&mut self, problem: &Problem<'_>, answer: &Answer) {
         let (score, total) = (answer.score, problem.total_value());

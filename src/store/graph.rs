@@ -37,6 +37,8 @@ pub struct Graph {
     pub(super) weight_index: WeightIndex,
     /// The total length of the labels that are text.
     pub(super) text_bytes: u64,
+    /// Whether this is a view that counts each edge as 1.
+    ignores_weights: bool,
     bytes_read: AtomicU64,
 }
 
@@ -85,10 +87,28 @@ impl Graph {
             arc_index: Vec::new(),
             weight_index: WeightIndex::default(),
             text_bytes: 0,
+            ignores_weights: false,
             bytes_read: AtomicU64::new(0),
         };
         graph.load_tables(context)?;
         Ok(graph)
+    }
+
+    /// The same graph with every edge counting as 1. Thresholds that are made from it count
+    /// neighbours, and can be used with either.
+    pub fn unweighted(&self) -> Result<Graph> {
+        Ok(Graph {
+            file: self.file.try_clone().map_err(Error::io(&self.path, "open the graph"))?,
+            path: self.path.clone(),
+            header: self.header.clone(),
+            layout: Arc::clone(&self.layout),
+            label_index: self.label_index.clone(),
+            arc_index: self.arc_index.clone(),
+            weight_index: WeightIndex::default(),
+            text_bytes: self.text_bytes,
+            ignores_weights: true,
+            bytes_read: AtomicU64::new(0),
+        })
     }
 
     /// The number of nodes, isolated ones included.
@@ -109,7 +129,7 @@ impl Graph {
 
     /// Whether the edges have weights, so that thresholds are sums of weights and not counts.
     pub fn is_weighted(&self) -> bool {
-        self.header.weighting.is_some()
+        self.weighting().is_some()
     }
 
     /// The least and the greatest weight of an edge, if the graph is weighted and has an edge.
@@ -124,7 +144,7 @@ impl Graph {
     }
 
     pub(crate) fn weighting(&self) -> Option<Weighting> {
-        self.header.weighting
+        self.header.weighting.filter(|_| !self.ignores_weights)
     }
 
     /// Whether the edges are stored in compressed blocks.
@@ -169,7 +189,7 @@ impl Graph {
 
     pub(crate) fn fingerprint(&self) -> Fingerprint {
         let checksum = |part| self.header.section(part).checksum;
-        let places = self.weighting().map_or(0, |weighting| weighting.places.cast_unsigned());
+        let places = self.header.weighting.map_or(0, |weighting| weighting.places.cast_unsigned());
         Fingerprint {
             degrees_and_weights: checksum(Part::Classes) ^ checksum(Part::Weights) ^ places,
             labels: checksum(Part::Labels),

@@ -157,6 +157,28 @@ impl<'a> Lists<'a> {
         })
     }
 
+    /// One node of the list of `v`. A stream reads no more of the list than that.
+    #[inline(always)]
+    pub(crate) fn entry(&mut self, v: u32, index: u32) -> Result<u32> {
+        match self {
+            Lists::Streamed(stream) => stream.entry(v, index),
+            Lists::Cached(cache) => cache.stream.entry(v, index),
+            in_memory => Ok(in_memory.peek(v)[index as usize]),
+        }
+    }
+
+    /// Hints that this [`Lists::entry`] will be read soon.
+    #[inline(always)]
+    pub(crate) fn expect_entry(&self, v: u32, index: u32) {
+        match self {
+            Lists::Streamed(stream) => {
+                let arc = stream.range(v).start + u64::from(index);
+                stream.read_ahead(arc..arc + 1);
+            }
+            other => prefetch(other.peek(v), index as usize),
+        }
+    }
+
     /// The nodes of the list of `v` if they are at hand, and otherwise none.
     #[inline(always)]
     pub(crate) fn peek(&self, v: u32) -> &[u32] {

@@ -105,6 +105,14 @@ impl<'a> Stream<'a> {
         Ok(self.get(list))
     }
 
+    pub(super) fn entry(&mut self, v: u32, index: u32) -> Result<u32> {
+        let arc = self.range(v).start + u64::from(index);
+        if !self.holds(&(arc..arc + 1)) {
+            self.read(arc..arc + 1)?;
+        }
+        Ok(self.get(arc..arc + 1).nodes[0])
+    }
+
     #[inline]
     pub(super) fn peek(&self, v: u32) -> &[u32] {
         let list = self.range(v);

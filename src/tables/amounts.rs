@@ -1,13 +1,13 @@
-//! Cost and value files: a label and a decimal in each row.
+//! Files of costs, values and chances: a label and a decimal in each row.
 
 use std::path::Path;
 
-use super::{Found, Quantity, for_each_amount, quoted};
+use super::{Found, Origin, Quantity, for_each_amount, quoted};
 use crate::amount::Amount;
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::problem::{Amounts, Column};
+use crate::problem::{Accept, Amounts, Column};
 use crate::store::Graph;
 
 impl Amounts {
@@ -26,6 +26,21 @@ impl Amounts {
     }
 }
 
+impl Accept {
+    /// The chances that `spec` names: a number from 0 to 1, or `file:PATH` for the column `accept` of a
+    /// table. A node that the table leaves out takes `default`, and is an error if there is none.
+    pub fn parse(graph: &Graph, spec: &str, default: Option<Amount>, context: &Context) -> Result<Accept> {
+        if let Some(path) = spec.strip_prefix("file:") {
+            return read(graph, path, Quantity::Chance, default, context).map(Accept::ByNode);
+        }
+        if default.is_some() {
+            let cause = "a default chance applies only to the nodes that a file leaves out";
+            return Err(Error::invalid(cause, "pass --accept file:PATH, or drop --default-accept"));
+        }
+        spec.parse()
+    }
+}
+
 fn parse(
     graph: &Graph,
     spec: &str,
@@ -35,7 +50,6 @@ fn parse(
 ) -> Result<Amounts> {
     let rules = if matches!(quantity, Quantity::Cost) { "unit, degree" } else { "unit" };
     let path = match spec.strip_prefix("file:") {
-        Some("") => return Err(Error::invalid("file: names no file", "write file:PATH")),
         Some(path) => path,
         None if !rules.split(", ").any(|rule| rule == spec.trim()) => {
             let cause = format!("{spec:?} is not a rule for {quantity}s");
@@ -50,7 +64,23 @@ fn parse(
         }
         None => return Ok(Amounts::default()),
     };
-    let (mut column, given, file) = read_column(graph, Path::new(path), quantity, context)?;
+    read(graph, path, quantity, default, context)
+}
+
+fn read(
+    graph: &Graph,
+    path: &str,
+    quantity: Quantity,
+    default: Option<Amount>,
+    context: &Context,
+) -> Result<Amounts> {
+    if quantity.is_fraction() && default.is_some_and(|default| default > Amount::from(1)) {
+        return Err(Error::invalid("the default chance is above 1", "give --default-accept a number from 0 to 1"));
+    }
+    if path.is_empty() {
+        return Err(Error::invalid("file: names no file", "write file:PATH"));
+    }
+    let (mut column, given, Origin { file, .. }) = read_column(graph, Path::new(path), quantity, context)?;
     match default {
         Some(amount) => {
             (0..graph.nodes()).filter(|&v| !given.contains(v)).for_each(|v| column.set(v, amount))
@@ -60,16 +90,20 @@ fn parse(
     Ok(column.finish(graph, &format!("{quantity}s"), context))
 }
 
-/// The amounts that a file gives, the nodes that it gives them for, and its name.
+/// The amounts that a file gives, the nodes that it gives them for, and where they are from.
 pub(super) fn read_column(
     graph: &Graph,
     path: &Path,
     quantity: Quantity,
     context: &Context,
-) -> Result<(Column, Bits, String)> {
+) -> Result<(Column, Bits, Origin)> {
     let (mut column, mut given) = (Column::new(graph, context)?, Bits::empty(graph.nodes())?);
     let held = graph.resident_bytes() + 8 * u64::from(graph.nodes()) + Bits::bytes(graph.nodes());
-    let file = for_each_amount(graph, path, quantity, &context.less(held), |row| {
+    let origin = for_each_amount(graph, path, quantity, &context.less(held), |row| {
+        if quantity.is_fraction() && row.amount > Amount::from(1) {
+            let cause = format!("node {} has {} in the column {quantity}", quoted(row.label), row.amount);
+            return Err(Error::input(row.file, Some(row.line), cause, "give a number from 0 to 1, not a percentage"));
+        }
         if given.contains(row.node) && column.get(row.node) != column.rounded(row.amount) {
             return Err(two_amounts(&row, quantity, column.get(row.node)));
         }
@@ -77,7 +111,7 @@ pub(super) fn read_column(
         column.set(row.node, row.amount);
         Ok(())
     })?;
-    Ok((column, given, file))
+    Ok((column, given, origin))
 }
 
 pub(super) fn two_amounts(row: &Found<'_>, quantity: Quantity, earlier: Amount) -> Error {

@@ -1,4 +1,4 @@
-//! Tables of seeds, thresholds, costs and values: lists of labels, matched to the nodes of a graph.
+//! Tables of seeds, thresholds, chances, costs and values: lists of labels, matched to the nodes of a graph.
 //!
 //! Finding labels takes a pass over all of the graph's, so rows wait in batches as large as the
 //! memory limit allows.
@@ -28,6 +28,13 @@ pub(crate) struct Found<'a> {
     pub node: Node,
     pub label: &'a Label<'a>,
     pub amount: Amount,
+}
+
+/// Where the rows came from.
+pub(crate) struct Origin {
+    pub file: String,
+    /// The name of the column of amounts, in lower case, if it has one.
+    pub column: String,
 }
 
 #[derive(Default)]
@@ -78,31 +85,31 @@ pub(crate) fn quoted(label: &Label) -> String {
     shown(label.to_string().as_bytes())
 }
 
-/// Calls `visit` on each row of a table that gives `quantity` for nodes, and returns the file's name.
+/// Calls `visit` on each row of a table that gives `quantity` for nodes.
 pub(crate) fn for_each_amount(
     graph: &Graph,
     path: &Path,
     quantity: Quantity,
     context: &Context,
     visit: impl FnMut(Found) -> Result<()>,
-) -> Result<String> {
+) -> Result<Origin> {
     for_each_row(graph, path, ListKind::Amounts(quantity), context, visit)
 }
 
-/// Calls `visit` on each row in order, and returns the file's name. The first faulty row is the
-/// one reported.
+/// Calls `visit` on each row in order. The first faulty row is the one reported.
 fn for_each_row(
     graph: &Graph,
     path: &Path,
     kind: ListKind,
     context: &Context,
     mut visit: impl FnMut(Found) -> Result<()>,
-) -> Result<String> {
+) -> Result<Origin> {
     let room = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
     let reading = context.less(room);
     let list = open_list(path, kind, &|labels| graph.find(labels, context), &reading)?;
     list.warnings.iter().for_each(|warning| context.warn(warning));
     let (file, mut batch) = (list.name().to_owned(), Batch::default());
+    let column = list.amount_name.clone();
     let read = list.for_each(|entry| {
         batch.push(entry);
         if batch.bytes < room {
@@ -111,5 +118,5 @@ fn for_each_row(
             std::mem::take(&mut batch).resolve(graph, &file, context, &mut visit)
         }
     });
-    batch.resolve(graph, &file, context, &mut visit).and(read).map(|()| file)
+    batch.resolve(graph, &file, context, &mut visit).and(read).map(|()| Origin { file, column })
 }

@@ -7,7 +7,7 @@ use super::rounds::{Messenger, Step};
 use crate::amount::Amount;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::{Goal, Problem, Score, Thresholds};
 use crate::store::{Graph, Node, Stored};
 use crate::sys::Buffer;
@@ -47,7 +47,8 @@ pub fn verify(
     verify_goal(graph, thresholds, &Goal::default(), seeds, context)
 }
 
-/// As [`verify`], and tells what the seeds cost and reach under `goal`.
+/// As [`verify`], and tells what the seeds cost and reach under `goal`. If anything is left
+/// to chance, call [`simulate`](crate::simulate) instead.
 pub fn verify_goal(
     graph: &Graph,
     thresholds: &Thresholds,
@@ -57,25 +58,28 @@ pub fn verify_goal(
 ) -> Result<Activation> {
     graph.check_nodes(seeds)?;
     let (problem, context) = Problem::new(graph, thresholds, goal, context)?;
+    if problem.uncertainty.is_some() {
+        return Err(Error::invalid("one run says little where there is chance", "call simulate instead of verify"));
+    }
     let stored = thresholds.stored(graph)?;
-    simulate(&problem, stored, seeds.iter().copied(), &context.less(size_of_val(seeds) as u64))
+    replay(&problem, stored, seeds.iter().copied(), &context.less(size_of_val(seeds) as u64))
 }
 
-/// The memory that [`simulate`] takes beside the lists.
-pub(crate) fn simulation_bytes(stored: Stored<'_>) -> u64 {
+/// The memory that [`replay`] takes beside the lists.
+pub(crate) fn replay_bytes(stored: Stored<'_>) -> u64 {
     let nodes = stored.graph.nodes();
     Lacking::bytes(stored) + 8 * u64::from(nodes) + 2 * Bits::bytes(nodes)
 }
 
 /// `stored` is the graph of `problem`.
-pub(crate) fn simulate(
+pub(crate) fn replay(
     problem: &Problem<'_>,
     stored: Stored<'_>,
     seeds: impl Iterator<Item = u32>,
     context: &Context,
 ) -> Result<Activation> {
     let nodes = problem.nodes();
-    let least = simulation_bytes(stored) + problem.least_list_bytes();
+    let least = replay_bytes(stored) + problem.least_list_bytes();
     let spare = context.require(least, || format!("verify a set on {nodes} nodes"))?;
     context.tick("verifying", 0, Some(nodes.into()), Unit::Items)?;
     let forks = spare.saturating_sub(stored.ample_bytes()) / problem.fork_bytes().max(1);

@@ -4,7 +4,9 @@ mod activation;
 mod certificate;
 mod lacking;
 mod rounds;
+pub(crate) mod scenarios;
 
 pub use activation::{Activation, verify, verify_goal};
-pub(crate) use activation::{simulate, simulation_bytes};
+pub(crate) use activation::{replay, replay_bytes};
 pub(crate) use certificate::{certificate_bytes, order_holds};
+pub use scenarios::{Estimate, Simulation, Spread, simulate};

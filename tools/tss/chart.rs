@@ -43,12 +43,15 @@ pub struct Chart {
     pub series: Vec<Series>,
 }
 
+#[derive(Default)]
 pub struct Series {
     pub name: String,
     /// Chooses colour, dashes and marker.
     pub style: usize,
     /// Each inner list is one unbroken line.
     pub lines: Vec<Vec<(f64, f64)>>,
+    /// A shaded band: each is an x, ascending, with the lowest and the highest y.
+    pub band: Vec<(f64, f64, f64)>,
 }
 
 impl Chart {
@@ -56,7 +59,8 @@ impl Chart {
         let points = || self.series.iter().flat_map(|series| series.lines.iter().flatten());
         let xs = || points().map(|point| point.0).chain(self.x_ticks.iter().map(|tick| tick.0));
         let (first, last) = (xs().fold(f64::MAX, f64::min), xs().fold(f64::MIN, f64::max));
-        let highest = points().map(|point| point.1).fold(self.y_reach.max(1.0), f64::max);
+        let band_tops = self.series.iter().flat_map(|series| series.band.iter().map(|&(_, _, high)| high));
+        let highest = points().map(|point| point.1).chain(band_tops).fold(self.y_reach.max(1.0), f64::max);
         let step = round_step(highest / 7.0);
         let top = (highest / step as f64).ceil() as u64 * step;
         let x = |value: f64| {
@@ -122,6 +126,13 @@ impl Series {
         place: impl Fn(&(f64, f64)) -> (f64, f64),
     ) -> io::Result<()> {
         let (colour, dashes, marker) = STYLES[self.style % STYLES.len()];
+        if !self.band.is_empty() {
+            let tops = self.band.iter().map(|&(x, _, high)| (x, high));
+            let bottoms = self.band.iter().rev().map(|&(x, low, _)| (x, low));
+            let corners: Vec<String> =
+                tops.chain(bottoms).map(|corner| place(&corner)).map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+            writeln!(out, r#"<polygon points="{}" fill="{colour}" fill-opacity="0.18"/>"#, corners.join(" "))?;
+        }
         let mut lines = format!("M{} {legend}h44", RIGHT + 16.0);
         let mut markers = format!("M{} {legend}{marker}", RIGHT + 38.0);
         for line in &self.lines {

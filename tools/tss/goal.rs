@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 use targetset::{Amount, Amounts, Fraction, Goal};
 
+use crate::chance::ChanceArgs;
 use crate::common::exit::Outcome;
 use crate::common::text::grouped;
 use crate::source::Source;
 
 pub const HEADING: &str = "Costs and goals";
 
-/// What is said of each node.
+/// What is said of each node, and what is left to chance.
 #[derive(clap::Args)]
 pub struct NodeArgs {
     /// What a seed costs: unit, degree, or file:PATH with a column cost
@@ -32,6 +33,8 @@ pub struct NodeArgs {
     /// These nodes cannot be seeds, but can turn active
     #[arg(long, value_name = "SEEDS", help_heading = HEADING)]
     exclude: Option<PathBuf>,
+    #[command(flatten)]
+    pub chance: ChanceArgs,
 }
 
 /// The whole goal.
@@ -61,6 +64,7 @@ impl NodeArgs {
             .map(Path::new)
             .chain(self.include.as_deref())
             .chain(self.exclude.as_deref())
+            .chain(self.chance.file())
     }
 
     /// Reads the files into `goal`.
@@ -72,7 +76,7 @@ impl NodeArgs {
             path.as_ref().map_or(Ok(Vec::new()), |path| graph.read_seeds(path, context))
         };
         (goal.include, goal.exclude) = (list(&self.include)?, list(&self.exclude)?);
-        Ok(())
+        self.chance.load(&mut goal.chance, source)
     }
 }
 
@@ -81,6 +85,7 @@ impl GoalArgs {
     pub fn outline(&self) -> Outcome<Goal> {
         let mut goal = Goal::default();
         (goal.within, goal.cover, goal.budget) = (self.within, self.cover, self.budget);
+        goal.chance = self.nodes.chance.outline()?;
         goal.check()?;
         Ok(goal)
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use targetset::{Algorithm, Rule, Thresholds};
+use targetset::{Algorithm, Chance, Rule, Thresholds, Transmit};
 
 use crate::common::exit::{Outcome, refuse};
 use crate::source::Source;
@@ -26,16 +26,23 @@ slack:K: max(0, d - K); under slack:1 the seeds are a feedback vertex set
 
 random:SEED: uniform in 1..d
 
-file:PATH: rows of a label and its threshold";
+uniform:LOW-HIGH: ceil(s * d), for a share s that each node draws anew in each scenario
+
+file:PATH: rows of a label and its threshold
+
+shares:PATH: a table with the columns node and share, or node, low and high
+
+[default: majority, or that of --model]";
 
 /// A year: longer times would overflow the clock on some systems.
 const MAX_SECONDS: f64 = 365.0 * 86_400.0;
 
 #[derive(clap::Args)]
 pub struct ThresholdArgs {
-    /// majority, const:T, fraction:P, degree, slack:K, random:SEED or file:PATH
-    #[arg(long, short, value_name = "RULE", default_value = "majority", long_help = RULES)]
-    pub threshold: Threshold,
+    /// majority, const:T, fraction:P, degree, slack:K, random:SEED, uniform:LOW-HIGH, file:PATH or
+    /// shares:PATH [default: majority, or that of --model]
+    #[arg(long, short, value_name = "RULE", long_help = RULES)]
+    threshold: Option<Threshold>,
     /// The rule for the nodes that a threshold file leaves out
     #[arg(long, value_name = "RULE")]
     default_threshold: Option<Rule>,
@@ -44,11 +51,16 @@ pub struct ThresholdArgs {
 impl ThresholdArgs {
     /// The threshold file, if there is one. Refuses a default that has no file to fill in.
     pub fn file(&self) -> Outcome<Option<&Path>> {
-        Ok(threshold_files([&self.threshold], self.default_threshold.as_ref())?.pop())
+        Ok(threshold_files(&self.threshold, self.default_threshold.as_ref())?.pop())
     }
 
-    pub fn load(&self, source: &Source) -> targetset::Result<Thresholds> {
-        self.threshold.load(source, self.default_threshold.as_ref())
+    /// The rule that is given, or else the usual one under this `chance`.
+    pub fn rule(&self, chance: &Chance) -> Threshold {
+        self.threshold.clone().unwrap_or_else(|| Threshold::usual(chance))
+    }
+
+    pub fn load(&self, source: &Source, chance: &Chance) -> targetset::Result<Thresholds> {
+        self.rule(chance).load(source, self.default_threshold.as_ref(), chance)
     }
 }
 
@@ -57,12 +69,17 @@ impl ThresholdArgs {
 pub struct Threshold(String);
 
 impl Threshold {
+    /// That of the model, or else `majority`.
+    pub fn usual(chance: &Chance) -> Threshold {
+        Threshold(chance.model.map(|model| model.rule()).unwrap_or_default().to_string())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
     pub fn file(&self) -> Option<&Path> {
-        self.0.strip_prefix("file:").map(Path::new)
+        path_in(&self.0).map(Path::new)
     }
 
     /// Whether it keeps a value for each node, and so takes memory.
@@ -70,20 +87,28 @@ impl Threshold {
         self.file().is_some() || matches!(self.0.parse(), Ok(Rule::Random(_)))
     }
 
-    pub fn load(&self, source: &Source, default: Option<&Rule>) -> targetset::Result<Thresholds> {
+    pub fn load(&self, source: &Source, default: Option<&Rule>, chance: &Chance) -> targetset::Result<Thresholds> {
         if matches!(self.0.parse(), Ok(Rule::Degree | Rule::Slack(_))) {
             source.warn_of_self_loops(&self.0);
         }
-        Thresholds::parse(&source.graph, &self.0, default.filter(|_| self.file().is_some()), &source.context)
+        let counts_edges = chance.transmit == Some(Transmit::Weights);
+        let unweighted = counts_edges.then(|| source.graph.unweighted()).transpose()?;
+        let graph = unweighted.as_ref().unwrap_or(&source.graph);
+        Thresholds::parse(graph, &self.0, default.filter(|_| self.file().is_some()), &source.context)
     }
+}
+
+/// The path in a rule that names a file.
+pub fn path_in(rule: &str) -> Option<&str> {
+    rule.strip_prefix("file:").or(rule.strip_prefix("shares:"))
 }
 
 impl std::str::FromStr for Threshold {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Threshold, String> {
-        match text.strip_prefix("file:") {
-            Some("") => Err("name the file, as in file:thresholds.csv".to_owned()),
+        match path_in(text) {
+            Some("") => Err(format!("name the file, as in {text}thresholds.csv")),
             Some(_) => Ok(Threshold(text.to_owned())),
             None => text.parse::<Rule>().map(|rule| Threshold(rule.to_string())).map_err(|e| e.to_string()),
         }

@@ -76,10 +76,13 @@ const NODES: &[&str] = &[
 ];
 
 /// Names for each `Quantity`, the likeliest first.
-const AMOUNTS: [&[&str]; 3] = [
+const AMOUNTS: [&[&str]; 6] = [
     &["threshold", "thresholds", "thresh", "thr", "theta", "t", "tv"],
     &["cost", "costs", "price"],
     &["value", "values", "worth", "benefit", "profit"],
+    &["accept", "acceptance", "chance", "probability"],
+    &["share", "shares", "fraction", "low"],
+    &["high"],
 ];
 
 /// Names for a column that says which rows are seeds, besides those with `seed` in them.
@@ -161,7 +164,7 @@ pub(super) fn is_role(name: &str) -> bool {
 /// Whether this is a word that names a column more often than a node.
 pub(in crate::input) fn is_heading(name: &str) -> bool {
     let squashed = squash(name);
-    let words = ROLES.as_flattened().iter().chain(ATTRIBUTES).chain(AMOUNTS[1..].iter().copied().flatten());
+    let words = ROLES.as_flattened().iter().chain(ATTRIBUTES).chain(AMOUNTS[1..3].iter().copied().flatten());
     node_rank(name).is_some() || is_role(name) || words.into_iter().any(|&word| word == squashed)
 }
 
@@ -279,10 +282,23 @@ pub(crate) enum Quantity {
     Threshold,
     Cost,
     Value,
+    /// The chance that a seed takes part.
+    Chance,
+    /// The share of its sources that a node needs, or the low end of its range.
+    Share,
+    /// The high end of that range.
+    High,
+}
+
+impl Quantity {
+    /// Whether it goes from 0 to 1.
+    pub(crate) fn is_fraction(self) -> bool {
+        matches!(self, Quantity::Chance | Quantity::Share | Quantity::High)
+    }
 }
 
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["threshold", "cost", "value"][*self as usize])
+        f.write_str(["threshold", "cost", "value", "accept", "share", "high"][*self as usize])
     }
 }

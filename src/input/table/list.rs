@@ -1,5 +1,6 @@
 //! Tables with one node a row: seeds, further nodes, thresholds, costs and values.
 
+use super::headings::squash;
 use super::list_layout::{Choice, Find, Guess, KNOWN_COLUMNS, KNOWN_ROWS, Known, ListKind, delimiter, flag};
 use super::number::{Decimals, is_number};
 use super::rows::{BLANKS, Dialect, Row, for_each_row, shown};
@@ -26,6 +27,8 @@ pub(crate) struct List<'a> {
     table: Table<'a>,
     dialect: Dialect,
     reader: RowReader,
+    /// The name of the column of amounts, in lower case, if it has one.
+    pub(crate) amount_name: String,
     /// The doubtful guesses, each with its remedy.
     pub(crate) warnings: Vec<String>,
 }
@@ -72,6 +75,7 @@ impl<'a> List<'a> {
             names.insert(0, String::new());
         }
         let mut choice = guess.columns(data, &names)?;
+        let amount_name = choice.other.and_then(|column| names.get(column)).map_or(String::new(), |name| squash(name));
         let decimals =
             Decimals::new(data.iter().filter_map(|row| Some(row.cell(choice.other?))), dialect.delimiter);
         let mut spelling = spelling(data, &[choice.label], dialect.delimiter, &table);
@@ -80,7 +84,7 @@ impl<'a> List<'a> {
         table.text.skip(start);
         table.project([&mut choice.label].into_iter().chain(&mut choice.other).collect(), context)?;
         let reader = RowReader { kind, spelling, choice, decimals, dense: table.names.is_some() };
-        Ok(List { table, dialect, reader, warnings })
+        Ok(List { table, dialect, reader, amount_name, warnings })
     }
 
     pub(crate) fn name(&self) -> &str {

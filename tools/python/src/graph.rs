@@ -44,6 +44,10 @@ impl Graph {
         detached(py, || self.0.save(path, compress, force, &context.inner))
     }
 
+    fn unweighted(&self) -> PyResult<Graph> {
+        self.0.unweighted().map(Graph).map_err(crate::error::exception)
+    }
+
     #[getter]
     fn nodes(&self) -> u32 {
         self.0.nodes()

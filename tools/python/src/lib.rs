@@ -3,6 +3,7 @@
 //! Every long call releases the GIL. Arrays cross as bytes, in the machine's byte order: a copy is
 //! cheap beside the work, and another thread cannot change it.
 
+mod activation;
 mod builder;
 mod context;
 mod error;
@@ -14,6 +15,8 @@ mod values;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::activation::Activation;
+    #[pymodule_export]
     use crate::builder::Builder;
     #[pymodule_export]
     use crate::context::Context;
@@ -22,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]
-    use crate::problem::{Activation, Problem, SolveOptions};
+    use crate::problem::{Problem, SolveOptions};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict};
-use targetset::{Amount, Amounts, Goal, Rule, Thresholds};
+use pyo3::types::PyDict;
+use targetset::{Accept, Amounts, Goal, Rule, Shares, Thresholds};
 
+use crate::activation::{Activation, Process, estimate_fields};
 use crate::builder::amounts;
 use crate::context::Context;
 use crate::error::{detached, exception, parse};
@@ -16,7 +17,7 @@ use crate::values::{Number, from_words, to_words, with_keywords};
 /// One amount for each node, in the form that [`amounts`] takes.
 type Array = (String, Vec<u8>);
 
-/// Costs or values.
+/// Costs, values or chances.
 #[derive(FromPyObject)]
 pub enum Column {
     /// The text of the flag, and the amount for the nodes that a file leaves out.
@@ -33,13 +34,14 @@ impl SolveOptions {
     #[new]
     fn new(
         algorithm: &str,
-        improve: Option<f64>,
-        time_limit: Option<f64>,
+        times: (Option<f64>, Option<f64>),
         bound: bool,
+        epsilon: Option<&str>,
         has_start: bool,
         seed: u64,
         trace: bool,
     ) -> PyResult<SolveOptions> {
+        let (improve, time_limit) = times;
         let mut options = targetset::SolveOptions::default();
         options.algorithm = algorithm.parse().map_err(exception)?;
         options.improve = improve.map(|seconds| duration("improve", seconds)).transpose()?;
@@ -49,6 +51,8 @@ impl SolveOptions {
         options.seed = seed;
         options.trace = trace;
         options.check().map_err(exception)?;
+        // This one is checked with the goal.
+        options.epsilon = parse(epsilon)?;
         Ok(SolveOptions(options))
     }
 }
@@ -82,24 +86,65 @@ impl Problem {
         Ok(Problem { graph, thresholds, goal: Goal::default() })
     }
 
-    /// With a threshold for each node, in node order. The `unset` nodes take the `default` rule's.
+    /// With a threshold for each node, in node order. With `highs`, these are the low ends of ranges of
+    /// shares. The `unset` nodes take the `default` rule's.
     #[staticmethod]
     fn from_values(
         py: Python<'_>,
         graph: Py<Graph>,
         values: Array,
+        highs: Option<Array>,
         unset: &[u8],
         default: Option<&str>,
         context: &Context,
     ) -> PyResult<Problem> {
-        let (inner, default) = (&graph.get().0, parse::<Rule>(default)?);
+        let inner = &graph.get().0;
+        let default = parse::<Rule>(default)?;
         let thresholds = detached(py, || {
-            let values = amounts(&values.0, &values.1)?;
-            let mut values: Vec<Option<Amount>> = values.into_iter().map(Some).collect();
+            let mut values: Vec<_> = amounts(&values.0, &values.1)?.into_iter().map(Some).collect();
             to_words(unset).into_iter().for_each(|node| values[node as usize] = None);
-            Thresholds::from_amounts(inner, values.into_iter(), default.as_ref(), &context.inner)
+            let Some(highs) = highs else {
+                return Thresholds::from_amounts(inner, values.into_iter(), default.as_ref(), &context.inner);
+            };
+            let ends = values.into_iter().zip(amounts(&highs.0, &highs.1)?);
+            let shares = ends.map(|(low, high)| low.map(|low| Shares::new(low.try_into()?, high.try_into()?)).transpose());
+            let shares = shares.collect::<targetset::Result<Vec<_>>>()?;
+            Thresholds::from_shares(inner, shares.into_iter(), default.as_ref(), &context.inner)
         })?;
         Ok(Problem { graph, thresholds, goal: Goal::default() })
+    }
+
+    /// The thresholds of a model, as a rule.
+    #[staticmethod]
+    fn rule_of(model: &str) -> PyResult<String> {
+        Ok(model.parse::<targetset::Model>().map_err(exception)?.rule().to_string())
+    }
+
+    /// This problem on `graph`, with a model and a rule for the edges, and with a chance for the seeds.
+    fn with_chance(
+        &self,
+        py: Python<'_>,
+        graph: Py<Graph>,
+        rules: (Option<String>, Option<String>),
+        accept: Option<Column>,
+        settings: (Option<bool>, Option<u32>),
+        context: &Context,
+    ) -> PyResult<Problem> {
+        let mut goal = self.goal.clone();
+        goal.chance.model = parse(rules.0.as_deref())?;
+        goal.chance.transmit = parse(rules.1.as_deref())?;
+        (goal.chance.spontaneous, goal.chance.scenarios) = settings;
+        let inner = &graph.get().0;
+        let read = |column| match column {
+            Column::Rule(rule, default) => {
+                Accept::parse(inner, &rule, default.as_deref().map(str::parse).transpose()?, &context.inner)
+            }
+            Column::Array((kind, values)) => {
+                Amounts::from_amounts(inner, amounts(&kind, &values)?.into_iter(), &context.inner).map(Accept::ByNode)
+            }
+        };
+        goal.chance.accept = detached(py, || accept.map(read).transpose())?;
+        Ok(Problem { graph, thresholds: self.thresholds.clone(), goal })
     }
 
     /// This problem with costs and values, included and excluded nodes, and a deadline, cover and budget.
@@ -111,7 +156,7 @@ impl Problem {
         aims: (Option<u32>, Option<String>, Option<String>),
         context: &Context,
     ) -> PyResult<Problem> {
-        let (graph, context, mut goal) = (&self.graph.get().0, &context.inner, Goal::default());
+        let (graph, context, mut goal) = (&self.graph.get().0, &context.inner, self.goal.clone());
         (goal.include, goal.exclude) = (to_words(&roles.0), to_words(&roles.1));
         (goal.within, goal.cover, goal.budget) =
             (aims.0, parse(aims.1.as_deref())?, parse(aims.2.as_deref())?);
@@ -155,7 +200,15 @@ impl Problem {
         fields.set_item("trace", trace)?;
         fields.set_item("optimal", solution.optimal)?;
         fields.set_item("cost", Number::from(solution.cost))?;
-        fields.set_item("active", solution.active)?;
+        match &solution.estimate {
+            Some(estimate) => {
+                fields.set_item("active", estimate.active)?;
+                fields.set_item("estimate", estimate_fields(py, estimate)?)?;
+            }
+            None => fields.set_item("active", solution.active)?,
+        }
+        fields.set_item("stress", solution.stress.map(|stress| (stress.accept, stress.mean, stress.scenarios)))?;
+        fields.set_item("confidence", solution.confidence)?;
         fields.set_item("value", Number::from(solution.value))?;
         fields.set_item("total_value", Number::from(solution.total_value))?;
         fields.set_item("lower_bound", solution.cost_bound.map(Number::from))?;
@@ -170,41 +223,18 @@ impl Problem {
         Ok(fields)
     }
 
-    fn verify(&self, py: Python<'_>, seeds: &[u8], context: &Context) -> PyResult<Activation> {
+    fn verify(&self, py: Python<'_>, seeds: &[u8], seed: u64, context: &Context) -> PyResult<Activation> {
+        let Problem { thresholds, goal, .. } = self;
         let graph = &self.graph.get().0;
-        detached(py, || {
-            targetset::verify_goal(graph, &self.thresholds, &self.goal, &to_words(seeds), &context.inner)
-        })
-        .map(Activation)
-    }
-}
-
-#[pyclass(frozen, module = "targetset._native")]
-pub struct Activation(targetset::Activation);
-
-#[pymethods]
-impl Activation {
-    /// The fields of the Python class `Activation`.
-    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (fields, activation) = (PyDict::new(py), &self.0);
-        fields.set_item("is_target_set", activation.is_target_set())?;
-        fields.set_item("meets_goal", activation.meets_goal())?;
-        fields.set_item("size", activation.size())?;
-        fields.set_item("active", activation.active())?;
-        fields.set_item("rounds", activation.rounds())?;
-        fields.set_item("cost", Number::from(activation.cost()))?;
-        fields.set_item("value", Number::from(activation.value()))?;
-        fields.set_item("total_value", Number::from(activation.total_value()))?;
-        Ok(fields)
-    }
-
-    fn inactive<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        from_words(py, self.0.inactive())
-    }
-
-    /// The active nodes, and the round of each.
-    fn order<'py>(&self, py: Python<'py>) -> (Bound<'py, PyBytes>, Bound<'py, PyBytes>) {
-        let rounds = (0..=self.0.rounds()).flat_map(|round| self.0.round(round).iter().map(move |_| round));
-        (from_words(py, self.0.order().iter().copied()), from_words(py, rounds))
+        let seeds = &to_words(seeds);
+        let process = detached(py, || {
+            if thresholds.is_uncertain() || goal.chance.is_uncertain() {
+                let simulation = targetset::simulate(graph, thresholds, goal, seeds, seed, &context.inner)?;
+                Ok(Process::Uncertain(simulation, graph.nodes()))
+            } else {
+                targetset::verify_goal(graph, thresholds, goal, seeds, &context.inner).map(Process::Certain)
+            }
+        });
+        process.map(Activation)
     }
 }

@@ -16,15 +16,19 @@ from ._api import convert, open, solve, verify
 from ._call import Progress
 from ._graph import Graph
 from ._native import VERSION as __version__
-from ._results import Activation, Conversion, Interrupted, Solution
+from ._problem import Shares
+from ._results import Activation, Conversion, Estimate, Interrupted, Solution, Stress
 
 __all__ = [
     "Activation",
     "Conversion",
+    "Estimate",
     "Graph",
     "Interrupted",
     "Progress",
+    "Shares",
     "Solution",
+    "Stress",
     "__version__",
     "convert",
     "open",

@@ -14,7 +14,7 @@ from ._edges import Columns
 from ._graph import Graph, Reading, load, reported, source_files
 from ._labels import NativeLabels, words
 from ._problem import Amounts, Goal, Number, Seeds, Threshold, pose, require_spelling, seed_nodes
-from ._results import Activation, Conversion, Interrupted, Solution
+from ._results import Activation, Conversion, Estimate, Interrupted, Solution, Stress
 from ._weights import Weights
 
 if TYPE_CHECKING:
@@ -51,6 +51,12 @@ class ProblemOptions(Options, total=False):
     within: int | None
     cover: Number | str | None
     budget: Number | str | None
+    model: str | None
+    accept: Amounts | Number | None
+    default_accept: Number | None
+    transmit: Number | str | None
+    spontaneous: bool | None
+    scenarios: int | None
 
 
 def _split_problem(options: ProblemOptions) -> tuple[Goal, Reading, Call]:
@@ -131,7 +137,7 @@ def convert(
 
 def solve(
     graph: Any,
-    threshold: Threshold = "majority",
+    threshold: Threshold | None = None,
     *,
     default_threshold: str | None = None,
     algorithm: str | None = None,
@@ -139,6 +145,7 @@ def solve(
     bound: bool = False,
     start: Seeds | None = None,
     time_limit: float | None = None,
+    epsilon: Number | None = None,
     seed: int = 0,
     trace: bool = False,
     **options: Unpack[ProblemOptions],
@@ -147,9 +154,10 @@ def solve(
 
     Args:
         graph, options: An open graph, or as for `open`.
-        threshold: A rule ("majority", "const:T", "fraction:P", "degree", "slack:K", "random:SEED"
-            or "file:PATH"), a number T for "const:T", a mapping from labels, or an array in the
-            order of `Graph.labels()`.
+        threshold: A rule ("majority", "const:T", "fraction:P", "degree", "slack:K", "random:SEED",
+            "uniform:LOW-HIGH", "file:PATH" or "shares:PATH"), a number T for "const:T", a mapping from
+            labels, an array in the order of `Graph.labels()`, or `Shares`. The default is "majority", or
+            that of `model`.
         default_threshold: The rule for the nodes that a mapping or a file leaves out.
         costs, values: What a seed costs and an active node is worth: "unit", "file:PATH", for costs
             "degree", a mapping, a series, an array, or the name of a NetworkX or igraph node attribute.
@@ -164,17 +172,25 @@ def solve(
         bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
         start: Seeds to continue from, repaired if need be: a solution, labels, or the path of a seed list.
         time_limit: Seconds after which "auto" or "exact" returns its best set. It may end sooner.
-        seed: The seed of the search's random choices.
+        model: "lt" for the linear threshold model, or "ic" for independent cascade.
+        accept: The chance that a seed takes part: a number, or one for each node as for `costs`.
+        default_accept: The chance for the nodes that `accept` leaves out.
+        transmit: The chance that an edge carries influence: a number, "degree" or "weights".
+        spontaneous: Whether a node of threshold 0 turns active by itself, as it does without a `model`.
+        scenarios: How many scenarios the estimate takes. With chance, `cover` and `budget` are about the
+            expected value, and one of them is needed.
+        epsilon: With a `model` and a `budget`, stops once 1 - 1/e - epsilon of the optimum is certified.
+        seed: The seed of the search's random choices, and of the scenarios.
         trace: Records the steps of "tss".
 
     Raises:
         Interrupted: On Ctrl-C during a search. It is a `KeyboardInterrupt` with the best set so far.
     """
-    if not 0 <= operator.index(seed) < 2**64:
-        raise ValueError(f"`seed` is {seed}; give a whole number from 0 to 2**64 - 1")
+    _check_seed(seed)
     if algorithm is None:
         algorithm = "tss" if trace else "auto"
-    how = _native.SolveOptions(algorithm, improve, time_limit, bound, start is not None, seed, trace)
+    accuracy = None if epsilon is None else str(epsilon)
+    how = _native.SolveOptions(algorithm, (improve, time_limit), bound, accuracy, start is not None, seed, trace)
     goal, reading, call = _split_problem(options)
     labels = load(graph, reading, call)._labels
     problem = pose(graph, labels, threshold, default_threshold, goal, call)
@@ -186,32 +202,46 @@ def solve(
     return _solution(call.run(lambda context: problem.solve(how, nodes, context), interrupted), labels, call)
 
 
+def _check_seed(seed: int) -> None:
+    if not 0 <= operator.index(seed) < 2**64:
+        raise ValueError(f"`seed` is {seed}; give a whole number from 0 to 2**64 - 1")
+
+
+def _with_estimate(found: dict[str, Any]) -> dict[str, Any]:
+    return {**found, "estimate": Estimate(**found["estimate"])} if "estimate" in found else found
+
+
 def _solution(found: dict[str, Any], labels: NativeLabels, call: Call) -> Solution:
     seeds, trace = labels.of(words(found.pop("seeds")), call), found.pop("trace")
     if trace is not None:
         nodes, cases = trace
         trace = list(zip(labels.of(words(nodes), call), cases, strict=True))
-    return Solution(seeds=seeds, size=len(seeds), trace=trace, **found)
+    stress = found.pop("stress")
+    return Solution(seeds=seeds, size=len(seeds), trace=trace, stress=stress and Stress(*stress), **_with_estimate(found))
 
 
 def verify(
     graph: Any,
     seeds: Seeds,
-    threshold: Threshold = "majority",
+    threshold: Threshold | None = None,
     *,
     default_threshold: str | None = None,
+    seed: int = 0,
     **options: Unpack[ProblemOptions],
 ) -> Activation:
     """Runs the activation process from `seeds`. The result is true if they meet the goal.
 
+    If anything is left to chance, it runs in many scenarios, and the result has an `estimate`.
+
     Args:
         graph, options: An open graph, or as for `open`.
         seeds: A solution, labels, or the path of a seed list.
-        threshold, default_threshold, and the costs and goals: As for `solve`.
+        threshold, default_threshold, seed, the costs, the goals and chance: As for `solve`.
     """
+    _check_seed(seed)
     goal, reading, call = _split_problem(options)
     labels = load(graph, reading, call)._labels
     problem = pose(graph, labels, threshold, default_threshold, goal, call)
     nodes = seed_nodes(labels, seeds, "`seeds`", call)
-    process = call.run(lambda context: problem.verify(nodes, context))
-    return Activation(nodes=labels.graph.nodes, _process=process, _labels=labels, **process.fields())
+    process = call.run(lambda context: problem.verify(nodes, seed, context))
+    return Activation(nodes=labels.graph.nodes, _process=process, _labels=labels, **_with_estimate(process.fields()))

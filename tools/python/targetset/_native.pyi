@@ -47,6 +47,7 @@ class Graph:
     @staticmethod
     def read(inputs: list[str], options: ReadOptions, context: Context) -> tuple[Graph, dict[str, Any]]: ...
     def save(self, path: str, compress: bool, force: bool, context: Context) -> int: ...
+    def unweighted(self) -> Graph: ...
     @property
     def nodes(self) -> int: ...
     @property
@@ -77,9 +78,9 @@ class SolveOptions:
     def __new__(
         cls,
         algorithm: str,
-        improve: float | None,
-        time_limit: float | None,
+        times: tuple[float | None, float | None],
         bound: bool,
+        epsilon: str | None,
         has_start: bool,
         seed: int,
         trace: bool,
@@ -91,7 +92,22 @@ class Problem:
     def from_text(graph: Graph, text: str, default: str | None, context: Context) -> Problem: ...
     @staticmethod
     def from_values(
-        graph: Graph, values: tuple[str, bytes], unset: bytes, default: str | None, context: Context
+        graph: Graph,
+        values: tuple[str, bytes],
+        highs: tuple[str, bytes] | None,
+        unset: bytes,
+        default: str | None,
+        context: Context,
+    ) -> Problem: ...
+    @staticmethod
+    def rule_of(model: str) -> str: ...
+    def with_chance(
+        self,
+        graph: Graph,
+        rules: tuple[str | None, str | None],
+        accept: tuple[str, str | bytes | None] | None,
+        settings: tuple[bool | None, int | None],
+        context: Context,
     ) -> Problem: ...
     def with_goal(
         self,
@@ -101,13 +117,14 @@ class Problem:
         context: Context,
     ) -> Problem: ...
     def solve(self, options: SolveOptions, start: bytes | None, context: Context) -> dict[str, Any]: ...
-    def verify(self, seeds: bytes, context: Context) -> Activation: ...
+    def verify(self, seeds: bytes, seed: int, context: Context) -> Activation: ...
 
 @final
 class Activation:
     def fields(self) -> dict[str, Any]: ...
     def inactive(self) -> bytes: ...
     def order(self) -> tuple[bytes, bytes]: ...
+    def chances(self) -> list[float]: ...
 
 def is_graph_file(path: str) -> bool: ...
 def convert(

@@ -22,14 +22,28 @@ from ._results import Solution
 from ._weights import as_array, encoded
 
 Number = float | Decimal | Fraction
-Threshold = str | Number | Mapping[Any, Number] | ArrayLike
 Amounts = str | Mapping[Any, Number] | ArrayLike
 Seeds = Solution | AnyPath | Iterable[Any]
 
 
+@dataclass(frozen=True)
+class Shares:
+    """Thresholds as the share of its neighbours that each node needs.
+
+    Each end is a mapping, a series, an array, or the name of a NetworkX or igraph node attribute.
+    Without `high` the shares are certain. With it, each is drawn from its range in each scenario.
+    """
+
+    low: Amounts
+    high: Amounts | None = None
+
+
+Threshold = Amounts | Number | Shares
+
+
 @dataclass(kw_only=True)
 class Goal:
-    """The keywords that say what seeds cost, whom they must reach, and how soon."""
+    """The keywords that say what seeds cost, whom they must reach, how soon, and what is uncertain."""
 
     costs: Amounts | None = None
     values: Amounts | None = None
@@ -40,16 +54,30 @@ class Goal:
     within: int | None = None
     cover: Number | str | None = None
     budget: Number | str | None = None
+    model: str | None = None
+    accept: Amounts | Number | None = None
+    default_accept: Number | None = None
+    transmit: Number | str | None = None
+    spontaneous: bool | None = None
+    scenarios: int | None = None
 
 
 def pose(
-    source: Any, labels: NativeLabels, threshold: Threshold, default: str | None, goal: Goal, call: Call
+    source: Any, labels: NativeLabels, threshold: Threshold | None, default: str | None, goal: Goal, call: Call
 ) -> _native.Problem:
     """`source` is the graph as the caller gave it, which may have node attributes."""
-    problem = _with_thresholds(labels, threshold, default, call)
+    if threshold is None:
+        threshold = "majority" if goal.model is None else _native.Problem.rule_of(goal.model)
+    counts_edges = str(goal.transmit).strip().lower() == "weights"
+    counted = labels.graph.unweighted() if counts_edges else labels.graph
+    if isinstance(threshold, Shares):
+        problem = _with_shares(source, labels, counted, threshold, default, call)
+    else:
+        problem = _with_thresholds(labels, counted, threshold, default, call)
+    problem = _with_chance(source, labels, problem, goal, call)
     columns = (
-        _column(source, labels, "cost", goal.costs, goal.default_cost, call),
-        _column(source, labels, "value", goal.values, goal.default_value, call),
+        _column(source, labels, ("costs", "default_cost"), goal.costs, goal.default_cost, call),
+        _column(source, labels, ("values", "default_value"), goal.values, goal.default_value, call),
     )
     roles = (
         b"" if goal.include is None else seed_nodes(labels, goal.include, "`include`", call),
@@ -68,10 +96,41 @@ def _text(amount: Any) -> str | None:
     return None if amount is None else str(amount)
 
 
-def _with_thresholds(
-    labels: NativeLabels, threshold: Threshold, default: str | None, call: Call
+def _with_chance(source: Any, labels: NativeLabels, problem: _native.Problem, goal: Goal, call: Call) -> _native.Problem:
+    accept: tuple[str, str | bytes | None] | None = None
+    if isinstance(goal.accept, numbers.Real | Decimal):
+        accept = str(goal.accept), _text(goal.default_accept)
+    elif goal.accept is not None:
+        accept = _column(source, labels, ("accept", "default_accept"), goal.accept, goal.default_accept, call)
+    elif goal.default_accept is not None:
+        raise ValueError("`default_accept` fills the gaps in `accept`, and there is none; pass it as `accept`")
+    if goal.scenarios is not None and not 2 <= operator.index(goal.scenarios) < 2**32:
+        raise ValueError(f"`scenarios` is {goal.scenarios}; give a whole number from 2")
+    spontaneous: Any = goal.spontaneous
+    spontaneous = {"yes": True, "no": False}.get(spontaneous, spontaneous)
+    rules = (goal.model, None if goal.transmit is None else str(goal.transmit))
+    settings = (spontaneous, goal.scenarios)
+    return call.run(lambda context: problem.with_chance(labels.graph, rules, accept, settings, context))
+
+
+def _with_shares(
+    source: Any, labels: NativeLabels, graph: _native.Graph, shares: Shares, default: str | None, call: Call
 ) -> _native.Problem:
-    graph = labels.graph
+    def by_node(given: Any) -> tuple[NDArray[Any], Nodes]:
+        attribute = _attribute(source, labels, given, call) if isinstance(given, str) else None
+        return _by_node(labels, "share", attribute or given, "default_threshold", default is not None, call)
+
+    lows, unset = by_node(shares.low)
+    highs, unset_highs = (lows, unset) if shares.high is None else by_node(shares.high)
+    if not np.array_equal(unset, unset_highs):
+        raise ValueError("some nodes have only one of `low` and `high`; give both for each")
+    ends = encoded(lows), encoded(highs)
+    return call.run(lambda context: _native.Problem.from_values(graph, *ends, unset.tobytes(), default, context))
+
+
+def _with_thresholds(
+    labels: NativeLabels, graph: _native.Graph, threshold: Amounts | Number, default: str | None, call: Call
+) -> _native.Problem:
     if isinstance(threshold, numbers.Real | Decimal) and not isinstance(threshold, bool):
         if not graph.weighted and threshold != int(threshold):
             raise ValueError(
@@ -81,35 +140,36 @@ def _with_thresholds(
         threshold = f"const:{_text(threshold)}"
     if isinstance(threshold, str):
         rule = threshold
-        if rule.strip().lower().startswith("file:"):
+        if rule.strip().lower().startswith(("file:", "shares:")):
             require_spelling(labels, "give the thresholds as a mapping")
         return call.run(lambda context: _native.Problem.from_text(graph, rule, default, context))
     values, unset = _by_node(labels, "threshold", threshold, "default_threshold", default is not None, call)
     if not graph.weighted and (wrong := values.astype(np.float64) % 1 != 0).any():
         raise ValueError(
             f"`threshold` holds {values[wrong.argmax()]:g}; give whole numbers of neighbours from 0, "
-            'or for a share of them a rule such as "fraction:0.3"'
+            'or for shares of them `targetset.Shares(...)` or a rule such as "fraction:0.3"'
         )
     return call.run(
-        lambda context: _native.Problem.from_values(graph, encoded(values), unset.tobytes(), default, context)
+        lambda context: _native.Problem.from_values(graph, encoded(values), None, unset.tobytes(), default, context)
     )
 
 
 def _column(
-    source: Any, labels: NativeLabels, name: str, given: Any, default: Any, call: Call
+    source: Any, labels: NativeLabels, names: tuple[str, str], given: Any, default: Any, call: Call
 ) -> tuple[str, str | None] | tuple[str, bytes]:
-    """A rule and its default, or one amount for each node."""
+    """A rule and its default, or one amount for each node. `names` are the keywords of the two."""
+    name, default_name = names
     given = "unit" if given is None else given
     if isinstance(given, str):
         if given.startswith("file:"):
-            require_spelling(labels, f"give the {name}s as a mapping")
+            require_spelling(labels, f"give `{name}` as a mapping")
         attribute = (
             None if given == "unit" or given.startswith("file:") else _attribute(source, labels, given, call)
         )
         if attribute is None:
             return given, _text(default)
         given = attribute
-    values, unset = _by_node(labels, f"{name}s", given, f"default_{name}", default is not None, call)
+    values, unset = _by_node(labels, name, given, default_name, default is not None, call)
     if len(unset):
         values = values.astype(str).astype(object)
         values[unset] = _text(default)

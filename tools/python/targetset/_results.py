@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from . import _native
 from ._call import Call
 from ._labels import NativeLabels, words
@@ -30,6 +32,29 @@ class Conversion:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """The value that a set of seeds reaches, over random scenarios."""
+
+    mean: float
+    error: float
+    """The standard error of the mean."""
+    p05: float
+    """The value that only one scenario in twenty falls below."""
+    p50: float
+    p95: float
+    scenarios: int
+
+
+@dataclass(frozen=True)
+class Stress:
+    """The `mean` value that a set reaches if each seed takes part only with the chance `accept`."""
+
+    accept: float
+    mean: float
+    scenarios: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Solution:
     """A set that has passed an independent check, and what is known about it."""
 
@@ -38,8 +63,8 @@ class Solution:
     size: int
     cost: float = 0
     """What the seeds cost. This and the other amounts are `int` where they are whole."""
-    active: int = 0
-    """The nodes that are active by the deadline, seeds included."""
+    active: float = 0
+    """The nodes that are active by the deadline, seeds included. With chance, this and `value` are means."""
     value: float = 0
     total_value: float = 0
     optimal: bool
@@ -52,6 +77,12 @@ class Solution:
     """With `bound=True`, the paper's bound (Theorem 2) on the size of the `tss` set."""
     older_upper_bound: int | None
     """With `bound=True`, the bound of the paper's Remark 1."""
+    confidence: float | None = None
+    """With chance, a bound is about expected values, and holds with this probability."""
+    estimate: Estimate | None = None
+    """With chance, the value that is reached, from scenarios that had no part in choosing the seeds."""
+    stress: Stress | None = field(default=None, compare=False)
+    """From "auto" without chance, what is left if a few seeds decline."""
     algorithm: str
     methods: list[str]
     """The methods that ran, in order."""
@@ -87,10 +118,12 @@ class Activation:
     nodes: int
     size: int
     """The number of distinct seeds."""
-    active: int
-    """The number of nodes that are active by the deadline, seeds included."""
+    active: float
+    """The nodes that are active by the deadline, seeds included. With chance, this and `value` are means."""
     rounds: int
     """The last round in which a node turned active."""
+    estimate: Estimate | None = None
+    """With chance, the value that is reached over the scenarios."""
     _process: _native.Activation = field(repr=False, compare=False)
     _labels: NativeLabels = field(repr=False, compare=False)
 
@@ -98,10 +131,15 @@ class Activation:
         return self.meets_goal
 
     def inactive(self) -> list[Any]:
-        """The labels of the nodes that stay inactive, by falling degree."""
+        """The labels of the nodes that never turn active, by falling degree."""
         return self._labels.of(words(self._process.inactive()), Call())
 
     def activation_rounds(self) -> dict[Any, int]:
         """The round in which each active node turned active. The seeds have round 0."""
         nodes, rounds = map(words, self._process.order())
         return dict(zip(self._labels.of(nodes, Call()), rounds.tolist(), strict=True))
+
+    def chances(self) -> dict[Any, float]:
+        """For each node, the share of the scenarios in which it is active by the deadline."""
+        labels = self._labels.of(np.arange(self.nodes, dtype=np.uint32), Call())
+        return dict(zip(labels, self._process.chances(), strict=True))

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::time::Instant;
 
-use targetset::{Activation, Algorithm, Amounts, Goal, Node, Thresholds, Unit, verify_goal};
+use targetset::{Algorithm, Amounts, Goal, Node, Solution, SolveOptions, Thresholds, Unit, simulate, verify_goal};
 
 use super::runs::{Plan, Run};
 use crate::common::console::Console;
@@ -62,7 +62,7 @@ impl Axis {
 impl Curve {
     pub fn run<'a>(&'a self, plan: &'a Plan, source: &Source, console: &Console) -> Outcome<Vec<Run<'a>>> {
         let (graph, threshold) = (&source.graph, &plan.thresholds[0]);
-        let thresholds = threshold.load(source, plan.default_threshold.as_ref())?;
+        let thresholds = threshold.load(source, plan.default_threshold.as_ref(), &plan.goal.chance)?;
         let ranking = ranking(source, &plan.goal);
         let context = source.context_holding(2 * ranking.len()).with_progress(|_| {});
         let mut points: Vec<_> = self.points.iter().collect();
@@ -83,11 +83,8 @@ impl Curve {
                 *start = Some(solution.seeds);
             }
             let started = Instant::now();
-            let usual = baseline(source, &thresholds, &options.goal, &ranking)?;
-            let (size, cost, active, value) =
-                (usual.size().into(), usual.cost(), usual.active(), usual.value());
-            let (method, point, time) = (HIGHEST_DEGREE, Some(point), started.elapsed());
-            runs.push(Run { threshold, point, method, size, cost, active, value, optimal: false, time });
+            let usual = Run::of(threshold, Algorithm::Auto, &baseline(source, &thresholds, &options, &ranking)?);
+            runs.push(Run { method: HIGHEST_DEGREE, point: Some(point), time: started.elapsed(), ..usual });
         }
         runs.sort_by(|a, b| {
             a.point.map_or(0.0, |point| point.1).total_cmp(&b.point.map_or(0.0, |point| point.1))
@@ -106,16 +103,39 @@ fn ranking(source: &Source, goal: &Goal) -> Vec<Node> {
 }
 
 /// The longest start of `ranking` that keeps to a budget, or else the shortest that meets the goal.
-fn baseline(source: &Source, thresholds: &Thresholds, goal: &Goal, ranking: &[Node]) -> Outcome<Activation> {
-    let context = source.context_holding(ranking.len()).with_progress(|_| {});
-    let check = |count: usize| verify_goal(&source.graph, thresholds, goal, &ranking[..count], &context);
+fn baseline(source: &Source, thresholds: &Thresholds, options: &SolveOptions, ranking: &[Node]) -> Outcome<Solution> {
+    let goal = &options.goal;
+    let check = |count: usize| check(source, thresholds, options, &ranking[..count]);
     let (fewest, most) = (goal.include.len(), ranking.len());
     let (mut good, mut bad) = if goal.budget.is_some() { (fewest, most + 1) } else { (most + 1, fewest) };
     // `bad` and `good` count one more where there is no budget, so that neither is below 0.
     let less = usize::from(goal.budget.is_none());
     while good.abs_diff(bad) > 1 {
         let middle = good.midpoint(bad);
-        *if check(middle - less)?.meets_goal() { &mut good } else { &mut bad } = middle;
+        *if check(middle - less)?.1 { &mut good } else { &mut bad } = middle;
     }
-    Ok(check(good - less)?)
+    Ok(check(good - less)?.0)
+}
+
+/// What these `seeds` cost and reach, and whether they meet the goal.
+fn check(source: &Source, thresholds: &Thresholds, options: &SolveOptions, seeds: &[Node]) -> Outcome<(Solution, bool)> {
+    let context = &source.context_holding(source.graph.nodes() as usize).with_progress(|_| {});
+    let goal = &options.goal;
+    let mut solution = Solution::default();
+    let meets_goal = if thresholds.is_uncertain() || goal.chance.is_uncertain() {
+        let simulation = simulate(&source.graph, thresholds, goal, seeds, options.seed, context)?;
+        solution.cost = simulation.cost;
+        solution.active = simulation.estimate.active.round() as u32;
+        solution.value = simulation.estimate.mean.try_into()?;
+        solution.estimate = Some(simulation.estimate);
+        simulation.meets_goal
+    } else {
+        let activation = verify_goal(&source.graph, thresholds, goal, seeds, context)?;
+        solution.cost = activation.cost();
+        solution.active = activation.active();
+        solution.value = activation.value();
+        activation.meets_goal()
+    };
+    solution.seeds = seeds.to_vec();
+    Ok((solution, meets_goal))
 }

@@ -18,7 +18,7 @@ use crate::common::exit::{Outcome, refuse};
 use crate::common::text::{counted, seconds};
 use crate::goal::{HEADING, NodeArgs};
 use crate::source::{GraphFlags, GraphPath};
-use crate::values::{AlgorithmName, parse_seconds, threshold_files};
+use crate::values::{AlgorithmName, Threshold, parse_seconds, threshold_files};
 
 /// Compare algorithms over a range of thresholds, budgets, covers or deadlines
 ///
@@ -31,6 +31,7 @@ Examples:
   tss compare astro.tss --csv sizes.csv --plot sizes.svg
   tss compare astro.tss --threshold const:2,5,majority --algorithm tss,greedy,auto
   tss compare astro.tss --budget 0..500 --plot reach.svg
+  tss compare astro.tss --model ic --budget 0..50 --plot reach.svg
   tss compare karate.txt --threshold fraction:0.1..0.9 --algorithm tss,exact --json")]
 pub struct Args {
     #[command(flatten)]
@@ -48,7 +49,7 @@ pub struct Args {
     /// Stop each run of exact after this long, with its best set unproven
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
-    /// The random seed of auto
+    /// The random seed of auto and of the scenarios
     #[arg(long, value_name = "N", default_value_t = SolveOptions::default().seed)]
     seed: u64,
     /// Write one row a run: threshold, algorithm, size, optimal, verified, seconds
@@ -75,7 +76,9 @@ pub struct Args {
 impl Args {
     /// The part of the goal that needs no graph, and the curve if one flag has several values.
     fn goal(&self) -> Outcome<(Goal, Option<Curve>)> {
-        let (mut goal, mut curve) = (Goal::default(), None);
+        let mut goal = Goal::default();
+        goal.chance = self.nodes.chance.outline()?;
+        let mut curve = None;
         for (axis, points) in
             [(Axis::Within, &self.within), (Axis::Cover, &self.cover), (Axis::Budget, &self.budget)]
         {
@@ -99,9 +102,10 @@ impl Args {
             return refuse("--time-limit applies only to exact", "add exact to --algorithm, or leave it out");
         }
         let mut thresholds = distinct(self.threshold.iter().flat_map(|sweep| sweep.0.iter().cloned()));
-        if thresholds.is_empty() {
-            thresholds = sweep::parse(if is_curve { "majority" } else { "const:1..10" })
-                .map_or(Vec::new(), |sweep| sweep.0);
+        if thresholds.is_empty() && (is_curve || goal.chance.model.is_some()) {
+            thresholds = vec![Threshold::usual(&goal.chance)];
+        } else if thresholds.is_empty() {
+            thresholds = sweep::parse("const:1..10").map_or(Vec::new(), |sweep| sweep.0);
         } else if is_curve && thresholds.len() > 1 {
             return refuse(
                 "a curve has one threshold",
@@ -110,14 +114,14 @@ impl Args {
         }
         let by_name = !self.algorithm.is_empty();
         let is_usual = |&algorithm: &Algorithm| {
-            if is_curve { algorithm == Algorithm::Auto } else { algorithm != Algorithm::Exact }
+            if is_curve || goal.chance.is_uncertain() { algorithm == Algorithm::Auto } else { algorithm != Algorithm::Exact }
         };
-        let usual = Algorithm::ALL.iter().copied().filter(is_usual);
+        let usual: Vec<Algorithm> = Algorithm::ALL.iter().copied().filter(is_usual).collect();
         Ok(Plan {
             thresholds,
             default_threshold: self.default_threshold.clone(),
             goal,
-            algorithms: if by_name { distinct(self.algorithm.iter().copied()) } else { usual.collect() },
+            algorithms: if by_name { distinct(self.algorithm.iter().copied()) } else { usual },
             may_skip: !by_name,
             time_limit: self.time_limit,
             seed: self.seed,
@@ -160,7 +164,8 @@ pub fn run(args: &Args) -> Outcome {
     }
     let sets =
         counted(runs.len() as u64, if crate::goal::is_general(&plan.goal) { "set" } else { "target set" });
-    console.say("result", &format!("{sets}, each verified, in {}", seconds(console.elapsed())));
+    let check = if report.has_estimates() { "estimated on fresh scenarios" } else { "verified" };
+    console.say("result", &format!("{sets}, each {check}, in {}", seconds(console.elapsed())));
     Ok(())
 }
 

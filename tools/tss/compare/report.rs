@@ -3,17 +3,21 @@
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use targetset::{Algorithm, Amount};
+use targetset::{Algorithm, Amount, Estimate};
 
 use super::curve::{Axis, HIGHEST_DEGREE};
 use super::distinct;
 use super::runs::{Plan, Run};
+use crate::chance;
 use crate::chart::{Chart, Series};
 use crate::common::json::Object;
 use crate::common::text::escape;
 use crate::goal::{is_general, number};
 use crate::labels::cell;
 use crate::values::Threshold;
+
+/// A band reaches so many standard errors to each side of the mean.
+const BAND_ERRORS: f64 = 2.0;
 
 pub struct Report<'a> {
     pub plan: &'a Plan,
@@ -42,6 +46,15 @@ impl Report<'_> {
         if self.plan.goal.budget.is_some() { run.value } else { run.cost }
     }
 
+    pub fn has_estimates(&self) -> bool {
+        self.runs.iter().any(|run| run.estimate.is_some())
+    }
+
+    /// The estimate of the measure, if that is uncertain.
+    fn uncertainty(&self, run: &Run) -> Option<Estimate> {
+        run.estimate.filter(|_| self.plan.goal.budget.is_some())
+    }
+
     /// A row for each threshold or point, and a column for each method.
     pub fn write_table(&self, out: &mut impl Write) -> io::Result<()> {
         let methods = self.methods();
@@ -50,7 +63,10 @@ impl Report<'_> {
         let mut rows = vec![(heading.to_owned(), methods.iter().map(|&method| method.to_owned()).collect())];
         for name in distinct(self.runs.iter().map(row)) {
             let figure = |method: &&str| match self.find(name, method) {
-                Some(run) => format!("{}{}", self.measure(run), if is_unproven(run) { "?" } else { "" }),
+                Some(run) => match self.uncertainty(run) {
+                    Some(Estimate { mean, error, .. }) => format!("{mean:.1} ± {error:.1}"),
+                    None => format!("{}{}", self.measure(run), if is_unproven(run) { "?" } else { "" }),
+                },
                 None => "-".to_owned(),
             };
             rows.push((escape(name), methods.iter().map(figure).collect::<Vec<_>>()));
@@ -73,19 +89,24 @@ impl Report<'_> {
         let has_goal = is_general(&self.plan.goal);
         let axis = self.axis.map_or(String::new(), |axis| format!(",{}", axis.name()));
         let more = if has_goal { ",cost,active,value" } else { "" };
-        writeln!(out, "threshold,algorithm,size,optimal,verified,seconds{more}{axis}")?;
-        self.runs.iter().try_for_each(
-            |Run { threshold, point, method, size, cost, active, value, optimal, time }| {
-                let threshold = cell(threshold.as_str(), on_screen);
-                let more = if has_goal { format!(",{cost},{active},{value}") } else { String::new() };
-                let point = point.map_or(String::new(), |point| format!(",{}", point.1));
-                writeln!(
-                    out,
-                    "{threshold},{method},{size},{optimal},true,{:.6}{more}{point}",
-                    time.as_secs_f64()
-                )
-            },
-        )
+        let error = if self.has_estimates() { ",error" } else { "" };
+        writeln!(out, "threshold,algorithm,size,optimal,verified,seconds{more}{axis}{error}")?;
+        for run in self.runs {
+            let threshold = cell(run.threshold.as_str(), on_screen);
+            write!(out, "{threshold},{},{},{},true,{:.6}", run.method, run.size, run.optimal, run.time.as_secs_f64())?;
+            if has_goal {
+                let active = run.estimate.map_or(run.active.into(), |estimate| estimate.active);
+                write!(out, ",{},{active},{}", run.cost, run.value)?;
+            }
+            if let Some(point) = run.point {
+                write!(out, ",{}", point.1)?;
+            }
+            if self.has_estimates() {
+                write!(out, ",{}", run.estimate.map_or(0.0, |estimate| estimate.error))?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
     }
 
     pub fn write_json(&self, mut object: Object<impl Write>) -> io::Result<()> {
@@ -101,6 +122,10 @@ impl Report<'_> {
                 "verified": true,
                 "seconds": run.time.as_secs_f64(),
             });
+            if let Some(estimate) = &run.estimate {
+                result["active"] = estimate.active.into();
+                result["estimate"] = chance::to_json(estimate);
+            }
             if let Some((axis, point)) = self.axis.zip(run.point) {
                 result[axis.name()] = Amount::try_from(point.1).map_or(Value::Null, number);
             }
@@ -129,12 +154,17 @@ impl Report<'_> {
         let series = |method: &'static str| {
             let point =
                 |&(x, name, _): &(f64, &str, _)| Some((x, self.measure(self.find(name, method)?).to_f64()));
+            let band = |&(x, name, _): &(f64, &str, _)| {
+                let Estimate { mean, error, .. } = self.uncertainty(self.find(name, method)?)?;
+                Some((x, (mean - BAND_ERRORS * error).max(0.0), mean + BAND_ERRORS * error))
+            };
             let stretches = columns.chunk_by(|a, b| a.2.is_some() && a.2 == b.2);
             Series {
                 name: method.to_owned(),
                 // A method looks the same in every chart.
                 style: Algorithm::ALL.iter().position(|known| known.name() == method).unwrap_or(1),
                 lines: stretches.map(|stretch| stretch.iter().filter_map(point).collect()).collect(),
+                band: columns.iter().filter(|_| scale.is_some()).filter_map(band).collect(),
             }
         };
         let goal = &self.plan.goal;
@@ -151,6 +181,8 @@ impl Report<'_> {
             }
             .to_owned(),
             y_label: match goal.budget {
+                Some(_) if self.has_estimates() && goal.values.is_unit() => "expected nodes reached, ± 2 errors",
+                Some(_) if self.has_estimates() => "expected value reached, ± 2 errors",
                 Some(_) if goal.values.is_unit() => "nodes reached",
                 Some(_) => "value reached",
                 None if !goal.costs.is_unit() => "cost of the seeds",

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use targetset::{
-    Algorithm, Amount, Cancel, Context, Error, Goal, Graph, Rule, Solution, SolveOptions, Thresholds, Unit,
+    Algorithm, Amount, Cancel, Context, Error, Estimate, Goal, Graph, Rule, Solution, SolveOptions, Thresholds, Unit,
     solve_memory,
 };
 
@@ -37,16 +37,26 @@ pub struct Run<'a> {
     pub cost: Amount,
     pub active: u32,
     pub value: Amount,
+    /// With chance, the value is its mean.
+    pub estimate: Option<Estimate>,
     pub optimal: bool,
     pub time: Duration,
 }
 
 impl<'a> Run<'a> {
     pub fn of(threshold: &'a Threshold, algorithm: Algorithm, solution: &Solution) -> Run<'a> {
-        let (size, Solution { cost, active, value, optimal, solve_time: time, .. }) =
-            (solution.seeds.len() as u64, solution);
-        let (cost, active, value, optimal, time) = (*cost, *active, *value, *optimal, *time);
-        Run { threshold, point: None, method: algorithm.name(), size, cost, active, value, optimal, time }
+        Run {
+            threshold,
+            point: None,
+            method: algorithm.name(),
+            size: solution.seeds.len() as u64,
+            cost: solution.cost,
+            active: solution.active,
+            value: solution.value,
+            estimate: solution.estimate,
+            optimal: solution.optimal,
+            time: solution.solve_time,
+        }
     }
 }
 
@@ -67,7 +77,7 @@ impl Plan {
         for batch in
             self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !source.graph.is_weighted())
         {
-            let load = |threshold: &Threshold| threshold.load(source, self.default_threshold.as_ref());
+            let load = |threshold: &Threshold| threshold.load(source, self.default_threshold.as_ref(), &self.goal.chance);
             let loaded = batch.iter().map(|threshold| Ok((threshold, load(threshold)?)));
             let loaded = loaded.collect::<Outcome<Vec<Loaded>>>()?;
             for (algorithm, result) in self.run_batch(source, &loaded, &advance) {

@@ -1,6 +1,6 @@
 //! Lists and ranges of threshold rules, such as `const:1..10,majority`, and of amounts.
 
-use crate::values::Threshold;
+use crate::values::{Threshold, path_in};
 
 const MAX_STEPS: u64 = 1000;
 
@@ -18,7 +18,7 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
     let mut family = None;
     let mut rest = Some(text);
     while let Some(list) = rest.take().map(str::trim_start) {
-        if list.starts_with("file:") {
+        if path_in(list).is_some() {
             rules.push(list.parse()?);
             break;
         }

@@ -5,7 +5,7 @@ mod report;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use targetset::{Algorithm, Context, Error, Graph, Node, SolveOptions};
+use targetset::{Algorithm, Context, Error, Fraction, Graph, Node, SolveOptions};
 
 use self::report::Report;
 use crate::common::exit::Outcome;
@@ -29,6 +29,8 @@ Examples:
   tss solve astro.tss --improve 60 --bound -o seeds.txt
   tss solve astro.tss --improve 600 --start seeds.txt -o seeds.txt
   tss solve town.csv --costs file:people.csv --budget 500 --within 3
+  tss solve town.csv --threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9
+  tss solve astro.tss --model ic --budget 50
   tss solve huge.tss --memory 1GiB -o seeds.txt")]
 pub struct Args {
     #[command(flatten)]
@@ -50,7 +52,10 @@ pub struct Args {
     /// Give the best set that this time allows. It may end sooner
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
-    /// The random seed of auto and --improve
+    /// With --model and --budget, stop once the set is certified to reach 1 - 1/e - E of the optimum
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    epsilon: Option<Fraction>,
+    /// The random seed of auto, of --improve and of the scenarios
     #[arg(long, value_name = "N", default_value_t = SolveOptions::default().seed)]
     seed: u64,
     /// The seed list to write
@@ -76,6 +81,7 @@ impl Args {
         options.improve = self.improve;
         options.time_limit = self.time_limit;
         options.bound = self.bound;
+        options.epsilon = self.epsilon;
         options.seed = self.seed;
         options.goal = self.goal.outline()?;
         options.check()?;
@@ -105,7 +111,7 @@ pub fn run(args: &Args) -> Outcome {
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
     let graph = &source.graph;
-    let thresholds = args.thresholds.load(&source)?;
+    let thresholds = args.thresholds.load(&source, &options.goal.chance)?;
     args.goal.nodes.load(&mut options.goal, &source)?;
     options.start = start.map(|path| graph.read_seeds(path, &source.context)).transpose()?;
     let open_time = console.elapsed();
@@ -136,7 +142,8 @@ pub fn run(args: &Args) -> Outcome {
             })
         })?;
     }
-    let threshold = args.thresholds.threshold.as_str();
+    let rule = args.thresholds.rule(&options.goal.chance);
+    let threshold = rule.as_str();
     let report = Report { source: &source, threshold, options: &options, solution: &solution, open_time };
     if let Some(json) = json {
         json.fill(|out| report.write_json(out, in_json.then_some(&context), &console))?;

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use serde_json::json;
-use targetset::{Algorithm, Context, Solution, SolveOptions};
+use targetset::{Algorithm, Context, Solution, SolveOptions, Stress};
 
+use crate::chance;
 use crate::common::console::Console;
 use crate::common::text::{counted, grouped, seconds};
 use crate::goal::{is_general, number, reach, spell};
@@ -44,13 +45,23 @@ impl Report<'_> {
         object.put("verified", true)?;
         object.put("optimal", solution.optimal)?;
         object.put("cost", number(solution.cost))?;
-        object.put("active", solution.active)?;
+        match &solution.estimate {
+            Some(estimate) => {
+                object.put("active", estimate.active)?;
+                object.put("estimate", chance::to_json(estimate))?;
+            }
+            None => object.put("active", solution.active)?,
+        }
+        if let Some(Stress { accept, mean, scenarios, .. }) = solution.stress {
+            object.put("stress", json!({ "accept": accept, "mean": mean, "scenarios": scenarios }))?;
+        }
         object.put("value", number(solution.value))?;
         object.put("total_value", number(solution.total_value))?;
         for (key, bound) in [("lower_bound", solution.cost_bound), ("value_bound", solution.value_bound)] {
             bound.map_or(Ok(()), |bound| object.put(key, number(bound)))?;
         }
         self.gap().map_or(Ok(()), |gap| object.put("gap", gap))?;
+        solution.confidence.map_or(Ok(()), |confidence| object.put("confidence", confidence))?;
         if self.options.bound {
             object.put("upper_bound", solution.upper_bound)?;
             object.put("older_upper_bound", solution.older_upper_bound)?;
@@ -72,6 +83,7 @@ impl Report<'_> {
         let solution = self.solution;
         let algorithm = self.options.algorithm.to_string();
         console.say("threshold", self.threshold);
+        chance::describe(&self.options.goal.chance).into_iter().for_each(|text| console.say("chance", &text));
         if solution.methods.iter().all(|method| *method == algorithm) {
             console.say("algorithm", &algorithm);
         } else {
@@ -90,12 +102,15 @@ impl Report<'_> {
             (false, _) => "",
         };
         let size = counted(self.size(), "seed");
-        console.say("result", &format!("{size} ({share:.2}% of the nodes), verified{proof}"));
+        let check = if solution.estimate.is_some() { "estimated on fresh scenarios" } else { "verified" };
+        console.say("result", &format!("{size} ({share:.2}% of the nodes), {check}{proof}"));
         let goal = &self.options.goal;
         if !goal.costs.is_unit() {
             console.say("cost", &spell(solution.cost));
         }
-        if is_general(goal) {
+        if let Some(estimate) = &solution.estimate {
+            console.say("reach", &chance::reach(goal, estimate, solution.total_value));
+        } else if is_general(goal) {
             let counts = [solution.active, self.source.graph.nodes()];
             console.say("reach", &reach(goal, counts, [solution.value, solution.total_value]));
         }
@@ -111,7 +126,11 @@ impl Report<'_> {
             }
         };
         if let Some(gap) = self.gap() {
-            console.say("bound", &format!("{claim}; gap {:.1}%", 100.0 * gap));
+            let hedge = |confidence: f64| {
+                format!(" in expectation, but for a chance of 1 in {}", grouped((1.0 - confidence).recip().round() as u64))
+            };
+            let hedge = solution.confidence.map_or(String::new(), hedge);
+            console.say("bound", &format!("{claim}{hedge}; gap {:.1}%", 100.0 * gap));
         }
         let upper_bounds = [(solution.upper_bound, "Theorem 2"), (solution.older_upper_bound, "Remark 1")];
         let known: Vec<String> = upper_bounds
