@@ -125,7 +125,12 @@ fn figure_4(bench: &Bench, nodes: u32) {
 
     let series = |which: usize, name: &str, style| {
         let means = by_p.iter().map(|pairs| total(pairs, which) as f64 / f64::from(INSTANCES));
-        Series { name: name.to_owned(), style, lines: vec![tenths().map(|(_, p)| p).zip(means).collect()], band: Vec::new() }
+        Series {
+            name: name.to_owned(),
+            style,
+            lines: vec![tenths().map(|(_, p)| p).zip(means).collect()],
+            band: Vec::new(),
+        }
     };
     let chart = Chart {
         title: format!("G(n,p) with n = {nodes} and random thresholds"),

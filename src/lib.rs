@@ -51,15 +51,17 @@ pub use amount::Amount;
 pub use context::{Cancel, Context, Progress, Unit};
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
 pub use error::{Error, Result};
-pub use input::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights, quote_label};
+pub use input::{
+    Columns, Delimiter, Encoding, Format, ReadOptions, Repeats, Weights, quote_label, split_column,
+};
 pub use label::Label;
 pub use problem::{Accept, Amounts, Chance, Fraction, Goal, Model, Rule, Shares, Thresholds, Transmit};
 pub use setting::Setting;
 pub use size::parse_size;
-pub use solve::{Algorithm, Solution, SolveOptions, Stress, Trace, solve, solve_memory};
+pub use solve::{Algorithm, Checkpoint, Solution, SolveOptions, Stress, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
-pub use verify::{Activation, Estimate, Simulation, Spread, simulate, verify, verify_goal};
+pub use verify::{Activation, Estimate, Simulation, Spontaneous, Spread, simulate, verify, verify_goal};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

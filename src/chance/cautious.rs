@@ -11,7 +11,12 @@ use crate::store::Graph;
 
 /// The seeds in the order in which they were chosen, or `None` if the memory is too small. `problem` is
 /// in the file `graph`, and about `size` seeds are expected.
-pub(crate) fn rank(problem: &Problem<'_>, graph: &Graph, size: u32, context: &Context) -> Result<Option<Vec<u32>>> {
+pub(crate) fn rank(
+    problem: &Problem<'_>,
+    graph: &Graph,
+    size: u32,
+    context: &Context,
+) -> Result<Option<Vec<u32>>> {
     // A budget that is spent on safety reaches less.
     let has_budget = matches!(problem.aim, Aim::Budget(_));
     let margin = if has_budget { 1.0 } else { 1.0 + PARAMETERS.chance_margin };

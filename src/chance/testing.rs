@@ -1,7 +1,9 @@
 //! Tiny problems with chance, and their exact expectations from a list of all scenarios.
 
 use crate::rng::Rng;
-use crate::{Accept, Amount, Amounts, Context, Fraction, Goal, Graph, GraphBuilder, Shares, Thresholds, Transmit};
+use crate::{
+    Accept, Amount, Amounts, Context, Fraction, Goal, Graph, GraphBuilder, Shares, Thresholds, Transmit,
+};
 
 const NODES: u64 = 5;
 const MOST_ARCS: usize = 6;
@@ -39,7 +41,9 @@ impl Case {
 
         let mut arcs = Vec::new();
         for tail in 0..graph.nodes() {
-            for (head, weight) in graph.neighbours(tail).unwrap().into_iter().zip(graph.neighbour_weights(tail).unwrap()) {
+            for (head, weight) in
+                graph.neighbours(tail).unwrap().into_iter().zip(graph.neighbour_weights(tail).unwrap())
+            {
                 let chance = match transmit {
                     "degree" => 1.0 / f64::from(graph.degree(head)),
                     "weights" => weight.to_f64(),
@@ -79,15 +83,20 @@ impl Case {
         };
         let draws = ranges.iter().enumerate().map(|(v, &range)| {
             let total: u32 = arcs.iter().filter(|arc| arc.1 == v).map(|arc| arc.2).sum();
-            let draws = if rule == "const:1" { vec![(total.min(1), 1.0)] } else { threshold_draws(range, total) };
-            draws.into_iter().map(|(threshold, chance)| (threshold.max((!is_spontaneous).into()), chance)).collect()
+            let draws =
+                if rule == "const:1" { vec![(total.min(1), 1.0)] } else { threshold_draws(range, total) };
+            draws
+                .into_iter()
+                .map(|(threshold, chance)| (threshold.max((!is_spontaneous).into()), chance))
+                .collect()
         });
         Case { draws: draws.collect(), thresholds: thresholds.unwrap(), graph, goal, arcs, acceptances }
     }
 
     /// For each node, the exact chance that these `seeds` reach it.
     pub(crate) fn chances(&self, seeds: &[u32]) -> Vec<f64> {
-        let coin = |chance: f64| [(0, 1.0 - chance), (1, chance)].into_iter().filter(|side| side.1 > 0.0).collect();
+        let coin =
+            |chance: f64| [(0, 1.0 - chance), (1, chance)].into_iter().filter(|side| side.1 > 0.0).collect();
         let acceptance = |v: usize| if seeds.contains(&(v as u32)) { self.acceptances[v] } else { 0.0 };
         let mut choices = self.draws.clone();
         choices.extend((0..NODES as usize).map(|v| coin(acceptance(v))));
@@ -132,7 +141,11 @@ impl Case {
 fn random_graph(rng: &mut Rng, is_weighted: bool) -> Graph {
     let is_directed = rng.below(2) == 0;
     let context = &Context::new();
-    let builder = if is_weighted { GraphBuilder::weighted(is_directed, context) } else { GraphBuilder::new(is_directed, context) };
+    let builder = if is_weighted {
+        GraphBuilder::weighted(is_directed, context)
+    } else {
+        GraphBuilder::new(is_directed, context)
+    };
     let mut builder = builder.unwrap();
     (0..NODES).for_each(|v| builder.add_node(v).unwrap());
     let mut pairs: Vec<(u64, u64)> = (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b))).collect();

@@ -12,6 +12,7 @@ use super::plan::{Plan, scratch_folder};
 use crate::amount::Amount;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::input::Repeats;
 use crate::input::Sink;
 use crate::label::Label;
 use crate::store::Graph;
@@ -116,7 +117,7 @@ impl GraphBuilder {
     pub fn build(self) -> Result<(Graph, Conversion)> {
         let GraphBuilder { intake, collector, directed, folder, file } = self;
         let collected = intake.finish(vec![collector.ok_or_else(failed_before)?])?;
-        let target = Target { file: &file, path: &folder, directed, compress: false };
+        let target = Target { file: &file, path: &folder, directed, compress: false, repeats: Repeats::Sum };
         let conversion = pipeline::build(&intake.plan, collected, &target)?;
         let context = intake.plan.context.clone();
         drop(intake);

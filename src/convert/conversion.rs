@@ -15,8 +15,10 @@ pub struct Conversion {
     /// Edges from a node to itself. The node is kept.
     pub self_loops_dropped: u64,
     /// Edges that repeated another. In an undirected graph `b a` repeats `a b`. Their weights
-    /// were added to that edge's.
+    /// were combined with that edge's.
     pub duplicates_dropped: u64,
+    /// Those of them that weighed as much as that edge did until then.
+    pub(super) equal_repeats: u64,
     /// The length of the graph file.
     pub bytes: u64,
     /// The most disk space that scratch files took at once, besides the graph file.
@@ -25,4 +27,11 @@ pub struct Conversion {
     pub detected: Vec<String>,
     /// What looked wrong in the inputs without being an error.
     pub warnings: Vec<String>,
+}
+
+impl Conversion {
+    /// Whether most edges came twice with one weight, and hardly any repeat was of another kind.
+    pub(super) fn seems_listed_twice(&self) -> bool {
+        2 * self.equal_repeats > self.edges && 10 * self.equal_repeats >= 9 * self.duplicates_dropped
+    }
 }

@@ -1,4 +1,4 @@
-//! Drops repeated edges, adding up their weights, and counts degrees.
+//! Drops repeated edges, combining their weights, and counts degrees.
 //!
 //! Edges are parted by a hash, so that all copies of one meet, and so that a hub's edges spread
 //! like any others. Each part then passes through a hash set that fits in the processor's cache.
@@ -13,6 +13,7 @@ use super::spill::{Lanes, Stream, count, drain, gather};
 use super::units::Extremes;
 use super::workers::{Meter, lock};
 use crate::error::Result;
+use crate::input::Repeats;
 use crate::rng::mix;
 use crate::sys::{Buffer, prefetch, vectorised};
 
@@ -31,6 +32,8 @@ pub(super) struct Simple {
     /// For each node its degree, or in a directed graph its in-degree and then its out-degree.
     pub(super) degrees: Buffer<u32>,
     pub(super) duplicates: u64,
+    /// The duplicates that weighed as much as their edge did until then.
+    pub(super) equal_repeats: u64,
     pub(super) weights: Extremes,
 }
 
@@ -40,6 +43,7 @@ pub(super) fn simplify<E: Edge>(
     ranked: &Ranked,
     epochs: Vec<Edges>,
     directed: bool,
+    repeats: Repeats,
     units: impl Fn(u128) -> u128 + Sync,
 ) -> Result<Simple> {
     let parts = partition::<E>(plan, ranked, epochs, directed, units)?;
@@ -61,6 +65,8 @@ pub(super) fn simplify<E: Edge>(
             slots: Buffer::zeroed((share.bytes - fixed) / size_of::<E>())?,
             lanes: Lanes::new(&plan.spool, OVERFLOW_LANES + 1)?,
             kept: Vec::new(),
+            repeats,
+            equal_repeats: 0,
             weights: Extremes::NONE,
             counts: Counts {
                 low: Buffer::zeroed(counters)?,
@@ -73,6 +79,7 @@ pub(super) fn simplify<E: Edge>(
     let mut sieves = (0..share.threads).map(|_| sieve()).collect::<Result<Vec<_>>>()?;
     plan.context.share_out(&mut sieves, parts, |sieve, part| sieve.sift(part, 1))?;
 
+    let equal_repeats = sieves.iter().map(|sieve| sieve.equal_repeats).sum();
     let (mut edges, mut weights) = (Vec::new(), Extremes::NONE);
     for sieve in sieves {
         weights = weights.merge(sieve.weights);
@@ -80,7 +87,7 @@ pub(super) fn simplify<E: Edge>(
         lock(&degrees).iter_mut().zip(&*sieve.counts.low).for_each(|(sum, &low)| *sum += u32::from(low));
     }
     let degrees = std::mem::replace(&mut *lock(&degrees), Buffer::zeroed(0)?);
-    Ok(Simple { duplicates: total - count::<E>(&edges), edges, degrees, weights })
+    Ok(Simple { duplicates: total - count::<E>(&edges), equal_repeats, edges, degrees, weights })
 }
 
 /// Which of `parts` an edge falls in. Each `round` hashes in its own way.
@@ -153,6 +160,8 @@ struct Sieve<'a, E> {
     /// The overflow, and in the last lane the edges kept.
     lanes: Lanes,
     kept: Vec<Stream>,
+    repeats: Repeats,
+    equal_repeats: u64,
     weights: Extremes,
     counts: Counts<'a>,
 }
@@ -183,7 +192,13 @@ impl<E: Edge> Sieve<'_, E> {
                 if fresh < room || !is_new {
                     edges[fresh] = edge;
                     fresh += usize::from(is_new);
-                    slots[slot] = E::new(ends, slots[slot].weight() + edge.weight());
+                    let (earlier, weight) = (slots[slot].weight(), edge.weight());
+                    self.equal_repeats += u64::from(E::WEIGHTED && !is_new && earlier == weight);
+                    let combined = match self.repeats {
+                        Repeats::Sum => earlier + weight,
+                        Repeats::Max => earlier.max(weight),
+                    };
+                    slots[slot] = E::new(ends, combined);
                 } else {
                     overflow.push(edge);
                 }

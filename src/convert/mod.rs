@@ -45,7 +45,7 @@ use workers::Meter;
 
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::{ReadOptions, read_graph};
+use crate::input::{ReadOptions, Weights, read_graph};
 use crate::store::Graph;
 use crate::sys::{self, OutputFile};
 
@@ -88,8 +88,7 @@ pub fn convert(
     let mut output = OutputFile::create(path, options.force)?;
     let conversion = match output.folder() {
         Some(folder) => {
-            let (directed, compress) = (options.read.directed, options.compress);
-            let target = Target { file: output.file(), path, directed, compress };
+            let target = Target::new(output.file(), path, &options.read, options.compress);
             let folder = context.tmp_dir().unwrap_or(folder);
             output.syncing(|| read_into(&inputs, &options.read, &target, folder, context))?
         }
@@ -120,8 +119,7 @@ fn convert_to_stream(
     }
     let folder = scratch_folder(inputs, context);
     let file = sys::scratch_file(&folder)?;
-    let target =
-        Target { file: &file, path: &folder, directed: options.read.directed, compress: options.compress };
+    let target = Target::new(&file, &folder, &options.read, options.compress);
     let mut conversion = read_into(inputs, &options.read, &target, &folder, context)?;
     conversion.scratch_bytes += conversion.bytes;
 
@@ -150,7 +148,7 @@ impl Graph {
         let inputs: Vec<PathBuf> = inputs.iter().map(|input| input.as_ref().to_owned()).collect();
         let folder = scratch_folder(&inputs, context);
         let file = sys::scratch_file(&folder)?;
-        let target = Target { file: &file, path: &folder, directed: options.directed, compress: false };
+        let target = Target::new(&file, &folder, options, false);
         let conversion = read_into(&inputs, options, &target, &folder, context)?;
         Ok((Graph::from_file(file, folder, context)?, conversion))
     }
@@ -181,7 +179,15 @@ fn read_into(
         read_graph(inputs, options, &mut sinks, context)
     })?;
     let conversion = pipeline::build(&intake.plan, intake.finish(sinks)?, target)?;
-    report.reconcile(conversion.nodes.into(), conversion.edges);
+    report.reconcile(conversion.nodes.into(), conversion.edges, conversion.duplicates_dropped);
+    let is_stated = options.weights.as_ref().is_some_and(|weights| *weights != Weights::Count);
+    if is_stated && options.repeats.is_none() && conversion.seems_listed_twice() {
+        report.warnings.push(format!(
+            "{} of {} edges are listed twice with one weight, which was doubled; pass --repeats max to count it once, or --repeats sum if both rows count",
+            conversion.equal_repeats.min(conversion.edges),
+            conversion.edges
+        ));
+    }
     report.detected.extend(conversion.detected);
     report.warnings.extend(conversion.warnings);
     Ok(Conversion { detected: report.detected, warnings: report.warnings, ..conversion })

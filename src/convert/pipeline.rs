@@ -13,6 +13,7 @@ use super::spill::{Stream, count};
 use super::units::{Coarse, Fine};
 use super::{buckets, dedupe, labels, lists, merge, order};
 use crate::error::Result;
+use crate::input::{ReadOptions, Repeats};
 use crate::store::{Layout, Writer};
 use crate::sys::Buffer;
 use crate::weight::Weight;
@@ -24,6 +25,20 @@ pub(super) struct Target<'a> {
     pub(super) path: &'a Path,
     pub(super) directed: bool,
     pub(super) compress: bool,
+    /// How the weights of repeated edges combine.
+    pub(super) repeats: Repeats,
+}
+
+impl<'a> Target<'a> {
+    pub(super) fn new(file: &'a File, path: &'a Path, read: &ReadOptions, compress: bool) -> Target<'a> {
+        Target {
+            file,
+            path,
+            directed: read.directed,
+            compress,
+            repeats: read.repeats.unwrap_or(Repeats::Sum),
+        }
+    }
 }
 
 /// Runs the stages on the narrowest records in which no sum of weights can overflow.
@@ -65,8 +80,8 @@ fn build_from<'a, E: Edge>(
         Some(fine) if E::WEIGHTED => fine.units(Weight::from_bits(bits as u64)),
         _ => 0,
     };
-    let dedupe::Simple { edges, mut degrees, duplicates, weights } =
-        dedupe::simplify::<E>(plan, &ranked, epochs, directed, units)?;
+    let dedupe::Simple { edges, mut degrees, duplicates, equal_repeats, weights } =
+        dedupe::simplify::<E>(plan, &ranked, epochs, directed, target.repeats, units)?;
     let layout = Layout::new(directed, order::number_nodes(&mut degrees, directed, &plan.context)?);
     let max_degree = layout.classes().next().map_or(0, |(_, class)| class.in_degree);
     let coarse = fine.map(|fine| fine.coarsen(weights, max_degree));
@@ -85,6 +100,7 @@ fn build_from<'a, E: Edge>(
         weighted: E::WEIGHTED,
         self_loops_dropped,
         duplicates_dropped: duplicates,
+        equal_repeats,
         bytes,
         scratch_bytes: plan.spool.scratch_bytes(),
         detected,

@@ -46,7 +46,13 @@ fn convert(
     let collected = intake.finish(sinks).unwrap();
     let epochs = collected.epochs.len();
     let mut file = tempfile::tempfile().unwrap();
-    let target = Target { file: &file, path: folder.path(), directed, compress: directed };
+    let target = Target {
+        file: &file,
+        path: folder.path(),
+        directed,
+        compress: directed,
+        repeats: crate::Repeats::Sum,
+    };
     pipeline::build(&intake.plan, collected, &target).unwrap();
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).unwrap();

@@ -1,15 +1,10 @@
 //! The refusal for a file whose reader was left out of this build.
-#![allow(dead_code, reason = "a build with every feature refuses nothing")]
 
+use super::Format;
 use crate::error::Error;
 
-/// The cause and the remedy for `what`, which the Cargo feature `feature` would read.
-pub(super) fn lacking(what: &str, feature: &str) -> (String, String) {
-    (format!("this build cannot read {what}"), format!("build targetset with its feature \"{feature}\""))
-}
-
-/// The same as the error for a file.
-pub(super) fn left_out(file: &str, what: &str, feature: &str) -> Error {
-    let (cause, remedy) = lacking(what, feature);
-    Error::input(file, None, cause, remedy)
+/// Each format that can be left out has a Cargo feature of its own name.
+pub(super) fn left_out(file: &str, format: Format) -> Error {
+    let cause = format!("this build cannot read the format {format}");
+    Error::input(file, None, cause, format!("build targetset with its feature \"{format}\""))
 }

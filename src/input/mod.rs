@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 use bytes::{Member, Role, Stream, Text};
 pub(crate) use emit::spell_edges;
 use emit::{Emitter, Tally};
-pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions, Weights};
+pub use options::{Columns, Delimiter, Encoding, Format, ReadOptions, Repeats, Weights};
 pub(crate) use report::ReadReport;
 pub use table::quote_label;
 pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
@@ -56,7 +56,8 @@ pub(crate) fn read_graph<S: Sink>(
     Job { options, context, sinks, report: ReadReport::default(), edges: 0, properties: None }.run(inputs)
 }
 
-/// Opens a table of nodes that `find` knows. `-` is standard input.
+/// Opens a table of nodes that `find` knows. `-` is standard input, and `PATH#COLUMN` chooses the
+/// column of the amounts.
 pub(crate) fn open_list<'a>(
     path: &Path,
     kind: ListKind,
@@ -64,10 +65,20 @@ pub(crate) fn open_list<'a>(
     context: &'a Context,
 ) -> Result<List<'a>> {
     let (options, mut report) = (ReadOptions::default(), ReadReport::default());
+    let (path, column) = if matches!(kind, ListKind::Amounts(_)) { split_column(path) } else { (path, None) };
     let table = formats::open_table(Member::open(path, context)?, kind, &options, context, &mut report)?;
-    let mut list = List::new(table, kind, find, context)?;
+    let mut list = List::new(table, kind, column, find)?;
     list.warnings.extend(report.warnings);
     Ok(list)
+}
+
+/// The file and the column that `PATH#COLUMN` names. A file that has the whole name goes first.
+pub fn split_column(path: &Path) -> (&Path, Option<&str>) {
+    let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
+    let mut splits = text.rmatch_indices('#').map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]));
+    let found =
+        splits.find(|(file, column)| !column.is_empty() && (file.exists() || *file == Path::new("-")));
+    found.map_or((path, None), |(file, column)| (file, Some(column)))
 }
 
 /// What all the files of one graph share.
@@ -152,8 +163,8 @@ impl Job<'_> {
         let find = |labels: &[Label]| {
             Ok(labels.iter().map(|label| known?.contains(&label.to_string()).then_some(0)).collect())
         };
-        let file = table.text.name().to_owned();
-        let list = List::new(table, ListKind::Nodes { named }, &find, self.context)?;
+        let file = table.rows.name().to_owned();
+        let list = List::new(table, ListKind::Nodes { named }, None, &find)?;
         list.warnings.iter().for_each(|warning| self.report.warn(warning.clone()));
         self.report.more_nodes = true;
         let known =
@@ -189,14 +200,14 @@ impl Job<'_> {
     /// Tells the user that a file has weights, if they are being dropped. `name` would select them.
     fn note_weights(&mut self, name: &str) {
         if self.options.weights.is_none() {
-            self.report.detect(format!("weights ignored (--weights {name} uses them)"));
+            self.report.detect(report::weights_ignored(name));
         }
     }
 
     /// Tells the user that a file has directions, if they are being dropped.
-    fn note_directions(&mut self) {
+    fn note_directions(&mut self, file: &str) {
         if !self.options.directed {
-            self.report.detect("directions ignored (--directed keeps them)");
+            self.report.directed_file.get_or_insert_with(|| file.to_owned());
         }
     }
 }

@@ -1,6 +1,5 @@
 //! The choices that override the reader's guesses.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -29,6 +28,11 @@ pub struct ReadOptions {
     pub weights: Option<Weights>,
     /// The sheet of a workbook: a name in any case, or a position counted from 1.
     pub sheet: Option<String>,
+    /// How the weights of repeated edges combine. Without it they add up, with a warning if
+    /// every edge seems to be listed twice.
+    pub repeats: Option<Repeats>,
+    /// The attribute that names the nodes of GraphML, GEXF, GML and JSON.
+    pub labels: Option<String>,
 }
 
 impl ReadOptions {
@@ -43,8 +47,6 @@ impl ReadOptions {
 }
 
 /// Where the weights of edges come from, parsed from `auto`, `count` or a column.
-///
-/// The weights of repeated edges add up.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Weights {
@@ -72,6 +74,28 @@ impl FromStr for Weights {
     }
 }
 
+/// How the weights of repeated edges combine, parsed from `sum` or `max`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repeats {
+    /// They add up, as calls or payments do.
+    Sum,
+    /// The greatest counts, so an edge that is listed both ways keeps its one weight.
+    Max,
+}
+
+impl FromStr for Repeats {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Repeats> {
+        match text {
+            "sum" => Ok(Repeats::Sum),
+            "max" => Ok(Repeats::Max),
+            _ => Err(Error::invalid(format!("{text:?} is no way to combine repeats"), "give sum or max")),
+        }
+    }
+}
+
 /// A format of source files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -90,11 +114,11 @@ pub enum Format {
     Pajek,
     /// Graph Modelling Language.
     Gml,
-    /// GraphML, if the `xml` feature is on.
+    /// GraphML.
     GraphMl,
     /// Apache Parquet, if the `parquet` feature is on.
     Parquet,
-    /// GEXF, if the `xml` feature is on.
+    /// GEXF.
     Gexf,
     /// WebGraph's BV format: a `.graph` file with a `.properties` file beside it.
     WebGraph,
@@ -110,76 +134,24 @@ pub enum Format {
     Arrow,
     /// NumPy's `.npy`.
     Npy,
-}
-
-impl Format {
-    /// Every format.
-    pub const ALL: &[Format] = &[
-        Format::EdgeList,
-        Format::AdjacencyList,
-        Format::MatrixMarket,
-        Format::Metis,
-        Format::Dimacs,
-        Format::Pajek,
-        Format::Gml,
-        Format::GraphMl,
-        Format::Parquet,
-        Format::Gexf,
-        Format::WebGraph,
-        Format::Matrix,
-        Format::Tagged,
-        Format::Json,
-        Format::Workbook,
-        Format::Arrow,
-        Format::Npy,
-    ];
-
-    /// The format's name, then the others that it answers to.
-    fn names(self) -> &'static [&'static str] {
-        match self {
-            Format::EdgeList => &["edgelist", "edges", "csv", "tsv", "snap", "konect"],
-            Format::AdjacencyList => &["adjlist", "adjacency", "adjacencylist"],
-            Format::MatrixMarket => &["mtx", "matrixmarket"],
-            Format::Metis => &["metis", "chaco"],
-            Format::Dimacs => &["dimacs", "pace"],
-            Format::Pajek => &["pajek", "net"],
-            Format::Gml => &["gml"],
-            Format::GraphMl => &["graphml"],
-            Format::Parquet => &["parquet"],
-            Format::Gexf => &["gexf"],
-            Format::WebGraph => &["webgraph", "bvgraph"],
-            Format::Matrix => &["matrix", "adjacencymatrix"],
-            Format::Tagged => &["lg", "gspan"],
-            Format::Json => &["json", "jsonl", "ndjson", "cyjs"],
-            Format::Workbook => &["workbook", "xlsx", "xls", "ods"],
-            Format::Arrow => &["arrow", "feather"],
-            Format::Npy => &["npy", "numpy"],
-        }
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.names()[0])
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Format> {
-        let name = text.to_ascii_lowercase().replace(['-', '_', ' '], "");
-        Format::ALL.iter().copied().find(|format| format.names().contains(&name.as_str())).ok_or_else(|| {
-            let known: Vec<String> = Format::ALL.iter().map(Format::to_string).collect();
-            Error::invalid(format!("{text:?} is not a format"), format!("use one of {}", known.join(", ")))
-        })
-    }
+    /// Cytoscape's simple interaction format.
+    Sif,
+    /// A sparse matrix that `scipy.sparse.save_npz` wrote.
+    Npz,
 }
 
 /// The source and target columns, parsed from `A,B`: each a name in any case, or a position
 /// counted from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Columns(pub(super) [String; 2]);
+
+impl Columns {
+    /// Whether the names of two columns suggest that the target influences the source, as `follower`
+    /// and `followee` do.
+    pub fn seem_reversed(source: &str, target: &str) -> bool {
+        super::table::seem_reversed(source, target)
+    }
+}
 
 impl FromStr for Columns {
     type Err = Error;
@@ -224,20 +196,13 @@ impl FromStr for Delimiter {
 }
 
 /// A text encoding, parsed from a name of the WHATWG Encoding Standard, such as `windows-1251`,
-/// `latin1`, `shift_jis` or `utf-16le`. It needs the `charsets` feature.
+/// `latin1`, `shift_jis` or `utf-16le`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding(pub(super) &'static str);
 
 impl FromStr for Encoding {
     type Err = Error;
 
-    #[cfg(not(feature = "charsets"))]
-    fn from_str(text: &str) -> Result<Encoding> {
-        let (cause, remedy) = super::features::lacking(&format!("the encoding {text:?}"), "charsets");
-        Err(Error::invalid(cause, remedy))
-    }
-
-    #[cfg(feature = "charsets")]
     fn from_str(text: &str) -> Result<Encoding> {
         let name = text.to_ascii_lowercase();
         let name = match name.as_str() {

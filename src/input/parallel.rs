@@ -1,40 +1,88 @@
 //! Reads a format with one edge a row on all threads.
 //!
-//! The threads take turns to cut the next chunk from the text, and parse their chunks at once.
-//! After an error no more chunks are cut, but those under way are finished, so the error that
+//! The threads take turns to take the next batch of rows, and parse their batches at once.
+//! After an error no more batches are taken, but those under way are finished, so the error that
 //! comes first in the file is the one reported.
 
 use std::sync::Mutex;
 
 use super::Job;
-use super::bytes::Text;
 use super::emit::{Emitter, Shape, Tally};
 use super::integers::{IntegerLines, Prefix};
-use super::table::{Dialect, Row, Rows, Speller, Spelling};
+use super::table::{Batch, Cell, Cells, Content, Dialect, Row, RowSource, Rows, Speller, Spelling};
 use crate::context::lock;
 use crate::error::{Error, Result};
+use crate::weight::Weight;
 
 /// How to read the rows of one file.
 pub(super) struct RowPlan {
     pub dialect: Dialect,
     pub spelling: Spelling,
     pub shape: Shape,
+    /// The fast paths, for text and for typed cells.
     pub fast: Option<IntegerLines>,
+    pub fast_cells: Option<IntegerCells>,
 }
 
-struct Feed<'t, 'a> {
-    text: &'t mut Text<'a>,
-    /// The earliest error, and the first line of its chunk.
+impl RowPlan {
+    /// For words between blanks, with no fast path.
+    pub fn words() -> RowPlan {
+        let (spelling, shape) = Default::default();
+        RowPlan { dialect: Dialect::WORDS, spelling, shape, fast: None, fast_cells: None }
+    }
+}
+
+/// The columns of typed rows whose ids, if they are whole numbers, need no further look.
+#[derive(Clone, Copy)]
+pub(super) struct IntegerCells {
+    pub ends: [usize; 2],
+    pub weight: Option<usize>,
+}
+
+impl IntegerCells {
+    /// Emits the rows above the first that needs a further look, and returns their number.
+    fn emit(self, cells: &Cells, emitter: &mut Emitter) -> Result<usize> {
+        let mut row = 0;
+        emitter.fill(self.weight.is_some(), |edges, weights, limit| {
+            while edges.len() < limit && row < cells.rows() {
+                let [Cell::Whole(source), Cell::Whole(target)] = self.ends.map(|end| cells.cell(row, end))
+                else {
+                    return;
+                };
+                if let Some(column) = self.weight {
+                    let Some(weight) = weight_in(cells.cell(row, column)) else { return };
+                    weights.push(weight);
+                }
+                edges.push([source, target]);
+                row += 1;
+            }
+        })?;
+        Ok(row)
+    }
+}
+
+#[inline]
+fn weight_in(cell: Cell) -> Option<Weight> {
+    match cell {
+        Cell::Whole(whole) => Weight::from_u64(whole).ok(),
+        Cell::Spelled(digits) => Weight::parse(digits.as_bytes(), b'.').ok(),
+        _ => None,
+    }
+}
+
+struct Feed<'s> {
+    source: &'s mut dyn RowSource,
+    /// The earliest error, and the first line of its batch.
     failure: Option<(u64, Error)>,
 }
 
-impl Feed<'_, '_> {
-    fn next(&mut self, chunk: &mut Vec<u8>, dialect: Dialect) -> Option<u64> {
+impl Feed<'_> {
+    fn next(&mut self, batch: &mut Batch, dialect: Dialect) -> bool {
         if self.failure.is_some() {
-            return None;
+            return false;
         }
-        let next = self.text.next_chunk(chunk, |lines| dialect.whole_rows(lines));
-        next.map_err(|error| self.fail(u64::MAX, error)).ok()?
+        let next = self.source.next_batch(batch, dialect);
+        next.map_err(|error| self.fail(u64::MAX, error)).unwrap_or(false)
     }
 
     fn fail(&mut self, line: u64, error: Error) {
@@ -46,17 +94,24 @@ impl Feed<'_, '_> {
 
 /// Calls `read_row` on every row that the fast path does not take, comments and empty rows included.
 pub(super) fn read_rows(
-    text: &mut Text,
+    source: &mut dyn RowSource,
     job: &mut Job,
     plan: &RowPlan,
     read_row: impl Fn(&Row, &mut Speller, &mut Emitter) -> Result<()> + Sync,
 ) -> Result<Tally> {
-    let (name, directed) = (text.name().to_owned(), job.options.directed);
-    let threads = if text.is_whole() { 1 } else { job.sinks.len() };
-    let (top, first_edges) = (text.line(), Mutex::new(Vec::new()));
-    let feed = Mutex::new(Feed { text, failure: None });
-    let parse = |chunk: &[u8], line: u64, speller: &mut Speller, emitter: &mut Emitter| {
-        let (mut rows, mut row) = (Rows::new(&name, chunk, line, plan.dialect), Row::default());
+    let (name, directed) = (source.name().to_owned(), job.options.directed);
+    let threads = if source.is_whole() { 1 } else { job.sinks.len() };
+    let (top, first_edges) = (source.line(), Mutex::new(Vec::new()));
+    let feed = Mutex::new(Feed { source, failure: None });
+    let parse = |batch: &mut Batch, speller: &mut Speller, emitter: &mut Emitter| {
+        let lines = match &batch.content {
+            Content::Lines(lines) => lines,
+            Content::Cells(cells) => {
+                let done = plan.fast_cells.map_or(Ok(0), |fast| fast.emit(cells, emitter))?;
+                return batch.for_each_row(&name, plan.dialect, done, |row| read_row(row, speller, emitter));
+            }
+        };
+        let (mut rows, mut row) = (Rows::new(&name, lines, batch.line, plan.dialect), Row::default());
         loop {
             if let Some(fast) = plan.fast.as_ref().filter(|fast| fast.may_take(rows.rest())) {
                 emitter.fill(fast.weight.is_some(), |edges, weights, limit| {
@@ -79,12 +134,11 @@ pub(super) fn read_rows(
     let mut results: Vec<_> = (0..threads).map(|_| Vec::new()).collect();
     let outcome = job.context.share_out(&mut results, &mut job.sinks[..threads], |results, sink| {
         let mut emitter = Emitter::new(*sink, directed, plan.shape).with_prefixes(prefixes);
-        let (mut speller, mut chunk) = (Speller::new(&name, plan.spelling), Vec::new());
-        loop {
-            let Some(line) = lock(&feed).next(&mut chunk, plan.dialect) else { break };
-            if let Err(error) = parse(&chunk, line, &mut speller, &mut emitter) {
-                lock(&feed).fail(line, error);
-            } else if line == top {
+        let (mut speller, mut batch) = (Speller::new(&name, plan.spelling), Batch::default());
+        while lock(&feed).next(&mut batch, plan.dialect) {
+            if let Err(error) = parse(&mut batch, &mut speller, &mut emitter) {
+                lock(&feed).fail(batch.line, error);
+            } else if batch.line == top {
                 *lock(&first_edges) = emitter.first_edges()?;
             }
         }

@@ -22,7 +22,11 @@ pub(crate) struct ReadReport {
     /// Whether one of them was a workbook.
     pub(super) has_sheets: bool,
     pub(super) edge_table: Option<EdgeTable>,
-    first_edges: Vec<[Label<'static>; 2]>,
+    /// Whether one of them could take `--labels`.
+    pub(super) has_attributes: bool,
+    /// The first file that declares directions which are being dropped.
+    pub(super) directed_file: Option<String>,
+    pub(super) first_edges: Vec<[Label<'static>; 2]>,
     declared: Option<Declared>,
 }
 
@@ -61,6 +65,12 @@ impl ReadReport {
         if options.sheet.is_some() && !self.has_sheets {
             self.warn("--sheet was ignored, since no input is a workbook".to_owned());
         }
+        if options.labels.is_some() && !self.has_attributes {
+            self.warn("--labels was ignored, since no input is GraphML, GEXF, GML or JSON".to_owned());
+        }
+        if options.repeats.is_some() && options.weights.is_none() {
+            self.warn("--repeats was ignored, since it combines weights; add --weights".to_owned());
+        }
         let spelled =
             |label: &Label| label.as_text().map_or_else(|| label.to_string(), |text| shown(text.as_bytes()));
         let link = if options.directed { " -> " } else { " - " };
@@ -79,9 +89,17 @@ impl ReadReport {
         self.declared.as_ref().is_some_and(|declared| declared.nodes > Some(0) && declared.edges.is_none())
     }
 
-    /// Warns of declared counts that the finished graph contradicts. With several files, the
-    /// counts of one say nothing about the whole.
-    pub(crate) fn reconcile(&mut self, nodes: u64, edges: u64) {
+    /// Warns of what the files declare and the finished graph contradicts.
+    pub(crate) fn reconcile(&mut self, nodes: u64, edges: u64, duplicates: u64) {
+        match self.directed_file.take() {
+            // Each edge is listed both ways, so directions would add nothing.
+            Some(_) if duplicates == edges => self.detect("directions ignored (--directed keeps them)"),
+            Some(file) => self.warn(format!(
+                "{file}: the file says that its edges have directions, but they were read as undirected; pass --directed to keep them"
+            )),
+            None => {}
+        }
+        // With several files, the counts of one say nothing about the whole.
         let Some(declared) = self.declared.take().filter(|_| self.files == 1) else { return };
         let Declared { file, rows, .. } = declared;
         if let Some(count) =
@@ -103,4 +121,9 @@ fn push_new(messages: &mut Vec<String>, message: String) {
     if messages.len() < MAX_MESSAGES && !messages.contains(&message) {
         messages.push(message);
     }
+}
+
+/// The note for weights that are being dropped. `name` would select them.
+pub(super) fn weights_ignored(name: &str) -> String {
+    format!("weights ignored (--weights {name} uses them)")
 }

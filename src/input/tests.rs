@@ -229,7 +229,7 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
                     let find = |labels: &[Label]| {
                         Ok(labels.iter().map(|label| label.as_number().map(|_| 0)).collect())
                     };
-                    List::new(Table::of_text(text), kind, &find, &context)
+                    List::new(Table::of_text(text), kind, None, &find)
                 })
                 .and_then(|list| list.for_each(|_| Ok(())));
             assert!(matches!(listed, Ok(()) | Err(Error::Input { .. })));

@@ -160,7 +160,10 @@ impl FromStr for Accept {
 
     fn from_str(text: &str) -> Result<Accept> {
         text.trim().parse().map(Accept::All).map_err(|_| {
-            Error::invalid(format!("{text:?} is not a chance"), "give --accept a number from 0 to 1, or file:PATH")
+            Error::invalid(
+                format!("{text:?} is not a chance"),
+                "give --accept a number from 0 to 1, or file:PATH",
+            )
         })
     }
 }

@@ -284,7 +284,8 @@ impl<'a> Problem<'a> {
     pub(crate) fn for_each_in(&self, nodes: Range<u32>, mut each: impl FnMut(u32, u32, u64)) {
         match &self.network {
             Network::Stored(_, thresholds) => {
-                thresholds.for_each(nodes, |v, degree, steps| each(v, degree, steps.max(self.least_threshold)));
+                thresholds
+                    .for_each(nodes, |v, degree, steps| each(v, degree, steps.max(self.least_threshold)));
             }
             Network::Loaded(_) => nodes.for_each(|v| each(v, self.degree(v), self.threshold(v))),
         }

@@ -37,13 +37,19 @@ impl<'a> Uncertainty<'a> {
             let has_other_flag = chance.accept.is_some() || chance.transmit.is_some();
             if chance.scenarios.is_some() && !has_other_flag {
                 let remedy = "leave it out, or add --accept, --transmit, --model or uniform: thresholds";
-                return Err(Error::invalid("--scenarios does not apply, as nothing is left to chance", remedy));
+                return Err(Error::invalid(
+                    "--scenarios does not apply, as nothing is left to chance",
+                    remedy,
+                ));
             }
             return Ok(None);
         }
         if let Some(Accept::ByNode(chances)) = &chance.accept {
             if !chances.belongs_to(graph) {
-                return Err(Error::invalid("the chances belong to another graph", "make them from this graph"));
+                return Err(Error::invalid(
+                    "the chances belong to another graph",
+                    "make them from this graph",
+                ));
             }
             let certain = chances.units_in(Amount::from(1));
             if let Some(v) = (0..graph.nodes()).find(|&v| u128::from(chances.of(v)) > certain) {
@@ -111,7 +117,8 @@ fn weight_unit(graph: &Graph, thresholds: &Thresholds) -> Result<f64> {
     };
     let heaviest = weighting.amount(weighting.max);
     if heaviest > Amount::from(1) {
-        let cause = format!("--transmit weights takes each weight as a chance, but an edge weighs {heaviest}");
+        let cause =
+            format!("--transmit weights takes each weight as a chance, but an edge weighs {heaviest}");
         let remedy = "give weights from 0 to 1; those of repeated rows add up";
         return Err(Error::invalid(cause, remedy));
     }

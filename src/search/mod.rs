@@ -29,13 +29,13 @@ mod trial;
 mod windows;
 
 pub(crate) use cycle::{Cycle, Methods};
-pub(crate) use incumbent::{Incumbent, Scoreboard};
+pub(crate) use incumbent::{Incumbent, Scoreboard, Unsaved};
 pub(crate) use parameters::PARAMETERS;
 use resources::Resources;
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::problem::{Neighbours, Problem, Score};
+use crate::problem::{Neighbours, Problem};
 use crate::work::WorkLimit;
 
 /// The most nodes that the search takes, as each needs a time of its own.
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
         let work = if self.is_reproducible { limit.left() / self.rivals } else { u64::MAX };
         let mut rivals = Vec::new();
         for _ in 1..self.rivals {
-            let mut rival = incumbent.for_part(incumbent.problem(), Score::default());
+            let mut rival = incumbent.rival();
             rival.offer(incumbent.best().try_clone()?);
             rivals.push((rival, Methods::default(), limit.fork()));
         }

@@ -26,7 +26,7 @@ pub(super) struct Findings {
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
     let time = job.options.improve.into_iter().chain(job.options.time_limit).min();
     let deadline = time.and_then(|time| job.started.checked_add(time));
-    let (scoreboard, context) = Scoreboard::new(job.problem, &job.context.until(deadline));
+    let (scoreboard, context) = Scoreboard::new(job.problem, job.unsaved, &job.context.until(deadline));
     let mut incumbent = Incumbent::reporting(&scoreboard);
     let mut findings = Findings::default();
     match find(&Job { context: &context, ..*job }, &mut incumbent, &mut findings) {

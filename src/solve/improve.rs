@@ -183,11 +183,12 @@ impl Improver<'_> {
         let lifted = |seeds: &[u32]| {
             Bits::of(problem.nodes(), seeds).map(|seeds| Answer::of_target_set(problem, seeds))
         };
-        let mut part = whole.for_part(&reduced.problem, lifted(&reduced.forced)?.score);
+        let lift = |seeds: &Bits| reduced.lift(seeds.iter());
+        let mut part = whole.for_part(&reduced.problem, lifted(&reduced.forced)?.score, &lift);
         part.offer(start);
         let outcome = work(self, &mut part);
         let best = part.into_best().expect("it was offered an answer");
-        let answer = lifted(&reduced.lift(best.seeds.iter()))?;
+        let answer = lifted(&lift(&best.seeds))?;
         if whole.is_beaten_by(answer.score) {
             whole.offer(answer);
         }

@@ -5,6 +5,7 @@ mod auto;
 #[cfg(test)]
 mod auto_tests;
 mod bounds;
+mod checkpoint;
 mod construct;
 mod exact;
 mod feasible;
@@ -32,6 +33,7 @@ mod virads;
 use std::time::Instant;
 
 pub use algorithm::Algorithm;
+pub use checkpoint::Checkpoint;
 pub use options::SolveOptions;
 pub use solution::{Solution, Trace};
 pub use stress::Stress;
@@ -43,9 +45,9 @@ use crate::context::Context;
 use crate::engine::{PackedState, Peel, Record, WeightedPriority, WeightedState};
 use crate::error::{Error, Result};
 use crate::problem::{Goal, Problem, Thresholds};
-use crate::search::resources;
+use crate::search::{Unsaved, resources};
 use crate::store::{Graph, Stored};
-use crate::verify::{certificate_bytes, order_holds, replay, replay_bytes};
+use crate::verify::{Spontaneous, certificate_bytes, order_holds, replay, replay_bytes};
 
 /// One call of [`solve`].
 #[derive(Clone, Copy)]
@@ -57,6 +59,8 @@ struct Job<'a> {
     /// The memory that is left beside the three above.
     context: &'a Context,
     started: Instant,
+    /// Where better sets go, if there are checkpoints.
+    unsaved: Option<&'a Unsaved>,
 }
 
 /// Finds a set that meets the [`Goal`] of `options`, by default a target set, and checks it with
@@ -75,20 +79,30 @@ pub fn solve(
     options.check_for(graph)?;
     let (problem, context) = Problem::new(graph, thresholds, &options.goal, context)?;
     let context = &context.less(size_of_val(options.start.as_deref().unwrap_or_default()) as u64);
-    let job = Job { problem: &problem, stored: thresholds.stored(graph)?, options, context, started };
+    let job = Job {
+        problem: &problem,
+        stored: thresholds.stored(graph)?,
+        options,
+        context,
+        started,
+        unsaved: None,
+    };
     let mut solution = Solution::default();
     let task = || format!("run {} on a graph of {} nodes", options.algorithm, graph.nodes());
     if problem.uncertainty.is_some() {
         options.check_for_chance()?;
-        context.require(uncertain::least_bytes(&problem), task)?;
-        uncertain::run(&job, &mut solution)?;
+        context.require(uncertain::least_bytes(&problem) + checkpoint::bytes(&job), task)?;
+        checkpoint::during(&job, |job| uncertain::run(job, &mut solution))?;
     } else if options.epsilon.is_some() {
         let cause = "--epsilon does not apply, as nothing is left to chance";
         return Err(Error::invalid(cause, "leave it out, or add --model lt or --model ic"));
     } else {
-        context.require(least_bytes(&problem, job.stored, options.algorithm, options.trace), task)?;
-        solve_certain(&job, &mut solution)?;
+        let least = least_bytes(&problem, job.stored, options.algorithm, options.trace);
+        context.require(least + checkpoint::bytes(&job), task)?;
+        checkpoint::during(&job, |job| solve_certain(job, &mut solution))?;
     }
+    let held = size_of_val(&solution.seeds[..]) as u64 + solution.trace.as_ref().map_or(0, Trace::bytes);
+    solution.spontaneous = Spontaneous::of_problem(&problem, job.stored, &options.goal, &context.less(held))?;
     solution.interrupted = context.is_cancelled();
     solution.solve_time = started.elapsed() - solution.verify_time;
     solution.bytes_read = graph.bytes_read() - read_before;

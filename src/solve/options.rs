@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Algorithm;
+use super::{Algorithm, Checkpoint};
 use crate::chance::reverse::GREEDY_SHARE;
 use crate::error::{Error, Result};
 use crate::problem::{Fraction, Goal};
@@ -22,6 +22,8 @@ pub struct SolveOptions {
     /// Gives the best set that this time allows. Unlike with `improve`, the work may end sooner.
     /// Only the quickest valid set and the final check may outlast it. Only for `Auto` and `Exact`.
     pub time_limit: Option<Duration>,
+    /// Saves the best set so far at intervals. Only for `Auto` and `Exact`.
+    pub checkpoint: Option<Checkpoint>,
     /// Also finds a bound on the optimum, and the paper's upper bounds.
     pub bound: bool,
     /// Seeds to continue from, which are repaired if they miss the goal. Only for `Auto` and `Exact`.
@@ -47,13 +49,14 @@ impl SolveOptions {
         if goal.chance.is_uncertain() && self.algorithm == Auto {
             self.check_for_chance()?;
         }
-        let uses: [(bool, &str, &[Algorithm]); 15] = [
+        let uses: [(bool, &str, &[Algorithm]); 16] = [
             (goal.chance.model.is_some(), "--model", &[Auto]),
             (goal.chance.acceptance().is_some(), "--accept", &[Auto]),
             (goal.chance.transmission().is_some(), "--transmit", &[Auto]),
             (self.epsilon.is_some(), "--epsilon", &[Auto]),
             (self.improve.is_some(), "--improve", general),
             (self.time_limit.is_some(), "--time-limit", general),
+            (self.checkpoint.is_some(), "--checkpoint", general),
             (self.start.is_some(), "--start", general),
             (self.trace, "--trace", &[Tss]),
             (!goal.costs.is_unit(), "--costs", &[Auto, Exact, Tss, Mts, Greedy]),

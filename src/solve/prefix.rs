@@ -24,7 +24,8 @@ pub(super) fn with_included(problem: &Problem<'_>, nodes: &[u32]) -> Vec<u32> {
 /// Each node of `ranking` that the budget of `problem` can still pay for at its turn.
 pub(super) fn within_budget(problem: &Problem<'_>, ranking: &[u32]) -> Vec<u32> {
     let mut left = funds(problem).unwrap_or(u128::MAX);
-    let is_affordable = |&v: &u32| left.checked_sub(problem.costs.of(v).into()).map(|rest| left = rest).is_some();
+    let is_affordable =
+        |&v: &u32| left.checked_sub(problem.costs.of(v).into()).map(|rest| left = rest).is_some();
     ranking.iter().copied().filter(is_affordable).collect()
 }
 

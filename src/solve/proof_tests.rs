@@ -161,6 +161,7 @@ fn a_bound_keeps_the_smaller_set_that_it_finds() {
     let (problem, context) = Problem::new(&graph, &thresholds, &crate::Goal::default(), &context).unwrap();
     let (options, started) = (bounded(Algorithm::Auto), std::time::Instant::now());
     let job = super::Job {
+        unsaved: None,
         problem: &problem,
         stored: problem.stored().unwrap(),
         options: &options,

@@ -10,7 +10,7 @@ use crate::answer::Answer;
 use crate::engine::Record;
 use crate::problem::Problem;
 use crate::store::Node;
-use crate::verify::Estimate;
+use crate::verify::{Estimate, Spontaneous};
 
 /// A verified set, and what is known about it.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,8 @@ pub struct Solution {
     pub confidence: Option<f64>,
     /// From [`Algorithm::Auto`](super::Algorithm::Auto) without chance, what is left if a few seeds decline.
     pub stress: Option<Stress>,
+    /// The nodes that turn active with no seed, if there are any.
+    pub spontaneous: Option<Spontaneous>,
     /// The methods that ran, in order.
     pub methods: Vec<String>,
     /// What the user should know, such as that the memory limit restricted the search.

@@ -37,7 +37,8 @@ pub struct Stress {
 /// or a cancellation may leave no test.
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
     let problem = job.problem;
-    let affordable = ((WORK_SHARE * solution.search_work as f64) as u64).max(LEAST_WORK) / (problem.size() + SET_UP_WORK);
+    let affordable =
+        ((WORK_SHARE * solution.search_work as f64) as u64).max(LEAST_WORK) / (problem.size() + SET_UP_WORK);
     let deadline = job.options.time_limit.and_then(|limit| job.started.checked_add(limit));
     let context = &job.context.until(deadline).less(size_of_val(&solution.seeds[..]) as u64).silent();
     let mut rng = Rng::new(job.options.seed);

@@ -116,7 +116,8 @@ impl Planner<'_> {
     }
 
     fn estimate(&self, seeds: &[u32], work: u64, is_enough: &dyn Fn(&Estimate) -> bool) -> Result<Estimate> {
-        let sampling = Sampling { stream: self.stream, scenarios: None, work: self.affordable(work), is_enough };
+        let sampling =
+            Sampling { stream: self.stream, scenarios: None, work: self.affordable(work), is_enough };
         scenarios::estimate(self.problem, seeds, sampling, &self.patient)
     }
 
@@ -208,8 +209,15 @@ impl Planner<'_> {
         let cost = problem.costs.sum(ranked.ranking.iter().copied());
         self.consider("reverse sampling", ranked.ranking, Some(cost as f64))?;
         if !ranked.is_settled && (effort.epsilon.is_some() || !effort.goes_on) {
-            let unmet = if effort.epsilon.is_some() { "--epsilon is not certified" } else { "more may give a better set" };
-            self.note(&format!("the time, the work or the memory allowed only {} reverse samples; {unmet}", ranked.samples));
+            let unmet = if effort.epsilon.is_some() {
+                "--epsilon is not certified"
+            } else {
+                "more may give a better set"
+            };
+            self.note(&format!(
+                "the time, the work or the memory allowed only {} reverse samples; {unmet}",
+                ranked.samples
+            ));
             // Few samples of a large graph may do worse than the degrees.
             self.consider("highest-degree", Vec::new(), None)?;
         }
@@ -223,17 +231,22 @@ impl Planner<'_> {
         let expected_work = improve.map_or(default_work as f64, |time| time.as_secs_f64() * WORK_A_SECOND);
         if let Some(missing) = gradient::least_bytes(problem).checked_sub(self.timed.spendable() + 1) {
             let mib = missing / (1 << 20) + 1;
-            self.note(&format!("the memory limit left no room for the search; it needs {mib} MiB more --memory"));
+            self.note(&format!(
+                "the memory limit left no room for the search; it needs {mib} MiB more --memory"
+            ));
             return Ok(());
         }
         if expected_work.max(default_work as f64) < PARAMETERS.gradient_least_passes * problem.size() as f64 {
             let seconds = (PARAMETERS.gradient_least_passes * problem.size() as f64 / WORK_A_SECOND).ceil();
-            self.note(&format!("a search would take long on this graph; --improve {seconds} or more runs it"));
+            self.note(&format!(
+                "a search would take long on this graph; --improve {seconds} or more runs it"
+            ));
             return Ok(());
         }
         let Some(Plan { ranking, count, .. }) = &self.best else { return Ok(()) };
         let work = if improve.is_some() { u64::MAX } else { default_work };
-        let limit = &mut WorkLimit::new(work, &self.timed).until(self.timed.deadline()).reporting("searching");
+        let limit =
+            &mut WorkLimit::new(work, &self.timed).until(self.timed.deadline()).reporting("searching");
         let found = gradient::rank(problem, &ranking[..*count], &mut self.rng, limit)?;
         self.consider("gradient", found.ranking, Some(found.cost))
     }
@@ -242,14 +255,16 @@ impl Planner<'_> {
     fn consider(&mut self, method: &str, ranking: Vec<u32>, cost: Option<f64>) -> Result<()> {
         let problem = self.problem;
         self.solution.methods.push(method.into());
-        let is_spent = funds(problem).is_some_and(|funds| problem.costs.sum(ranking.iter().copied()) == funds);
+        let is_spent =
+            funds(problem).is_some_and(|funds| problem.costs.sum(ranking.iter().copied()) == funds);
         let ranking = if is_spent { ranking } else { prefix::completed(problem, ranking)? };
         if funds(problem).is_some() {
             return self.consider_for_budget(prefix::within_budget(problem, &ranking));
         }
 
         // Only a set that is cheaper than the best is of any use.
-        let best_cost = self.best.as_ref().map(|best| problem.costs.sum(best.ranking[..best.count].iter().copied()));
+        let best_cost =
+            self.best.as_ref().map(|best| problem.costs.sum(best.ranking[..best.count].iter().copied()));
         let best_cost = best_cost.filter(|_| method != "gradient"); // DBG
         let most = best_cost.map_or(ranking.len(), |cost| prefix::count_for(problem, &ranking, cost as f64));
         let guess = match cost {
@@ -259,24 +274,34 @@ impl Planner<'_> {
         };
         let is_enough = |count| self.is_enough(&self.seeds(&ranking, count), ROUGH.work);
         let found = prefix::least_count(guess, most, ROUGH.tolerance, is_enough)?;
-        if std::env::var_os("DBG").is_some() { eprintln!("{method} guess {guess} found {found:?} at {:?}", self.job.started.elapsed()); } // DBG
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("{method} guess {guess} found {found:?} at {:?}", self.job.started.elapsed());
+        } // DBG
         if let Some(count) = found.or(best_cost.is_none().then_some(most)) {
-            self.best = Some(Plan { ranking, count, mean: None });
+            self.keep(Plan { ranking, count, mean: None });
         }
         Ok(())
+    }
+
+    fn keep(&mut self, plan: Plan) {
+        if let Some(unsaved) = self.job.unsaved {
+            unsaved.replace(self.problem.nodes(), &self.seeds(&plan.ranking, plan.count));
+        }
+        self.best = Some(plan);
     }
 
     fn consider_for_budget(&mut self, ranking: Vec<u32>) -> Result<()> {
         let mut plan = Plan { count: ranking.len(), ranking, mean: None };
         if let Some(mut best) = self.best.take() {
             for each in [&mut plan, &mut best].into_iter().filter(|each| each.mean.is_none()) {
-                each.mean = Some(self.estimate(&self.seeds(&each.ranking, each.count), FINE.work, &|_| false)?.mean);
+                each.mean =
+                    Some(self.estimate(&self.seeds(&each.ranking, each.count), FINE.work, &|_| false)?.mean);
             }
             if best.mean > plan.mean {
                 plan = best;
             }
         }
-        self.best = Some(plan);
+        self.keep(plan);
         Ok(())
     }
 
@@ -286,10 +311,12 @@ impl Planner<'_> {
         let problem = self.problem;
         let Plan { ranking, mut count, .. } = self.best.take().expect("a ranking has been considered");
         let first_work = u64::from(problem.nodes()) + problem.arcs();
-        let can_be_finer = self.affordable(FINE.work) > ROUGH.work.max(u64::from(DECIDING_SCENARIOS) / 4 * first_work);
+        let can_be_finer =
+            self.affordable(FINE.work) > ROUGH.work.max(u64::from(DECIDING_SCENARIOS) / 4 * first_work);
         if funds(problem).is_none() && can_be_finer {
             let is_enough = |count| self.is_enough(&self.seeds(&ranking, count), FINE.work);
-            count = prefix::least_count(count, ranking.len(), FINE.tolerance, is_enough)?.unwrap_or(ranking.len());
+            count = prefix::least_count(count, ranking.len(), FINE.tolerance, is_enough)?
+                .unwrap_or(ranking.len());
         }
 
         let checking = std::time::Instant::now();
@@ -337,7 +364,9 @@ fn out_of_reach(problem: &Problem<'_>, most: &Estimate) -> Error {
     // A little is left for the error of another estimate.
     let advised = ((most.mean - 2.0 * SURE_ERRORS * most.error) / total * 100.0).floor() / 100.0;
     let remedy = match problem.aim {
-        Aim::Cover(_) | Aim::Everyone if advised > 0.0 => format!("pass --cover {advised} or less, or a --budget"),
+        Aim::Cover(_) | Aim::Everyone if advised > 0.0 => {
+            format!("pass --cover {advised} or less, or a --budget")
+        }
         _ => "pass a --budget instead".to_owned(),
     };
     Error::invalid(cause, remedy)

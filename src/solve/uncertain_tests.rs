@@ -24,14 +24,24 @@ fn a_budget_buys_nearly_the_best_expectation_and_a_bound_holds() {
     for rule in ["const:1", "uniform:0-1", "uniform:0.25-0.75", "majority"].repeat(8) {
         let case = Case::with_rule(rule, &mut rng);
         let solution = solved(&case, Goal { budget: Some(2.into()), ..case.goal.clone() }).unwrap();
-        let best = all_sets().filter(|seeds| seeds.len() == 2).map(|seeds| case.expected_value(&seeds)).fold(0.0, f64::max);
+        let best = all_sets()
+            .filter(|seeds| seeds.len() == 2)
+            .map(|seeds| case.expected_value(&seeds))
+            .fold(0.0, f64::max);
         let reached = case.expected_value(&solution.seeds);
         let estimate = solution.estimate.unwrap();
-        assert!(solution.seeds.len() <= 2 && (estimate.mean - reached).abs() <= 5.0 * estimate.error + 0.02, "{case:?}");
+        assert!(
+            solution.seeds.len() <= 2 && (estimate.mean - reached).abs() <= 5.0 * estimate.error + 0.02,
+            "{case:?}"
+        );
         let is_sampled = solution.methods.contains(&"reverse sampling".into());
         assert!(is_sampled || !["const:1", "uniform:0-1"].contains(&rule), "{case:?}");
         assert_eq!(noted(&solution, "no guarantee"), !is_sampled);
-        assert_eq!(solution.value_bound.map(|bound| bound.to_f64() >= best), is_sampled.then_some(true), "{case:?}");
+        assert_eq!(
+            solution.value_bound.map(|bound| bound.to_f64() >= best),
+            is_sampled.then_some(true),
+            "{case:?}"
+        );
         shares.push(if best > 0.0 { reached / best } else { 1.0 });
     }
     let mean = shares.iter().sum::<f64>() / shares.len() as f64;
@@ -51,7 +61,9 @@ fn a_cover_is_met_in_expectation_or_refused_with_the_most_that_can_be() {
                 assert!(case.expected_value(&solution.seeds) >= 0.595 * total, "{case:?}");
                 let meeting = all_sets().filter(|seeds| case.expected_value(seeds) >= 0.61 * total);
                 let fewest = meeting.map(|seeds| seeds.len()).min().unwrap_or(5);
-                assert!(solution.seeds.len() <= fewest + 1 && solution.lower_bound.unwrap_or(0) <= fewest as u64);
+                assert!(
+                    solution.seeds.len() <= fewest + 1 && solution.lower_bound.unwrap_or(0) <= fewest as u64
+                );
             }
             Err(error) => {
                 assert!(most < 0.61 * total && error.to_string().contains("the mean is"), "{case:?} {error}");
@@ -91,8 +103,12 @@ fn a_brittle_set_is_noted_and_the_advised_plan_holds_on_any_threads() {
 
     let options = robust_cover();
     let robust = solve(&graph, &thresholds, &options, &context.clone().with_threads(1)).unwrap();
-    let mean = |seeds| simulate(&graph, &thresholds, &options.goal, seeds, 99, &context).unwrap().estimate.mean;
-    assert!(mean(&robust.seeds) > 0.89 * f64::from(graph.nodes()) && mean(&certain.seeds) < mean(&robust.seeds) / 2.0);
+    let mean =
+        |seeds| simulate(&graph, &thresholds, &options.goal, seeds, 99, &context).unwrap().estimate.mean;
+    assert!(
+        mean(&robust.seeds) > 0.89 * f64::from(graph.nodes())
+            && mean(&certain.seeds) < mean(&robust.seeds) / 2.0
+    );
     assert!(robust.seeds.len() < 2 * certain.seeds.len() && robust.methods.contains(&"gradient".into()));
     let again = solve(&graph, &thresholds, &options, &context.with_threads(3)).unwrap();
     assert_eq!((again.seeds, again.estimate), (robust.seeds, robust.estimate));
@@ -113,7 +129,10 @@ fn no_time_or_a_cancellation_still_gives_a_set_that_meets_the_goal() {
         for (options, context) in [(hurried, Context::new()), (endless, cancelling)] {
             let solution = solve(&graph, &thresholds, &options, &context).unwrap();
             assert!(solution.estimate.unwrap().assured() >= 0.9 * f64::from(graph.nodes()));
-            assert!(solution.interrupted == options.improve.is_some() && solution.seeds.len() < 100, "{solution:?}");
+            assert!(
+                solution.interrupted == options.improve.is_some() && solution.seeds.len() < 100,
+                "{solution:?}"
+            );
         }
     }
 }
@@ -121,7 +140,8 @@ fn no_time_or_a_cancellation_still_gives_a_set_that_meets_the_goal() {
 #[test]
 fn roles_costs_a_start_and_epsilon_hold_in_reverse_sampling() {
     let (graph, thresholds) = network("const:1");
-    let mut options = SolveOptions { bound: true, epsilon: Some("0.1".parse().unwrap()), ..SolveOptions::default() };
+    let mut options =
+        SolveOptions { bound: true, epsilon: Some("0.1".parse().unwrap()), ..SolveOptions::default() };
     options.goal.chance.model = Some(Model::IndependentCascade);
     options.goal.costs = crate::Amounts::degree(&graph);
     options.goal.budget = Some(100.into());

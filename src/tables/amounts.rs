@@ -75,7 +75,10 @@ fn read(
     context: &Context,
 ) -> Result<Amounts> {
     if quantity.is_fraction() && default.is_some_and(|default| default > Amount::from(1)) {
-        return Err(Error::invalid("the default chance is above 1", "give --default-accept a number from 0 to 1"));
+        return Err(Error::invalid(
+            "the default chance is above 1",
+            "give --default-accept a number from 0 to 1",
+        ));
     }
     if path.is_empty() {
         return Err(Error::invalid("file: names no file", "write file:PATH"));
@@ -102,7 +105,12 @@ pub(super) fn read_column(
     let origin = for_each_amount(graph, path, quantity, &context.less(held), |row| {
         if quantity.is_fraction() && row.amount > Amount::from(1) {
             let cause = format!("node {} has {} in the column {quantity}", quoted(row.label), row.amount);
-            return Err(Error::input(row.file, Some(row.line), cause, "give a number from 0 to 1, not a percentage"));
+            return Err(Error::input(
+                row.file,
+                Some(row.line),
+                cause,
+                "give a number from 0 to 1, not a percentage",
+            ));
         }
         if given.contains(row.node) && column.get(row.node) != column.rounded(row.amount) {
             return Err(two_amounts(&row, quantity, column.get(row.node)));

@@ -37,6 +37,24 @@ pub(crate) struct Origin {
     pub column: String,
 }
 
+/// The rows whose labels are no nodes of the graph.
+#[derive(Default)]
+struct Absent {
+    count: u64,
+    examples: Vec<String>,
+}
+
+impl Absent {
+    const EXAMPLES: usize = 3;
+
+    fn add(&mut self, label: &Label) {
+        self.count += 1;
+        if self.examples.len() < Absent::EXAMPLES {
+            self.examples.push(quoted(label));
+        }
+    }
+}
+
 #[derive(Default)]
 struct Batch {
     /// For each row, its label as written if that differs, and then its label.
@@ -60,6 +78,7 @@ impl Batch {
         graph: &Graph,
         file: &str,
         context: &Context,
+        mut absent: Option<&mut Absent>,
         visit: &mut dyn FnMut(Found) -> Result<()>,
     ) -> Result<()> {
         if self.rows.is_empty() {
@@ -68,12 +87,15 @@ impl Batch {
         let (nodes, mut start) = (graph.find(&self.labels, context)?, 0);
         for (line, amount, end) in self.rows {
             let label = &self.labels[start];
-            let node = nodes[start..end].iter().find_map(|&node| node).ok_or_else(|| {
-                let cause = format!("the graph has no node {}", quoted(label));
-                let remedy = "check that the file belongs to this graph and has one node a row; if the row is a header, name the column node";
-                Error::input(file, Some(line), cause, remedy)
-            })?;
-            visit(Found { file, line, node, label, amount })?;
+            match (nodes[start..end].iter().find_map(|&node| node), &mut absent) {
+                (Some(node), _) => visit(Found { file, line, node, label, amount })?,
+                (None, Some(absent)) => absent.add(label),
+                (None, None) => {
+                    let cause = format!("the graph has no node {}", quoted(label));
+                    let remedy = "check that the file belongs to this graph and has one node a row; if the row is a header, name the column node";
+                    return Err(Error::input(file, Some(line), cause, remedy));
+                }
+            }
             start = end;
         }
         Ok(())
@@ -93,15 +115,17 @@ pub(crate) fn for_each_amount(
     context: &Context,
     visit: impl FnMut(Found) -> Result<()>,
 ) -> Result<Origin> {
-    for_each_row(graph, path, ListKind::Amounts(quantity), context, visit)
+    for_each_row(graph, path, ListKind::Amounts(quantity), context, None, visit)
 }
 
-/// Calls `visit` on each row in order. The first faulty row is the one reported.
+/// Calls `visit` on each row in order. The first faulty row is the one reported. A label that is no
+/// node is a fault, unless there is an `absent` to count it.
 fn for_each_row(
     graph: &Graph,
     path: &Path,
     kind: ListKind,
     context: &Context,
+    mut absent: Option<&mut Absent>,
     mut visit: impl FnMut(Found) -> Result<()>,
 ) -> Result<Origin> {
     let room = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
@@ -115,8 +139,8 @@ fn for_each_row(
         if batch.bytes < room {
             Ok(())
         } else {
-            std::mem::take(&mut batch).resolve(graph, &file, context, &mut visit)
+            std::mem::take(&mut batch).resolve(graph, &file, context, absent.as_deref_mut(), &mut visit)
         }
     });
-    batch.resolve(graph, &file, context, &mut visit).and(read).map(|()| Origin { file, column })
+    batch.resolve(graph, &file, context, absent, &mut visit).and(read).map(|()| Origin { file, column })
 }

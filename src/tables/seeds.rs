@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::for_each_row;
+use super::{Absent, for_each_row};
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::Result;
@@ -17,10 +17,30 @@ impl Graph {
     /// Doubts about a header go to [`Context::with_warnings`].
     /// An empty file is the empty set, and a label that is not in the graph is an error.
     pub fn read_seeds(&self, path: impl AsRef<Path>, context: &Context) -> Result<Vec<Node>> {
+        self.read_nodes(path.as_ref(), None, context)
+    }
+
+    /// As [`Graph::read_seeds`], for [`SolveOptions::start`](crate::SolveOptions::start). Labels that
+    /// have left the graph are skipped, with a warning.
+    pub fn read_start(&self, path: impl AsRef<Path>, context: &Context) -> Result<Vec<Node>> {
+        let (path, mut absent) = (path.as_ref(), Absent::default());
+        let nodes = self.read_nodes(path, Some(&mut absent), context)?;
+        if absent.count > 0 {
+            context.warn(&format!(
+                "{}: skipped {} of its seeds that the graph does not have, such as {}",
+                path.display(),
+                absent.count,
+                absent.examples.join(", ")
+            ));
+        }
+        Ok(nodes)
+    }
+
+    fn read_nodes(&self, path: &Path, absent: Option<&mut Absent>, context: &Context) -> Result<Vec<Node>> {
         let held = self.resident_bytes() + Bits::bytes(self.nodes());
         self.require_before_run(held, context, "read a seed list")?;
         let mut seeds = Bits::empty(self.nodes())?;
-        for_each_row(self, path.as_ref(), ListKind::Seeds, &context.less(held), |row| {
+        for_each_row(self, path, ListKind::Seeds, &context.less(held), absent, |row| {
             seeds.insert(row.node);
             Ok(())
         })?;

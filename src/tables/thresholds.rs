@@ -18,7 +18,9 @@ impl Thresholds {
     /// and `high`. Only the last two take a `default`.
     pub fn parse(graph: &Graph, spec: &str, default: Option<&Rule>, context: &Context) -> Result<Thresholds> {
         match spec.split_once(':').filter(|(kind, _)| ["file", "shares"].contains(kind)) {
-            Some((kind, "")) => Err(Error::invalid(format!("{kind}: names no file"), format!("write {kind}:PATH"))),
+            Some((kind, "")) => {
+                Err(Error::invalid(format!("{kind}: names no file"), format!("write {kind}:PATH")))
+            }
             Some(("file", path)) => Thresholds::from_file(graph, path, default, context),
             Some((_, path)) => read_shares(graph, Path::new(path), default, context),
             None if default.is_some() => Err(Error::invalid(
@@ -74,7 +76,10 @@ fn read_shares(graph: &Graph, path: &Path, default: Option<&Rule>, context: &Con
     } else if origin.column == "low" {
         let (column, _, found) = read_column(graph, path, Quantity::High, &beside.less(column_bytes))?;
         if !found.column.contains("high") {
-            return Err(refuse("there is a column low but no column high".into(), "add it, or rename low to share"));
+            return Err(refuse(
+                "there is a column low but no column high".into(),
+                "add it, or rename low to share",
+            ));
         }
         draft.allow_ranges(&context.less(2 * column_bytes))?;
         highs = Some(column);
@@ -83,7 +88,8 @@ fn read_shares(graph: &Graph, path: &Path, default: Option<&Rule>, context: &Con
         let low = lows.get(v);
         let high = highs.as_ref().map_or(low, |highs| highs.get(v));
         if low > high {
-            let cause = format!("the range of node {} is upside down: {low} to {high}", quoted(&graph.label(v)?));
+            let cause =
+                format!("the range of node {} is upside down: {low} to {high}", quoted(&graph.label(v)?));
             return Err(refuse(cause, "put the lower share in the column low"));
         }
         draft.set(v, Given::Shares(Shares::new(low.try_into()?, high.try_into()?)?));

@@ -59,7 +59,10 @@ pub fn verify_goal(
     graph.check_nodes(seeds)?;
     let (problem, context) = Problem::new(graph, thresholds, goal, context)?;
     if problem.uncertainty.is_some() {
-        return Err(Error::invalid("one run says little where there is chance", "call simulate instead of verify"));
+        return Err(Error::invalid(
+            "one run says little where there is chance",
+            "call simulate instead of verify",
+        ));
     }
     let stored = thresholds.stored(graph)?;
     replay(&problem, stored, seeds.iter().copied(), &context.less(size_of_val(seeds) as u64))

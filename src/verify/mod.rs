@@ -5,8 +5,10 @@ mod certificate;
 mod lacking;
 mod rounds;
 pub(crate) mod scenarios;
+mod spontaneous;
 
 pub use activation::{Activation, verify, verify_goal};
 pub(crate) use activation::{replay, replay_bytes};
 pub(crate) use certificate::{certificate_bytes, order_holds};
 pub use scenarios::{Estimate, Simulation, Spread, simulate};
+pub use spontaneous::Spontaneous;

@@ -1,11 +1,14 @@
 //! The two programs, run as a user runs them.
 
+mod chance;
 mod compare;
 mod faults;
 mod goals;
 mod graphs;
 mod labels;
+mod long_runs;
 mod memory;
+mod misleading;
 mod solve;
 
 use std::fs;

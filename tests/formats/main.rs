@@ -3,6 +3,7 @@
 mod containers;
 mod edge_lists;
 mod lists;
+mod misreads;
 mod others;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -11,6 +12,8 @@ mod tables;
 mod typed;
 mod webgraph;
 mod weights;
+#[cfg(feature = "workbook")]
+mod workbooks;
 
 use std::path::{Path, PathBuf};
 
@@ -31,6 +34,16 @@ impl Folder {
         std::fs::write(&path, content).unwrap();
         path
     }
+}
+
+/// A zip archive of these members.
+fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in members {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, content).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
 }
 
 fn context() -> Context {
@@ -67,6 +80,8 @@ fn options(flags: &str) -> ReadOptions {
     for flag in flags.split_whitespace() {
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("directed", _) => options.directed = true,
+            ("repeats", value) => options.repeats = Some(value.parse().unwrap()),
+            ("labels", value) => options.labels = Some(value.to_owned()),
             ("sheet", value) => options.sheet = Some(value.to_owned()),
             ("weights", value) => options.weights = Some(value.parse().unwrap()),
             ("format", value) => options.format = Some(value.parse().unwrap()),

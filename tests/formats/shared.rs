@@ -2,7 +2,12 @@
 
 use std::path::Path;
 
-use targetset::{Context, Graph, ReadOptions};
+use targetset::{Context, Conversion, Graph, ReadOptions};
+
+/// Whether nothing looked wrong. The counts in an index are those of the undirected graph.
+fn is_sound(conversion: &Conversion) -> bool {
+    conversion.warnings.iter().all(|warning| warning.contains("--directed"))
+}
 
 fn check_index(folder: &str) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
@@ -18,7 +23,7 @@ fn check_index(folder: &str) {
             Ok((graph, conversion)) => {
                 let counts = [graph.nodes().to_string(), graph.edges().to_string()];
                 // The real files are sound, so only the broken cases may draw a warning.
-                if counts != row[1..3] || !(has_errors || conversion.warnings.is_empty()) {
+                if counts != row[1..3] || !(has_errors || is_sound(&conversion)) {
                     faults.push(format!("{}: {counts:?} {:?}", row[0], conversion.warnings));
                 }
             }
@@ -36,7 +41,7 @@ fn check_index(folder: &str) {
 /// The index says where a refusal or a warning will do.
 #[test]
 #[cfg_attr(not(shared), ignore = "needs ../shared")]
-#[cfg(all(feature = "json", feature = "parquet", feature = "workbook", feature = "xml"))]
+#[cfg(all(feature = "json", feature = "parquet", feature = "workbook"))]
 fn exports() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/exports");
     let index = std::fs::read_to_string(folder.join("INDEX.tsv")).unwrap();
@@ -44,7 +49,7 @@ fn exports() {
         match Graph::read(&[folder.join(row[0])], &ReadOptions::default(), &Context::new()) {
             Ok((graph, conversion)) => {
                 assert_eq!([graph.nodes().to_string(), graph.edges().to_string()], row[1..3], "{}", row[0]);
-                assert!(row[3] != "-" || conversion.warnings.is_empty(), "{:?}", conversion.warnings);
+                assert!(row[3] != "-" || is_sound(&conversion), "{:?}", conversion.warnings);
             }
             Err(error) => {
                 assert!(row[3] != "-" && matches!(error, targetset::Error::Input { .. }), "{error}")
@@ -69,4 +74,40 @@ fn formats() {
 #[cfg_attr(not(shared), ignore = "needs ../shared")]
 fn graphs() {
     check_index("graphs");
+}
+
+/// A refusal or a warning will do where the index allows one.
+#[test]
+#[cfg_attr(not(shared), ignore = "needs ../shared")]
+#[cfg(all(feature = "arrow", feature = "json", feature = "parquet", feature = "workbook"))]
+fn reports() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/reports");
+    let index = std::fs::read_to_string(folder.join("INDEX.tsv")).unwrap();
+    let mut faults = Vec::new();
+    for row in index.lines().skip(1).map(|row| row.split('\t').collect::<Vec<_>>()) {
+        let [file, flags, nodes, edges, weight_sum, also_right, _] = row[..] else { panic!("{row:?}") };
+        let mut options = ReadOptions::default();
+        options.directed = flags == "--directed";
+        options.weights = flags.strip_prefix("--weights ").map(|weights| weights.parse().unwrap());
+        options.nodes = flags.strip_prefix("--nodes ").map(|nodes| folder.join(nodes));
+        match Graph::read(&[folder.join(file)], &options, &Context::new()) {
+            Ok((graph, conversion)) => {
+                let mut sum = 0.0;
+                let add = |_: targetset::Label, _: targetset::Label, weight: targetset::Amount| {
+                    sum += weight.to_f64();
+                    Ok(())
+                };
+                graph.for_each_weighted_edge(&Context::new(), add).unwrap();
+                let found = [graph.nodes().to_string(), graph.edges().to_string(), sum.to_string()];
+                let is_right = found[..2] == [nodes, edges] && (weight_sum == "-" || found[2] == weight_sum);
+                let warns = !conversion.warnings.is_empty();
+                if !(if also_right == "warning" { is_right || warns } else { is_right && !warns }) {
+                    faults.push(format!("{file}: {found:?} {:?}", conversion.warnings));
+                }
+            }
+            Err(targetset::Error::Input { .. }) if also_right != "-" => {}
+            Err(error) => faults.push(error.to_string()),
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }

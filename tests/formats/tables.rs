@@ -198,7 +198,11 @@ fn the_summary_shows_the_first_edges_and_unused_weights() {
     let detected = read_path(&path, &options("directed")).unwrap().1.detected;
     assert_eq!(
         detected[1..],
-        ["weights ignored (--weights auto uses them)", "first edges: 0 -> 1, 0 -> 2, 0 -> 3"]
+        [
+            "column 1 influences column 2",
+            "weights ignored (--weights auto uses them)",
+            "first edges: 0 -> 1, 0 -> 2, 0 -> 3"
+        ]
     );
 }
 

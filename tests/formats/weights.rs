@@ -23,9 +23,13 @@ fn matrix_market() {
         (
             "m weights=auto",
             mtx("coordinate real general", "3 3 3\n1 2 0.1\n2 1 .7\n3 1 0\n"),
-            "1-2:0.8 1-3:0",
+            "1-2:0.8 1-3:0 ! --directed",
         ),
-        ("m weights=3", mtx("coordinate real general", &format!("3 3 6000\n{many}")), "1-2:6500 1-3:2000"),
+        (
+            "m weights=3",
+            mtx("coordinate real general", &format!("3 3 6000\n{many}")),
+            "1-2:6500 1-3:2000 ! --directed",
+        ),
         (
             "m weights=auto directed",
             mtx("coordinate real symmetric", "2 2 2\n1 1 9\n2 1 2e-1\n"),
@@ -72,7 +76,7 @@ fn dimacs() {
         ("g weights=auto", "p sp 2 2\na 1 2 4\na 2 1 5\n", "1-2:9"),
         ("g weights=auto directed", "p edge 2 1\nn 1 7\ne 1 2 4\n", "1>2:4 2>1:4"),
         ("g weights=auto", "p edge 2 1\ne 1 2\n", "error: no weights"),
-        ("g weights=auto", "p min 2 1\na 1 2 0 8 3\n", "error: from 3 to 5"),
+        ("g weights=auto", "p min 2 1\na 1 2 0 8 3\n", "error: from 3 to 5 ! --directed"),
         ("g weights=4", "p min 2 1\na 1 2 0 8 3\n", "1-2:8"),
     ]);
 }

@@ -7,7 +7,7 @@ use super::options::{Reading, Reporting, Resources};
 const EXAMPLES: &str = "\
 Examples:
   tss-convert ca-AstroPh.txt.gz -o astro.tss
-  tss-convert follows.csv --columns follower,followed --directed -o follows.tss
+  tss-convert follows.csv --columns followed,follower --directed -o follows.tss
   zcat part-*.gz | tss-convert - -o big.tss --memory 2GiB --compress";
 
 /// Convert edge lists and other graph files to one .tss file

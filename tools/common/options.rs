@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{BoolishValueParser, ValueHint};
-use targetset::{Columns, Context, Delimiter, Encoding, Format, ReadOptions, Weights};
+use targetset::{Columns, Context, Delimiter, Encoding, Format, ReadOptions, Repeats, Weights};
 
 use super::exit::{Outcome, refuse};
 
@@ -18,8 +18,11 @@ pub struct Reading {
     /// weight (auto), or by how often each is listed (count)
     #[arg(long, value_name = "COLUMN|auto|count")]
     pub weights: Option<Weights>,
+    /// How the weights of repeated rows combine [default: sum]
+    #[arg(long, value_name = "sum|max")]
+    pub repeats: Option<Repeats>,
     /// edgelist, adjlist, matrix, mtx, metis, dimacs, pajek, gml, graphml, gexf, webgraph, lg, json,
-    /// workbook, parquet, arrow or npy
+    /// workbook, parquet, arrow, npy, npz or sif
     #[arg(long, value_name = "NAME")]
     pub format: Option<Format>,
     /// The two endpoint columns, by name or by position from 1
@@ -37,6 +40,9 @@ pub struct Reading {
     /// The sheet of a workbook, by name or by position from 1
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
+    /// The node attribute that names the nodes, in GraphML, GEXF, GML and JSON
+    #[arg(long, value_name = "ATTRIBUTE")]
+    pub labels: Option<String>,
     /// A list of further nodes, kept even if they have no edge
     #[arg(long, value_name = "FILE")]
     pub nodes: Option<PathBuf>,
@@ -47,6 +53,8 @@ impl Reading {
         let mut options = ReadOptions::default();
         options.directed = self.directed;
         options.weights.clone_from(&self.weights);
+        options.repeats = self.repeats;
+        options.labels.clone_from(&self.labels);
         options.format = self.format;
         options.columns.clone_from(&self.columns);
         options.header = self.header;

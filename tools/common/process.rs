@@ -31,6 +31,16 @@ pub fn share_arena() {
     }
 }
 
+/// Whether the program was started with this signal ignored.
+#[allow(dead_code, reason = "tss-convert handles no signal")]
+pub fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills in the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
 /// From now on, a failure that follows a change to this graph file is reported as that change.
 ///
 /// The file may be mapped, and touching a page that was cut off raises SIGBUS.

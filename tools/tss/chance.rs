@@ -41,7 +41,11 @@ pub struct ChanceArgs {
 impl ChanceArgs {
     /// The file that these flags read.
     pub fn file(&self) -> Option<&Path> {
-        self.accept.as_deref()?.strip_prefix("file:").filter(|path| !path.is_empty()).map(Path::new)
+        self.accept
+            .as_deref()?
+            .strip_prefix("file:")
+            .filter(|path| !path.is_empty())
+            .map(crate::values::table_file)
     }
 
     /// The part that needs no graph.
@@ -82,7 +86,8 @@ pub fn describe(chance: &Chance) -> Option<String> {
         ("transmit", chance.transmission().map(|transmit| transmit.to_string())),
         ("spontaneous", chance.spontaneous.map(|yes| if yes { "yes" } else { "no" }.to_owned())),
     ];
-    let given: Vec<String> = parts.into_iter().filter_map(|(name, value)| Some(format!("{name} {}", value?))).collect();
+    let given: Vec<String> =
+        parts.into_iter().filter_map(|(name, value)| Some(format!("{name} {}", value?))).collect();
     (!given.is_empty()).then(|| given.join(", "))
 }
 
@@ -117,4 +122,8 @@ pub fn reach(goal: &Goal, estimate: &Estimate, total: Amount) -> String {
         rounded(estimate.p05),
         rounded(estimate.p95),
     )
+}
+
+pub fn spontaneous_json(found: targetset::Spontaneous) -> serde_json::Value {
+    serde_json::json!({ "nodes": found.nodes, "active": found.active })
 }

@@ -129,9 +129,16 @@ impl Series {
         if !self.band.is_empty() {
             let tops = self.band.iter().map(|&(x, _, high)| (x, high));
             let bottoms = self.band.iter().rev().map(|&(x, low, _)| (x, low));
-            let corners: Vec<String> =
-                tops.chain(bottoms).map(|corner| place(&corner)).map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-            writeln!(out, r#"<polygon points="{}" fill="{colour}" fill-opacity="0.18"/>"#, corners.join(" "))?;
+            let corners: Vec<String> = tops
+                .chain(bottoms)
+                .map(|corner| place(&corner))
+                .map(|(x, y)| format!("{x:.1},{y:.1}"))
+                .collect();
+            writeln!(
+                out,
+                r#"<polygon points="{}" fill="{colour}" fill-opacity="0.18"/>"#,
+                corners.join(" ")
+            )?;
         }
         let mut lines = format!("M{} {legend}h44", RIGHT + 16.0);
         let mut markers = format!("M{} {legend}{marker}", RIGHT + 38.0);

@@ -61,7 +61,7 @@ impl NodeArgs {
         tables
             .into_iter()
             .flatten()
-            .map(Path::new)
+            .map(crate::values::table_file)
             .chain(self.include.as_deref())
             .chain(self.exclude.as_deref())
             .chain(self.chance.file())

@@ -84,8 +84,19 @@ impl GraphFlags {
             conversion::summarise(&conversion, console);
             return Ok(Source { graph, context, conversion: Some(conversion), warnings });
         }
-        let Reading { directed, weights, format, columns, header, delimiter, encoding, sheet, nodes } =
-            &self.reading;
+        let Reading {
+            directed,
+            weights,
+            repeats,
+            labels,
+            format,
+            columns,
+            header,
+            delimiter,
+            encoding,
+            sheet,
+            nodes,
+        } = &self.reading;
         let flags = [
             ("--format", format.is_some()),
             ("--columns", columns.is_some()),
@@ -93,6 +104,8 @@ impl GraphFlags {
             ("--delimiter", delimiter.is_some()),
             ("--encoding", encoding.is_some()),
             ("--sheet", sheet.is_some()),
+            ("--repeats", repeats.is_some()),
+            ("--labels", labels.is_some()),
             ("--nodes", nodes.is_some()),
         ];
         let too_late = |flag: &str| {

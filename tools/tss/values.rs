@@ -79,7 +79,7 @@ impl Threshold {
     }
 
     pub fn file(&self) -> Option<&Path> {
-        path_in(&self.0).map(Path::new)
+        path_in(&self.0).map(table_file)
     }
 
     /// Whether it keeps a value for each node, and so takes memory.
@@ -87,7 +87,12 @@ impl Threshold {
         self.file().is_some() || matches!(self.0.parse(), Ok(Rule::Random(_)))
     }
 
-    pub fn load(&self, source: &Source, default: Option<&Rule>, chance: &Chance) -> targetset::Result<Thresholds> {
+    pub fn load(
+        &self,
+        source: &Source,
+        default: Option<&Rule>,
+        chance: &Chance,
+    ) -> targetset::Result<Thresholds> {
         if matches!(self.0.parse(), Ok(Rule::Degree | Rule::Slack(_))) {
             source.warn_of_self_loops(&self.0);
         }
@@ -96,6 +101,11 @@ impl Threshold {
         let graph = unweighted.as_ref().unwrap_or(&source.graph);
         Thresholds::parse(graph, &self.0, default.filter(|_| self.file().is_some()), &source.context)
     }
+}
+
+/// The file in `PATH` or `PATH#COLUMN`.
+pub fn table_file(path: &str) -> &Path {
+    targetset::split_column(Path::new(path)).0
 }
 
 /// The path in a rule that names a file.

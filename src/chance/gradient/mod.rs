@@ -49,7 +49,12 @@ pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
 }
 
 /// Ranks the nodes, starting from the `first` set. Its memory is [`least_bytes`] or more.
-pub(crate) fn rank(problem: &Problem<'_>, first: &[u32], rng: &mut Rng, limit: &mut WorkLimit) -> Result<Ranked> {
+pub(crate) fn rank(
+    problem: &Problem<'_>,
+    first: &[u32],
+    rng: &mut Rng,
+    limit: &mut WorkLimit,
+) -> Result<Ranked> {
     let context = limit.context();
     let lists = problem.in_memory(context)?;
     if problem.is_wide() {
@@ -112,7 +117,8 @@ impl<'a> Descent<'a> {
             let last_progress = std::mem::replace(&mut progress, limit.used());
             self.set_shares(progress);
             self.progress = progress;
-            self.odds.credit = between(PARAMETERS.gradient_first_credit, PARAMETERS.gradient_last_credit, progress);
+            self.odds.credit =
+                between(PARAMETERS.gradient_first_credit, PARAMETERS.gradient_last_credit, progress);
             self.odds.stress = between(PARAMETERS.x_stress_first, PARAMETERS.x_stress_last, progress);
             let streams: Vec<u64> = (0..SCENARIOS_A_STEP).map(|_| rng.next_u64()).collect();
             context.share_out(&mut workers, streams, |worker, stream| {
@@ -124,7 +130,17 @@ impl<'a> Descent<'a> {
             workers.iter_mut().for_each(|worker| tally.take_from(&mut worker.tally));
             limit.charge(tally.work + NODE_WORK * nodes);
             self.learn(&tally, progress - last_progress);
-            if std::env::var_os("DBG").is_some() && (progress * 20.0) as u32 != (last_progress * 20.0) as u32 { eprintln!("{progress:.2} funds {:.0} value {:.0} price {:.3} frac {} work {}", self.funds, tally.value as f64 / f64::from(tally.scenarios), self.price, self.odds.shares.iter().filter(|&&s| s > 0.05 && s < 0.9).count(), tally.work / 16); } // DBG
+            if std::env::var_os("DBG").is_some() && (progress * 20.0) as u32 != (last_progress * 20.0) as u32
+            {
+                eprintln!(
+                    "{progress:.2} funds {:.0} value {:.0} price {:.3} frac {} work {}",
+                    self.funds,
+                    tally.value as f64 / f64::from(tally.scenarios),
+                    self.price,
+                    self.odds.shares.iter().filter(|&&s| s > 0.05 && s < 0.9).count(),
+                    tally.work / 16
+                );
+            } // DBG
             tally.clear();
         }
         let mut ranking: Vec<u32> = (0..problem.nodes()).filter(|&v| is_candidate(problem, v)).collect();
@@ -139,7 +155,9 @@ impl<'a> Descent<'a> {
 
     /// Takes in one step's scenarios, which have used this `share` of the work.
     fn learn(&mut self, tally: &Tally, share: f64) {
-        let kept = (-share / (PARAMETERS.gradient_memory + PARAMETERS.x_memory_growth * self.progress)).exp().max(0.5) as f32;
+        let kept = (-share / (PARAMETERS.gradient_memory + PARAMETERS.x_memory_growth * self.progress))
+            .exp()
+            .max(0.5) as f32;
         for (v, (gain, trials)) in self.gains.iter_mut().zip(&mut self.trials).enumerate() {
             *gain = kept * *gain + tally.gain(v);
             *trials = kept * *trials + tally.trials[v] as f32;
@@ -167,14 +185,18 @@ impl<'a> Descent<'a> {
         let best_merit = candidates().map(|v| self.merit(v)).fold(0.0, f32::max);
         if best_merit == 0.0 {
             let share = PARAMETERS.gradient_first_share as f32;
-            self.first.iter().filter(|&&v| is_candidate(problem, v)).for_each(|&v| self.odds.shares[v as usize] = share);
+            self.first
+                .iter()
+                .filter(|&&v| is_candidate(problem, v))
+                .for_each(|&v| self.odds.shares[v as usize] = share);
             return;
         }
         if self.price == 0.0 {
             self.price = self.marginal_merit().max(f32::EPSILON * best_merit);
         }
 
-        let sharpness = between(PARAMETERS.gradient_first_sharpness, PARAMETERS.gradient_last_sharpness, progress);
+        let sharpness =
+            between(PARAMETERS.gradient_first_sharpness, PARAMETERS.gradient_last_sharpness, progress);
         let least_trial_chance = PARAMETERS.gradient_least_trial_chance as f32;
         for v in candidates() {
             let ratio = self.merit(v) / self.price;

@@ -75,7 +75,13 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn new(nodes: u32) -> Tally {
-        Tally { gains: vec![0; nodes as usize], trials: vec![0; nodes as usize], scenarios: 0, value: 0, work: 0 }
+        Tally {
+            gains: vec![0; nodes as usize],
+            trials: vec![0; nodes as usize],
+            scenarios: 0,
+            value: 0,
+            work: 0,
+        }
     }
 
     /// The sum of the gains of `v`, in mean values.
@@ -152,7 +158,9 @@ impl<'a, S: Support> Scenario<'a, S> {
             self.tally.trials[v as usize] += 1;
             // A node of the last round has not influenced anyone.
             if self.rounds[v as usize] >= last_round {
-                let gain = odds.acceptances[v as usize] * self.gain(odds, v) * if self.is_stressed { PARAMETERS.x_stress_weight as f32 } else { 1.0 };
+                let gain = odds.acceptances[v as usize]
+                    * self.gain(odds, v)
+                    * if self.is_stressed { PARAMETERS.x_stress_weight as f32 } else { 1.0 };
                 self.tally.gains[v as usize] += (gain / GAIN_UNIT) as u64;
             }
         }
@@ -170,7 +178,8 @@ impl<'a, S: Support> Scenario<'a, S> {
         self.rounds.fill(INACTIVE);
         for (v, need) in self.needs.iter_mut().enumerate() {
             let random = rng.next_u64();
-            let unit = |part: u32| ((random >> (part * BITS)) as u32 % (1 << BITS)) as f32 / (1 << BITS) as f32;
+            let unit =
+                |part: u32| ((random >> (part * BITS)) as u32 % (1 << BITS)) as f32 / (1 << BITS) as f32;
             let (low, span) = odds.ranges[v];
             *need = S::new((low + 1.0 + f64::from(span * unit(0))) as i64 as u64);
             if unit(1) < odds.shares[v] * odds.acceptances[v] * stress {
@@ -251,10 +260,13 @@ impl<'a, S: Support> Scenario<'a, S> {
         for &u in &changed[..changes] {
             let before = needs_before[u as usize];
             let after = std::mem::replace(&mut needs[u as usize], before);
-            progress += odds.worths[u as usize] * (before - after).when(after > S::ZERO).to_f32() / before.to_f32();
+            progress +=
+                odds.worths[u as usize] * (before - after).when(after > S::ZERO).to_f32() / before.to_f32();
         }
         gain = (gain + odds.credit * progress).max(known_avalanche);
-        if problem.within.is_none() && (known_avalanche > 0.0 || served as f64 > PARAMETERS.gradient_avalanche_nodes) {
+        if problem.within.is_none()
+            && (known_avalanche > 0.0 || served as f64 > PARAMETERS.gradient_avalanche_nodes)
+        {
             avalanches[seed as usize] = gain;
         }
         gain

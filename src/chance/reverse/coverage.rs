@@ -93,7 +93,8 @@ impl<'a> Greedy<'a> {
     fn run(mut self, request: Request) -> Option<Coverage> {
         let problem = self.problem;
         let budget = funds(problem);
-        let fits = |v: u32, left: Option<u128>| left.is_none_or(|left| u128::from(problem.costs.of(v)) <= left);
+        let fits =
+            |v: u32, left: Option<u128>| left.is_none_or(|left| u128::from(problem.costs.of(v)) <= left);
         let affordable = || (0..problem.nodes()).filter(|&v| is_candidate(problem, v) && fits(v, budget));
         let is_indexed = |&v: &u32| self.starts[v as usize] < self.starts[v as usize + 1];
         let mut queue: BinaryHeap<u64> = affordable().filter(is_indexed).map(|v| self.key(v)).collect();
@@ -109,7 +110,9 @@ impl<'a> Greedy<'a> {
                 None => self.met as f64 / request.wanted,
             };
             let is_done = left.map_or(progress >= 1.0, |left| left < least_cost);
-            if let Some(bounded) = request.bounded.filter(|_| is_done || progress * BOUNDS as f64 >= bounds.len() as f64) {
+            if let Some(bounded) =
+                request.bounded.filter(|_| is_done || progress * BOUNDS as f64 >= bounds.len() as f64)
+            {
                 bounds.push(self.bound(budget, bounded));
             }
             if is_done {

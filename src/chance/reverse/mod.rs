@@ -147,7 +147,8 @@ impl Rounds<'_> {
     fn next_count(&self) -> u64 {
         let held = entries(&self.samples);
         let has_own_end = self.effort.goes_on || self.effort.epsilon.is_some();
-        let for_size = (PARAMETERS.reverse_entries_a_node * f64::from(self.problem.nodes())).max(PARAMETERS.reverse_entries);
+        let for_size = (PARAMETERS.reverse_entries_a_node * f64::from(self.problem.nodes()))
+            .max(PARAMETERS.reverse_entries);
         let most = if has_own_end { self.most_entries } else { self.most_entries.min(for_size as u64) };
         let growth = (0.9 * most as f64 / held as f64 - 1.0).min(1.0);
         if growth < 0.25 { 0 } else { (growth * self.samples.count() as f64) as u64 }
@@ -215,7 +216,12 @@ impl Rounds<'_> {
             }
             _ => coverage.bound + problem.costs.sum(problem.included()) as f64,
         };
-        Ranked { ranking: coverage.ranking, samples, is_settled, bound: self.effort.wants_bound.then_some(bound) }
+        Ranked {
+            ranking: coverage.ranking,
+            samples,
+            is_settled,
+            bound: self.effort.wants_bound.then_some(bound),
+        }
     }
 }
 

@@ -32,7 +32,8 @@ fn mean_gap(chance: f64) -> f64 {
 
 impl<'a> LiveArcs<'a> {
     pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
-        2 * Bits::bytes(problem.nodes()) + if problem.values.is_unit() { 0 } else { 8 * u64::from(problem.nodes()) }
+        2 * Bits::bytes(problem.nodes())
+            + if problem.values.is_unit() { 0 } else { 8 * u64::from(problem.nodes()) }
     }
 
     /// `None` unless each node needs a share from 0 to 1, or each needs just one source.
@@ -84,7 +85,9 @@ impl<'a> LiveArcs<'a> {
     /// A random node, with a chance in proportion to its value.
     #[inline]
     pub(super) fn root(&self, rng: &mut Rng) -> u32 {
-        let Some(&total) = self.value_sums.last() else { return rng.below(self.problem.nodes() as usize) as u32 };
+        let Some(&total) = self.value_sums.last() else {
+            return rng.below(self.problem.nodes() as usize) as u32;
+        };
         let point = total * rng.unit();
         self.value_sums.partition_point(|&sum| sum <= point).min(self.value_sums.len() - 1) as u32
     }
@@ -96,7 +99,13 @@ impl<'a> LiveArcs<'a> {
 
     /// Draws the live arcs into `v`, and calls `each` with their places in its list of `sources`.
     #[inline(always)]
-    pub(super) fn draw(&self, v: u32, sources: &mut Lists<'_>, rng: &mut Rng, mut each: impl FnMut(u32)) -> Result<()> {
+    pub(super) fn draw(
+        &self,
+        v: u32,
+        sources: &mut Lists<'_>,
+        rng: &mut Rng,
+        mut each: impl FnMut(u32),
+    ) -> Result<()> {
         let degree = self.problem.degree(v);
         if degree == 0 || self.unreachable.as_ref().is_some_and(|set| set.contains(v)) {
             return Ok(());
@@ -113,7 +122,9 @@ impl<'a> LiveArcs<'a> {
             }
             Transmission::ByWeight(unit) => {
                 let weights = (0..).zip(sources.fetch(v, [])?.weights);
-                weights.filter(|&(_, &weight)| rng.unit() < unit * weight as f64).for_each(|(place, _)| each(place));
+                weights
+                    .filter(|&(_, &weight)| rng.unit() < unit * weight as f64)
+                    .for_each(|(place, _)| each(place));
                 return Ok(());
             }
         };

@@ -67,6 +67,9 @@ const OTHERS: &[&str] = &[
     "sha256",
 ];
 
+/// The names of a file or a folder that holds a table of nodes.
+const NODE_TABLES: &[&str] = &["nodes", "vertices"];
+
 const PAPERS: &[&str] = &["readme", "license", "licence", "copying", "citation", "meta.", "ent.", "rel."];
 
 /// A file's name in lower case, without its folders and the endings that compression adds.
@@ -106,10 +109,10 @@ impl FileName {
         if self.0.starts_with("out.") {
             Rank::Konect
         } else if GRAPHS.contains(&self.ending()) {
-            if matches!(stem, "nodes" | "vertices") { Rank::Never } else { Rank::Named }
+            if NODE_TABLES.contains(&stem) { Rank::Never } else { Rank::Named }
         } else if OTHERS.contains(&self.ending())
             || PAPERS.iter().any(|paper| self.0.starts_with(paper))
-            || stem == "nodes"
+            || NODE_TABLES.contains(&stem)
         {
             Rank::Never
         } else if self.ending() == "json" && !self.is_part() {
@@ -131,7 +134,6 @@ fn rank_of(path: &str) -> Rank {
 
 /// Whether a link in an archive would only make a tie with its `target`, or with other files if
 /// it has none.
-#[cfg(feature = "archives")]
 pub(super) fn link_adds_nothing(path: &str, target: Option<&str>) -> bool {
     let rank = rank_of(path);
     rank > Rank::Never && rank <= target.map_or(Rank::Any, rank_of) && !FileName::new(path).is_part()
@@ -145,7 +147,9 @@ pub(super) fn is_hidden(path: &str) -> bool {
 /// The positions in `paths` of the files to read, each with its role.
 pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Role)>> {
     let names: Vec<FileName> = paths.iter().map(|path| FileName::new(path)).collect();
-    let rank = |index: usize| rank_of(&paths[index]);
+    let is_part = |index: usize| names[index].is_part() || names[index].ending() == "parquet";
+    let lists_nodes = |index: usize| is_part(index) && is_in_node_folder(&paths[index]);
+    let rank = |index: usize| if lists_nodes(index) { Rank::Never } else { rank_of(&paths[index]) };
     let best = (0..paths.len()).map(rank).max().unwrap_or(Rank::Never);
     if best == Rank::Never {
         return Err(Error::input(
@@ -164,7 +168,6 @@ pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Ro
     // The parts of one table differ at most in folders such as `year=2020`.
     let table =
         |index: usize| folder(index).split('/').filter(|part| !part.is_empty() && !part.contains('='));
-    let is_part = |index: usize| names[index].is_part() || names[index].ending() == "parquet";
     if !chosen.iter().all(|&index| is_part(index) && table(index).eq(table(chosen[0]))) {
         // SuiteSparse puts `name_coord.mtx` beside `name.mtx`; others ship one graph in two formats.
         let covers = |main: usize, other: usize| {
@@ -191,12 +194,22 @@ pub(super) fn choose(container: &str, paths: &[String]) -> Result<Vec<(usize, Ro
     }
     let main = &names[chosen[0]];
     let role_of = |name: &FileName| {
-        let node_table = (main.stem(), name.stem()) == ("edges", "nodes") && name.ending() == main.ending();
+        let node_table =
+            main.stem() == "edges" && NODE_TABLES.contains(&name.stem()) && name.ending() == main.ending();
         let mut companions = COMPANIONS.iter().filter(|_| name.stem() == main.stem());
         let companion = companions.find(|pair| (pair.0, pair.1) == (main.ending(), name.ending()));
         companion.map(|pair| pair.2).or(node_table.then_some(Role::Nodes))
     };
     let mut beside = (0..paths.len()).filter(|&index| folder(index) == folder(chosen[0]));
     let companion = beside.find_map(|index| Some((index, role_of(&names[index])?)));
-    Ok(chosen.iter().map(|&index| (index, Role::Graph)).chain(companion).collect())
+    let node_parts =
+        (0..paths.len()).filter(|&index| lists_nodes(index) && rank_of(&paths[index]) > Rank::Never);
+    let node_parts = node_parts.map(|index| (index, Role::Nodes));
+    Ok(chosen.iter().map(|&index| (index, Role::Graph)).chain(companion).chain(node_parts).collect())
+}
+
+/// Whether a path is like `vertices/part-0` or `nodes.parquet/day=1/part-0`.
+fn is_in_node_folder(path: &str) -> bool {
+    let table = path.rsplit('/').skip(1).find(|folder| !folder.contains('='));
+    table.is_some_and(|folder| NODE_TABLES.contains(&FileName::new(folder).stem()))
 }

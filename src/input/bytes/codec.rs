@@ -36,33 +36,24 @@ impl Codec {
                 decoder.window_log_max(memory.ilog2().min(31))?;
                 Box::new(decoder)
             }
-            #[cfg(feature = "compression")]
             Codec::Gzip => {
                 use flate2::bufread::GzDecoder;
                 Members::boxed(packed, GzDecoder::new, GzDecoder::into_inner)
             }
-            #[cfg(feature = "compression")]
             Codec::Bzip2 => {
                 use bzip2::bufread::BzDecoder;
                 Members::boxed(packed, BzDecoder::new, BzDecoder::into_inner)
             }
-            #[cfg(feature = "compression")]
             Codec::Xz => {
                 let state =
                     liblzma::stream::Stream::new_stream_decoder(memory, liblzma::stream::CONCATENATED)?;
                 Box::new(liblzma::bufread::XzDecoder::new_stream(packed, state))
-            }
-            #[cfg(not(feature = "compression"))]
-            _ => {
-                let (cause, remedy) = crate::input::features::lacking("gzip, bzip2 and xz", "compression");
-                return Err(io::Error::other(crate::error::Error::invalid(cause, remedy)));
             }
         })
     }
 }
 
 /// Decodes one member after another. Zeros may follow each, as tapes and block devices leave them.
-#[cfg(feature = "compression")]
 struct Members<P, D> {
     /// `None` at the end.
     decoder: Option<D>,
@@ -70,14 +61,12 @@ struct Members<P, D> {
     end: fn(D) -> P,
 }
 
-#[cfg(feature = "compression")]
 impl<'a, P: io::BufRead + 'a, D: Read + Send + 'a> Members<P, D> {
     fn boxed(packed: P, start: fn(P) -> D, end: fn(D) -> P) -> Reader<'a> {
         Box::new(Members { decoder: Some(start(packed)), start, end })
     }
 }
 
-#[cfg(feature = "compression")]
 impl<P: io::BufRead, D: Read> Read for Members<P, D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {

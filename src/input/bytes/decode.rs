@@ -2,7 +2,6 @@
 
 use std::io::Read;
 
-#[cfg(feature = "charsets")]
 use super::charsets::transcode;
 use super::stream::{Stream, read_error};
 use crate::error::{Error, Result};
@@ -29,18 +28,7 @@ pub(super) fn decode<'a>(
     transcode(stream, &head, chosen.map(|encoding| encoding.0), report)
 }
 
-#[cfg(not(feature = "charsets"))]
-fn transcode<'a>(stream: Stream<'a>, head: &[u8], _: Option<&str>, _: &mut ReadReport) -> Result<Stream<'a>> {
-    if head.contains(&0) || str::from_utf8(head).is_err_and(|error| error.error_len().is_some()) {
-        return Err(crate::input::features::left_out(&stream.name, "text that is not UTF-8", "charsets"));
-    }
-    Ok(stream)
-}
-
-/// `bytes` read as windows-1252, if this build can.
-pub(in crate::input) fn windows_1252(bytes: &[u8]) -> Option<String> {
-    #[cfg(feature = "charsets")]
-    return Some(encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned());
-    #[cfg(not(feature = "charsets"))]
-    bytes.is_empty().then(String::new)
+/// `bytes` read as windows-1252.
+pub(in crate::input) fn windows_1252(bytes: &[u8]) -> String {
+    encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
 }

@@ -23,7 +23,6 @@ pub(super) struct Listing<'a, T> {
 
 /// A file to read.
 pub(super) struct Choice<T> {
-    #[cfg_attr(not(feature = "archives"), expect(dead_code))]
     pub path: String,
     pub role: Role,
     pub content: T,
@@ -53,7 +52,6 @@ impl<'a, T> Listing<'a, T> {
         Ok(())
     }
 
-    #[cfg(feature = "archives")]
     pub fn has(&self, path: &str) -> bool {
         self.files.contains_key(path.as_bytes())
     }

@@ -8,6 +8,7 @@ use super::choose::{FileName, Role};
 use super::stream::{Stream, read_error};
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::input::Format;
 
 pub(in crate::input) struct Member<'a> {
     pub stream: Stream<'a>,
@@ -15,8 +16,8 @@ pub(in crate::input) struct Member<'a> {
     pub role: Role,
     /// Whether the walk chose it, rather than the user.
     pub chosen: bool,
-    /// Whether it is a workbook or another office document, which is a zip archive inside.
-    pub office: bool,
+    /// Its format, if it is a zip archive inside, as a workbook is.
+    pub format: Option<Format>,
     /// The regular file that the stream comes from.
     pub(super) file: Option<File>,
 }
@@ -34,7 +35,7 @@ impl<'a> Member<'a> {
     }
 
     pub(super) fn new(file_name: FileName, stream: Stream<'a>) -> Member<'a> {
-        Member { stream, file_name, role: Role::Graph, chosen: false, office: false, file: None }
+        Member { stream, file_name, role: Role::Graph, chosen: false, format: None, file: None }
     }
 
     /// Reads a regular file from its start.

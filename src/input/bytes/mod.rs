@@ -1,20 +1,18 @@
 //! From a path to UTF-8 text: folders, archives, compression and encodings.
 
-#[cfg(feature = "charsets")]
 mod charsets;
 mod choose;
 mod codec;
+mod copy;
 mod decode;
 mod lines;
 mod listing;
 mod member;
 mod sources;
 mod stream;
-#[cfg(feature = "archives")]
 mod tar;
 mod text;
 mod walk;
-#[cfg(feature = "archives")]
 mod zip;
 
 pub(super) use choose::{FileName, Role};

@@ -72,7 +72,7 @@ impl<'a> Stream<'a> {
     }
 
     /// Copies the rest to a scratch file, for the formats that cannot be read front to back.
-    pub(super) fn spool(mut self, context: &Context) -> Result<File> {
+    pub fn spool(mut self, context: &Context) -> Result<File> {
         let mut file = scratch_file(context)?;
         let mut block = vec![0; PACKED_BUFFER_BYTES];
         loop {

@@ -68,7 +68,7 @@ impl<'a> Text<'a> {
         self.line
     }
 
-    #[cfg_attr(not(feature = "xml"), allow(dead_code))]
+    /// The most bytes that one row or element may have.
     pub fn row_limit(&self) -> usize {
         self.row_limit
     }

@@ -5,10 +5,15 @@
 
 use std::path::Path;
 
+use super::choose::{FileName, Role};
+use super::codec::Reader;
 use super::member::Member;
 use super::sources::{Source, sources};
+use super::stream::{MAX_LAYERS, Stream};
+use super::{tar, zip};
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::input::Format;
 
 const TAR_BLOCK: usize = 512;
 
@@ -34,7 +39,6 @@ fn enter(mut member: Member, depth: usize, context: &Context, visit: &mut Visit)
     }
 }
 
-#[cfg(feature = "archives")]
 fn unpack(
     archive: Archive,
     mut outer: Member,
@@ -42,15 +46,11 @@ fn unpack(
     context: &Context,
     visit: &mut Visit,
 ) -> Result<()> {
-    use super::choose::{FileName, Role};
-    use super::stream::{MAX_LAYERS, Stream};
-    use super::{codec::Reader, tar, zip};
-
     let (name, file_name, role, chosen) =
         (outer.stream.name.clone(), outer.file_name.clone(), outer.role, outer.chosen);
     if depth == MAX_LAYERS {
         let cause = format!("archives nest deeper than the limit of {MAX_LAYERS}");
-        return Err(crate::error::Error::input(&name, None, cause, "unpack it first"));
+        return Err(Error::input(&name, None, cause, "unpack it first"));
     }
     // Decompressing a tar archive twice costs less than a scratch copy.
     outer.stream.unpacked &= matches!(archive, Archive::Zip);
@@ -69,21 +69,20 @@ fn unpack(
         Archive::Tar => return tar::read(&name, &file, context, &mut each),
         Archive::Zip => zip::list(&name, &file, context)?,
     };
-    if listing.has("[Content_Types].xml") || listing.has("content.xml") {
+    if let Some(format) = zipped_format(|path| listing.has(path)) {
         drop(listing);
-        return visit(Member {
-            role,
-            chosen,
-            office: true,
-            ..Member::of_file(file_name, name, file, context)?
-        });
+        let whole = Member::of_file(file_name, name, file, context)?;
+        return visit(Member { role, chosen, format: Some(format), ..whole });
     }
     zip::read(&name, &file, listing.choose()?, context, &mut each)
 }
 
-#[cfg(not(feature = "archives"))]
-fn unpack(_: Archive, member: Member, _: usize, _: &Context, _: &mut Visit) -> Result<()> {
-    Err(crate::input::features::left_out(&member.stream.name, "zip and tar archives", "archives"))
+/// The format of a file that is a zip archive inside, by the members that it `has`.
+fn zipped_format(has: impl Fn(&str) -> bool) -> Option<Format> {
+    if has("[Content_Types].xml") || has("content.xml") {
+        return Some(Format::Workbook);
+    }
+    (has("format.npy") && has("shape.npy")).then_some(Format::Npz)
 }
 
 impl Archive {

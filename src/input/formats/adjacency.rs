@@ -17,7 +17,7 @@ use crate::weight::Weight;
 const PUNCTUATION: &[u8] = b",;:";
 
 pub(super) fn read(text: Text, job: &mut Job) -> Result<()> {
-    let file = text.name().to_owned();
+    let (file, context) = (text.name().to_owned(), job.context);
     let sample = Sample::new(&text, Dialect::WORDS);
     if is_multiline(&sample) {
         job.report.detect("multi-line adjacency list");
@@ -29,7 +29,12 @@ pub(super) fn read(text: Text, job: &mut Job) -> Result<()> {
             Some(Weights::Column(name)) => Some(name.as_str()),
             _ => None,
         };
-        return neighbours::emit(text, job, |text, visit| read_multiline(text, &file, key, visit));
+        return neighbours::emit(
+            text,
+            |text| text.copy(context),
+            job,
+            |text, visit| read_multiline(text, &file, key, visit),
+        );
     }
     if job.options.weights.as_ref().is_some_and(|weights| *weights != Weights::Count) {
         let remedy = "leave out --weights, or pass --weights count to weigh each entry as 1";
@@ -55,18 +60,23 @@ pub(super) fn read(text: Text, job: &mut Job) -> Result<()> {
     job.report.detect("adjacency list");
     let mut words =
         Words { separators, speller: Speller::new(&file, Spelling { numeric, ..Spelling::default() }) };
-    neighbours::emit(text, job, |text, visit| {
-        while text.skip_comments(b"#%")?.is_some() {
-            if let Some(node) = words.next(text, colon)? {
-                visit(node.key(), None)?;
-                while let Some(other) = words.next(text, false)? {
-                    visit(node.key(), Some((other.key(), Weight::ONE)))?;
+    neighbours::emit(
+        text,
+        |text| text.copy(context),
+        job,
+        |text, visit| {
+            while text.skip_comments(b"#%")?.is_some() {
+                if let Some(node) = words.next(text, colon)? {
+                    visit(node.key(), None)?;
+                    while let Some(other) = words.next(text, false)? {
+                        visit(node.key(), Some((other.key(), Weight::ONE)))?;
+                    }
                 }
+                text.end_line()?;
             }
-            text.end_line()?;
-        }
-        Ok(())
-    })?;
+            Ok(())
+        },
+    )?;
     words.speller.report(&mut job.report);
     Ok(())
 }

@@ -16,7 +16,7 @@ use arrow_schema::{DataType, SchemaRef};
 use super::decoder::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::table::{Cells, Table};
+use crate::input::table::{Cell, Cells, Table};
 use crate::sys;
 
 const FORMAT: &str = "Arrow";
@@ -52,7 +52,8 @@ pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<T
     let (mut batch, mut row, file) = (None::<RecordBatch>, 0, name.clone());
     let producer = move |cells: &mut Cells| {
         guarded(&file, FORMAT, || {
-            while !cells.is_full() {
+            let before = cells.rows();
+            while !cells.is_full() || cells.rows() == before {
                 match batch.as_ref().filter(|batch| row < batch.num_rows()) {
                     Some(batch) => {
                         batch.columns().iter().for_each(|column| write(cells, column, row));
@@ -71,7 +72,7 @@ pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<T
             Ok(true)
         })
     };
-    Table::of_cells(&name, FORMAT, Some(names), Box::new(producer), context)
+    Table::of_cells(&name, FORMAT, Some(names), Box::new(producer))
 }
 
 impl Reader<'_> {
@@ -177,26 +178,39 @@ impl Reader<'_> {
     }
 }
 
-/// Writes one cell. A type that can be neither a label nor a weight counts as missing.
 fn write(cells: &mut Cells, array: &dyn Array, row: usize) {
-    if array.is_null(row) {
-        return cells.missing();
+    if array.is_null(row) || array.data_type().is_null() {
+        return cells.push(Cell::Missing);
     }
     downcast_integer_array! {
         array => cells.integer(array.value(row)),
         DataType::Boolean => cells.truth(array.as_boolean().value(row)),
+        DataType::Float16 => cells.half(array.as_primitive::<t::Float16Type>().value(row).to_bits()),
         DataType::Float32 => cells.single(array.as_primitive::<t::Float32Type>().value(row)),
         DataType::Float64 => cells.double(array.as_primitive::<t::Float64Type>().value(row)),
+        DataType::Decimal32(_, places) => {
+            cells.decimal(array.as_primitive::<t::Decimal32Type>().value(row).into(), (*places).into());
+        }
+        DataType::Decimal64(_, places) => {
+            cells.decimal(array.as_primitive::<t::Decimal64Type>().value(row).into(), (*places).into());
+        }
         DataType::Decimal128(_, places) => {
             cells.decimal(array.as_primitive::<t::Decimal128Type>().value(row), (*places).into());
         }
-        DataType::Utf8 => cells.text(array.as_string::<i32>().value(row)),
-        DataType::LargeUtf8 => cells.text(array.as_string::<i64>().value(row)),
-        DataType::Utf8View => cells.text(array.as_string_view().value(row)),
+        DataType::Decimal256(..) => {
+            cells.push(Cell::Spelled(&array.as_primitive::<t::Decimal256Type>().value_as_string(row)));
+        }
+        DataType::Utf8 => cells.push(Cell::Text(array.as_string::<i32>().value(row))),
+        DataType::LargeUtf8 => cells.push(Cell::Text(array.as_string::<i64>().value(row))),
+        DataType::Utf8View => cells.push(Cell::Text(array.as_string_view().value(row))),
+        DataType::Binary => cells.binary(array.as_binary::<i32>().value(row)),
+        DataType::LargeBinary => cells.binary(array.as_binary::<i64>().value(row)),
+        DataType::BinaryView => cells.binary(array.as_binary_view().value(row)),
         DataType::FixedSizeBinary(16) => cells.uuid(array.as_fixed_size_binary().value(row)),
+        DataType::FixedSizeBinary(_) => cells.binary(array.as_fixed_size_binary().value(row)),
         _ => downcast_dictionary_array! {
             array => write(cells, array.values(), array.keys().value(row).as_usize()),
-            _ => cells.missing(),
+            _ => cells.push(Cell::Unusable("")),
         },
     }
 }

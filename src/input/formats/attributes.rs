@@ -97,5 +97,16 @@ impl OpenEdge {
 
 /// The weight that `value` spells on the current line.
 pub(super) fn weight_in(value: &str, text: &Text) -> Result<Weight> {
-    Weight::read(value.as_bytes(), b'.', text.name(), text.line())
+    let decimal = hexadecimal(value.trim()).map(|number| format!("{number:?}"));
+    Weight::read(decimal.as_deref().unwrap_or(value).as_bytes(), b'.', text.name(), text.line())
+}
+
+/// The value of a float such as `0x1.8p+1`, which graph-tool writes.
+fn hexadecimal(text: &str) -> Option<f64> {
+    let (sign, text) = text.strip_prefix('-').map_or((1.0, text), |size| (-1.0, size));
+    let (digits, exponent) = text.strip_prefix("0x")?.split_once('p')?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = u128::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?;
+    let exponent = i32::from(exponent.parse::<i16>().ok()?) - 4 * fraction.len() as i32;
+    Some(sign * mantissa as f64 * 2f64.powi(exponent))
 }

@@ -1,7 +1,7 @@
 //! What the decoders of binary formats share.
 
 use crate::error::Error;
-#[cfg(any(feature = "parquet", feature = "arrow", feature = "workbook"))]
+#[cfg(any(feature = "parquet", feature = "arrow", feature = "workbook", feature = "json"))]
 use crate::{context::Context, error::Result};
 
 /// The error for a binary file that its decoder rejects.
@@ -18,7 +18,7 @@ pub(super) fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> Resu
 }
 
 /// Refuses a decoder's buffers unless they fit beside those of the text, or are of a usual size.
-#[cfg(any(feature = "parquet", feature = "arrow", feature = "workbook"))]
+#[cfg(any(feature = "parquet", feature = "arrow", feature = "workbook", feature = "json"))]
 pub(super) fn require(bytes: u64, context: &Context, task: impl FnOnce() -> String) -> Result<()> {
     const USUAL_BYTES: u64 = 4 << 20;
     if bytes <= USUAL_BYTES { Ok(()) } else { context.require((bytes / 3).saturating_mul(4), task).map(drop) }

@@ -3,69 +3,36 @@
 
 use std::collections::HashSet;
 
-use super::{adjacency, foreign, matrix, starts_with_ignoring_case, tagged, words};
+use super::catalogue::{Entry, FORMATS, Reader};
+use super::signatures::{Glance, content, numbers, widths};
+use super::{foreign, matrix};
 use crate::error::{Error, Result};
-use crate::input::bytes::{FileName, Member, Text, lines};
-use crate::input::table::{
-    Dialect, Sample, SampleRow, count, is_number, sniff_delimiter, stated_delimiter, whole_number,
-};
+use crate::input::bytes::{FileName, Member, Text};
+use crate::input::table::{Dialect, Sample, sniff_delimiter};
 use crate::input::{Format, ReadOptions};
 
-/// The format of a table that is not text, by its first bytes.
-pub(super) fn binary_format(member: &Member, head: &[u8]) -> Option<Format> {
-    match head {
-        // `PAR1` is also a gene, so the Thrift bytes after it count too.
-        [b'P', b'A', b'R', b'1' | b'E', next, ..] if *next < b' ' && !next.is_ascii_whitespace() => {
-            Some(Format::Parquet)
-        }
-        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] | [0xFF, 0xFF, 0xFF, 0xFF, ..] => Some(Format::Arrow),
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Some(Format::Npy),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => Some(Format::Workbook),
-        [b'P', b'K', 3, 4, ..] if member.file_name.ending() != "zip" => Some(Format::Workbook),
-        _ => member.office.then_some(Format::Workbook),
-    }
+/// The bytes that tell the binary formats apart.
+const HEAD_BYTES: usize = 16;
+
+/// The format of a file that is not text. A binary file that cannot be read is refused.
+pub(super) fn binary_format(member: &mut Member) -> Result<Option<Format>> {
+    let head = member.stream.peek(HEAD_BYTES)?;
+    foreign::refuse_binary(&member.stream.name, &head)?;
+    let matches = |entry: &&Entry| matches!(entry.reader, Reader::Binary { magic, .. } if magic(&head));
+    let found = FORMATS
+        .iter()
+        .find(matches)
+        .filter(|_| member.file_name.ending() != "zip" || !head.starts_with(b"PK"));
+    Ok(member.format.or(found.map(|entry| entry.format)))
 }
 
-/// Whether the text opens an object, or an array that is not a label such as `[1]`.
-pub(super) fn is_json(text: &[u8]) -> bool {
-    let Some((first, rest)) = text.trim_ascii_start().split_first() else { return false };
-    match (first, rest.trim_ascii_start()) {
-        (b'{', [b'"', ..]) | (b'[', [b'"' | b'{' | b'[' | b']', ..]) => true,
-        (b'[', rest @ [b'0'..=b'9', ..]) => {
-            let after = &rest[rest.iter().take_while(|byte| byte.is_ascii_digit()).count()..];
-            after.starts_with(b",") || after.trim_ascii() == b"]"
-        }
-        _ => false,
+pub(super) fn text_format(text: &Text, name: &FileName, options: &ReadOptions) -> Result<Format> {
+    let is_marked = |entry: &&Entry| matches!(entry.reader, Reader::Text { mark, .. } if mark(text));
+    if let Some(entry) = FORMATS.iter().find(is_marked) {
+        return Ok(entry.format);
     }
-}
-
-pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Result<Format> {
-    if stated_delimiter(text).is_some() {
-        return Ok(Format::EdgeList);
-    }
-    let all = lines(text.sample()).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
-    let content = all.clone().filter(|line| !matches!(line, [b'#' | b'%', ..]));
     // A file on one line has no whole line in its sample.
-    let first = content.clone().next().unwrap_or(&text.window()[text.sample().len()..]).trim_ascii();
-    let banner = |line: &[u8]| {
-        let marks = line.iter().take_while(|byte| b"% ".contains(byte)).count();
-        starts_with_ignoring_case(
-            &line[marks..],
-            if marks > 0 { "matrixmarket" } else { "matrixmarket matrix " },
-        )
-    };
-    if all.clone().take(3).any(banner) {
-        return Ok(Format::MatrixMarket);
-    }
-    if is_json(text.window()) {
-        return Ok(Format::Json);
-    }
-    if is_gml(text.window()) {
-        return Ok(Format::Gml);
-    }
-    if content.clone().take(20).any(|line| starts_with_ignoring_case(line, "*vertices")) {
-        return Ok(Format::Pajek);
-    }
+    let first = content(text).next().unwrap_or(&text.window()[text.sample().len()..]).trim_ascii();
     foreign::refuse_text(text, first, name.ending())?;
     if options.columns.is_some() || options.header.is_some() {
         return Ok(Format::EdgeList);
@@ -76,137 +43,13 @@ pub(super) fn format(text: &Text, name: &FileName, options: &ReadOptions) -> Res
     {
         return Ok(Format::Matrix);
     }
-    let sample = Sample::new(text, Dialect::WORDS);
-    Ok(match name.ending() {
-        "adjlist" | "adj" | "adjacency" => Format::AdjacencyList,
-        "gml" if !is_number(words(first).next().unwrap_or(b"0")) => Format::Gml,
-        "graphml" => Format::GraphMl,
-        "mtx" | "mm" if has_size_line(&sample, true) => Format::MatrixMarket,
-        "graph" | "metis" | "chaco" if could_be_metis(&sample, true) => Format::Metis,
-        "col" | "clq" | "dimacs" | "gr" if first.first().is_some_and(u8::is_ascii_alphabetic) => {
-            Format::Dimacs
-        }
-        _ if sample.preamble.iter().any(|line| line.starts_with(b"# GMT ")) => Format::AdjacencyList,
-        _ if adjacency::is_multiline(&sample) => Format::AdjacencyList,
-        _ if tagged::is_tagged(&sample) => Format::Tagged,
-        _ if has_size_line(&sample, false) => Format::MatrixMarket,
-        _ if could_be_metis(&sample, false) => Format::Metis,
-        _ if has_marked_lists(&sample.rows) => Format::AdjacencyList,
-        _ => by_shape(text, delimiter?)?,
-    })
-}
-
-/// GML has `graph [` after nothing but keys with their values.
-fn is_gml(window: &[u8]) -> bool {
-    let content = lines(window).map(<[u8]>::trim_ascii).filter(|line| !matches!(line, [] | [b'#', ..]));
-    let mut rest = content.take(20).skip_while(|line| {
-        ["creator", "version", "comment"].iter().any(|key| starts_with_ignoring_case(line, key))
-    });
-    rest.next().filter(|line| starts_with_ignoring_case(line, "graph")).is_some_and(|line| {
-        match line[5..].trim_ascii() {
-            [] => rest.next().is_some_and(|line| line.starts_with(b"[")),
-            after => after.starts_with(b"["),
-        }
-    })
-}
-
-fn numbers(row: &SampleRow) -> Option<Vec<u64>> {
-    row.cells().map(count).collect()
-}
-
-/// Whether the first row is `rows columns entries`, as in Matrix Market without its banner.
-fn has_size_line(sample: &Sample, named: bool) -> bool {
-    let Some((first, rest)) = sample.rows.split_first() else { return false };
-    let Some(&[rows, columns, entries]) = numbers(first).as_deref() else { return false };
-    let within = |row: &SampleRow| {
-        [rows, columns]
-            .iter()
-            .zip(0..)
-            .all(|(&size, column)| whole_number(row.cell(column)).is_some_and(|id| (1..=size).contains(&id)))
-    };
-    let narrower = !rest.is_empty() && rest.iter().all(|row| row.fields.len() == 2);
-    let counted = if sample.whole { rest.len() as u64 == entries } else { (rest.len() as u64) < entries };
-    let square = rows == columns && (narrower || counted && entries > 2);
-    if named { square || narrower || rest.iter().all(within) } else { square && rest.iter().all(within) }
-}
-
-/// The distinct numbers of fields in the rows, ascending.
-fn widths(rows: &[SampleRow]) -> Vec<usize> {
-    let mut widths: Vec<usize> = rows.iter().map(SampleRow::width).collect();
-    widths.sort_unstable();
-    widths.dedup();
-    widths
-}
-
-/// Whether the rows are a METIS header and lists. Under a METIS name only a plain edge list is not.
-fn could_be_metis(sample: &Sample, named: bool) -> bool {
-    let Some((first, lists)) = sample.rows.split_first() else { return false };
-    let header = numbers(first).filter(|header| (2..=4).contains(&header.len()));
-    let (Some(header), true) = (header, lists.iter().all(|row| row.cells().all(is_number))) else {
-        return false;
-    };
-    let (nodes, edges, code) = (header[0], header[1], header.get(2).copied().unwrap_or(0));
-    if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&code) || lists.len() as u64 > nodes {
-        return named && !matches!(widths(lists)[..], [] | [2..=usize::MAX]);
+    let words = &Sample::new(text, Dialect::WORDS);
+    let fits = |entry: &&Entry, named| matches!(entry.reader, Reader::Text { shape, .. } if shape(&Glance { words, first, named }));
+    let by_ending = FORMATS.iter().find(|entry| entry.endings.contains(&name.ending()) && fits(entry, true));
+    match by_ending.or_else(|| FORMATS.iter().find(|entry| fits(entry, false))) {
+        Some(entry) => Ok(entry.format),
+        None => by_shape(text, delimiter?),
     }
-    if lists.len() < 2 && !sample.whole {
-        // A list is longer than the sample, as no row of an edge list is.
-        return true;
-    }
-    let before = code / 100 + (code / 10 % 10) * header.get(3).copied().unwrap_or(1).clamp(1, 1 << 16);
-    let ids = |row| SampleRow::cells(row).skip(before as usize).step_by(1 + code as usize % 10).map(count);
-    let within = lists.iter().flat_map(ids).all(|id| id.is_some_and(|id| (1..=nodes).contains(&id)));
-    let entries = lists.iter().flat_map(ids).count() as u64;
-    let complete = within && sample.whole && entries == edges.saturating_mul(2);
-    // PACE 2022 lists each arc once, under a header that ends in 0, and keeps its empty lines.
-    let lined = lists
-        .last()
-        .is_some_and(|last| last.line - first.line <= nodes.saturating_add(lists.len() as u64 / 2));
-    if header[2..] == [0] && within && sample.whole && entries == edges && lined && widths(lists) != [3] {
-        return true;
-    }
-    // `n m` above m pairs, where m is not n, is an edge list under its counts.
-    let pairs = widths(lists) == [2] && header.len() == 2;
-    if named {
-        let spaced = lists.iter().chain([first]).any(|row| row.gap);
-        return if pairs {
-            within && (nodes == edges || complete && spaced)
-        } else {
-            complete || widths(&sample.rows).len() > 1
-        };
-    }
-    if sample.whole {
-        let lists_of = |node: u64| lists.get(node as usize - 1).into_iter().flat_map(ids).flatten();
-        let symmetric = || {
-            (1..=nodes).all(|node| {
-                lists_of(node).all(|other| other != node && lists_of(other).any(|back| back == node))
-            })
-        };
-        return complete
-            && if lists.len() as u64 == nodes {
-                nodes > 2 && symmetric()
-            } else {
-                !pairs && widths(lists).len() > 1
-            };
-    }
-    within && widths(lists).len() > 2
-}
-
-/// Whether the rows are like `1: 2 3`, or like `1 2,3`.
-fn has_marked_lists(listed: &[SampleRow]) -> bool {
-    let colon = |row: &SampleRow| {
-        row.cell(0)
-            .split_last()
-            .is_some_and(|(&last, id)| last == b':' && !id.is_empty() && !id.contains(&b'{'))
-    };
-    let tabbed = |row: &SampleRow| {
-        is_number(row.cell(0))
-            && row.fields.len() <= 2
-            && row.cell(1).split(|&byte| byte == b',').all(|id| id.is_empty() || count(id).is_some())
-    };
-    !listed.is_empty()
-        && (listed.iter().all(colon)
-            || listed.iter().all(tabbed) && listed.iter().any(|row| row.cell(1).contains(&b',')))
 }
 
 /// An edge list, unless the rows are ragged.

@@ -9,7 +9,7 @@ use crate::input::emit::{Shape, check_node_count};
 use crate::input::integers::IntegerLines;
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
-use crate::input::table::{Dialect, Spelling, count, is_number, shown};
+use crate::input::table::{count, is_number, shown};
 use crate::input::{Job, Weights};
 use crate::label::Key;
 use crate::weight::Weight;
@@ -72,7 +72,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     let has_arcs = matches!(tag, Some(b'a' | b'A'));
     job.report.detect(if tag.is_some() { "DIMACS" } else { "PACE" });
     if has_arcs {
-        job.note_directions();
+        job.note_directions(text.name());
     }
     let file = text.name().to_owned();
     let numbers = words(text.rest_of_line(1 << 10)?)
@@ -81,8 +81,6 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         .count();
     let weight = weight_position(job, &file, numbers)?;
     let plan = RowPlan {
-        dialect: Dialect::WORDS,
-        spelling: Spelling::default(),
         shape: Shape { undirected: !has_arcs, ..Shape::default() },
         fast: weight.is_none_or(|position| position == OWN).then_some(IntegerLines {
             tag,
@@ -91,6 +89,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
             high: [nodes; 2],
             ..IntegerLines::ANY
         }),
+        ..RowPlan::words()
     };
     let tally = read_rows(text, job, &plan, |row, _, emitter| {
         let fail = |cause: String| Error::input(&file, Some(row.line), cause, CORRECT_IT);

@@ -59,19 +59,27 @@ pub(super) fn refuse_text(text: &Text, first: &[u8], ending: &str) -> Result<()>
         ("a Graphviz file", EXPORT)
     } else if is("AdjacencyGraph") || is("WeightedAdjacencyGraph") {
         ("Ligra's format of offsets and targets, which cannot be read", EXPORT)
-    } else if starts("nodedef>")
-        || (starts("dl n") && first.contains(&b'='))
-        || is("leda.graph")
-        || starts("(tlp ")
-        || starts("33d32945 stp file,")
-    {
+    } else if ending == "dl" || is_ucinet(text, first) {
+        (
+            "in UCINET's DL format, which cannot be read",
+            "export the graph from UCINET as Pajek, or as an edge list",
+        )
+    } else if starts("nodedef>") || is("leda.graph") || starts("(tlp ") || starts("33d32945 stp file,") {
         ("in a graph format that cannot be read", EXPORT)
     } else if first.starts_with(b"<") && first.ends_with(b" .") {
         ("RDF", "export the subject and the object of the wanted triples as CSV")
-    } else if matches!(ending, "tgf" | "sif" | "lgl" | "g6" | "s6" | "gdf" | "dl" | "vna") {
+    } else if matches!(ending, "tgf" | "lgl" | "g6" | "s6" | "gdf" | "vna") {
         ("in a graph format that cannot be read", EXPORT)
     } else {
         return Ok(());
     };
     Err(Error::input(text.name(), None, format!("this is {what}"), remedy))
+}
+
+/// Whether the first word is `dl`, and its settings are followed by a line such as `data:`.
+fn is_ucinet(text: &Text, first: &[u8]) -> bool {
+    let word = first.split(|byte| b" \t,".contains(byte)).next().unwrap_or_default();
+    let is_keyword =
+        |line: &[u8]| line.contains(&b'=') || starts_with_ignoring_case(line.trim_ascii(), "data:");
+    word.eq_ignore_ascii_case(b"dl") && lines(text.sample()).take(5).any(is_keyword)
 }

@@ -2,6 +2,7 @@
 //! their names may repeat. A hierarchy is flattened, and a dynamic graph is read as all its times.
 
 use super::attributes::{Attributes, OpenEdge, weight_in};
+use super::node_attributes::read_named;
 use super::xml::{self, Document, Element};
 use crate::error::Result;
 use crate::input::Job;
@@ -9,6 +10,8 @@ use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
 use crate::label::Key;
 use crate::weight::Weight;
+
+const ROOT: &str = "gexf";
 
 enum Scope {
     Root,
@@ -42,9 +45,15 @@ struct Findings {
     dynamic: bool,
 }
 
-pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
+pub(super) fn read(text: Text, job: &mut Job) -> Result<()> {
     job.report.detect("GEXF");
-    job.report.detect("the nodes' ids are their labels");
+    read_named(text, ROOT, job, read_graph)
+}
+
+fn read_graph(text: &mut Text, job: &mut Job) -> Result<()> {
+    if job.options.labels.is_none() {
+        job.report.detect("the nodes' ids are their labels (--labels label takes their names)");
+    }
     let (wanted, mut found) = (job.wanted_attribute(), Findings::default());
     let own_weight = wanted.is_some_and(|wanted| wanted.eq_ignore_ascii_case("weight"));
     job.emit(|emitter, _| {
@@ -52,13 +61,13 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         attributes.default = own_weight.then_some(Weight::ONE);
         let mut document =
             Gexf { emitter, attributes, own_weight, undirected: true, found: Findings::default() };
-        xml::walk(text, &mut document)?;
+        xml::walk(text, ROOT, &mut document)?;
         found =
             Findings { weights: document.found.weights || document.attributes.has_weight, ..document.found };
         Ok(())
     })?;
     if found.arcs {
-        job.note_directions();
+        job.note_directions(text.name());
     }
     if found.dynamic {
         job.report.detect("times ignored");
@@ -82,7 +91,6 @@ fn runs_both_ways(element: &Element, attribute: &str) -> Result<Option<bool>> {
 
 impl Document for Gexf<'_, '_> {
     type Scope = Scope;
-    const ROOT: &'static str = "gexf";
 
     fn open(&mut self, outer: &mut [Scope], element: &Element) -> Result<Option<Scope>> {
         Ok(match (outer, element.name()) {

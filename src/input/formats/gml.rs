@@ -24,19 +24,21 @@ const LOOK_AHEAD: usize = 1 << 10;
 pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     job.report.detect("GML");
     let (file, context) = (text.name().to_owned(), job.context);
-    let wanted = job.wanted_attribute().map(str::to_lowercase);
-    let weight_keys = match (&wanted, &job.options.weights) {
-        (Some(name), Some(Weights::Column(_))) => [name.as_str(); 2],
+    let (wanted, labels) = (job.wanted_attribute(), job.options.labels.as_deref());
+    let weight_keys = match (wanted, &job.options.weights) {
+        (Some(name), Some(Weights::Column(_))) => [name; 2],
         _ => ["weight", "value"],
     };
     let mut parser = Parser {
         text,
         context,
         speller: Speller::new(&file, Spelling::default()),
-        names: Names::default(),
+        names: Names::asked_for(labels),
+        name_keys: labels.map_or(["label", "name"], |key| [key; 2]),
         waiting: BufWriter::new(scratch_file(context)?),
         nodes: 0,
         directed: false,
+        has_arcs: false,
         weight_keys,
         weighted: wanted.is_some(),
         has_weights: false,
@@ -44,17 +46,18 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     };
     let mut graphs = 0;
     while let Some(key) = parser.key(false)? {
-        graphs += u64::from(key == "graph");
-        if key == "graph" && graphs == 1 { parser.graph()? } else { parser.skip_value()? }
+        let is_graph = key.eq_ignore_ascii_case("graph");
+        graphs += u64::from(is_graph);
+        if is_graph && graphs == 1 { parser.graph()? } else { parser.skip_value()? }
     }
     if graphs > 1 {
         job.report.warn(format!("{file}: only the first of {graphs} graphs was read"));
     }
-    let Parser { speller, mut names, waiting, nodes, directed, has_weights, .. } = parser;
+    let Parser { speller, mut names, waiting, nodes, directed, has_arcs, has_weights, .. } = parser;
     speller.report(&mut job.report);
     names.settle(&file, nodes, context, &mut job.report)?;
-    if directed {
-        job.note_directions();
+    if directed || has_arcs {
+        job.note_directions(&file);
     }
     if has_weights {
         job.note_weights("auto");
@@ -64,7 +67,9 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     let mut waiting = BufReader::new(rewound.map_err(scratch_error(context))?);
     job.emit(|emitter, _| {
         let mut done = 0;
-        while let Some((line, weight, ids)) = take(&mut waiting).map_err(scratch_error(context))? {
+        while let Some(Item { line, ids, weight, directed: marked }) =
+            take(&mut waiting).map_err(scratch_error(context))?
+        {
             let key = |end: usize| match names.name(&ids[end]) {
                 None if names.in_use() => {
                     let cause = format!("no node has the id {}", shown(ids[end].as_bytes()));
@@ -75,7 +80,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
             if ids[1].is_empty() {
                 emitter.node(key(0)?)?
             } else {
-                emitter.weighted_edge(key(0)?, key(1)?, weight, !directed)?
+                emitter.weighted_edge(key(0)?, key(1)?, weight, !marked.unwrap_or(directed))?
             }
             done += 1;
             if done % 4096 == 0 {
@@ -87,25 +92,32 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     .map(drop)
 }
 
-/// Saves an edge, or a node if the second id is empty.
-fn put(waiting: &mut impl Write, line: u64, weight: Weight, ids: [&str; 2]) -> io::Result<()> {
-    waiting.write_all(bytemuck::bytes_of(&[
-        line,
-        ids[0].len() as u64,
-        ids[1].len() as u64,
-        weight.to_bits(),
-    ]))?;
-    ids.iter().try_for_each(|id| waiting.write_all(id.as_bytes()))
+/// An edge, or a node if the second id is empty.
+struct Item {
+    line: u64,
+    ids: [String; 2],
+    weight: Weight,
+    /// What the edge itself says about its direction.
+    directed: Option<bool>,
 }
 
-fn take(waiting: &mut BufReader<File>) -> io::Result<Option<(u64, Weight, [String; 2])>> {
+fn put(waiting: &mut impl Write, item: &Item) -> io::Result<()> {
+    let [first, second] = item.ids.each_ref().map(|id| id.len() as u64);
+    let directed = item.directed.map_or(u64::MAX, u64::from);
+    waiting.write_all(bytemuck::bytes_of(&[item.line, first, second, item.weight.to_bits(), directed]))?;
+    item.ids.iter().try_for_each(|id| waiting.write_all(id.as_bytes()))
+}
+
+fn take(waiting: &mut BufReader<File>) -> io::Result<Option<Item>> {
     if waiting.fill_buf()?.is_empty() {
         return Ok(None);
     }
-    let mut head = [0u64; 4];
+    let mut head = [0u64; 5];
     waiting.read_exact(bytemuck::bytes_of_mut(&mut head))?;
+    let [line, first, second, weight, directed] = head;
     let mut id = |length| io::read_to_string(waiting.by_ref().take(length));
-    Ok(Some((head[0], Weight::from_bits(head[3]), [id(head[1])?, id(head[2])?])))
+    let directed = (directed != u64::MAX).then_some(directed == 1);
+    Ok(Some(Item { line, ids: [id(first)?, id(second)?], weight: Weight::from_bits(weight), directed }))
 }
 
 struct Parser<'p, 't> {
@@ -116,6 +128,10 @@ struct Parser<'p, 't> {
     waiting: BufWriter<File>,
     nodes: u64,
     directed: bool,
+    /// Whether an edge says that it is directed.
+    has_arcs: bool,
+    /// The keys of a node's name, the better first.
+    name_keys: [&'p str; 2],
     /// The keys of an edge's weight, the better first, and whether weights are wanted.
     weight_keys: [&'p str; 2],
     weighted: bool,
@@ -129,15 +145,24 @@ impl Parser<'_, '_> {
         self.open()?;
         while let Some(key) = self.key(true)? {
             let line = self.text.line();
-            let (ids, weight) = match key.as_str() {
+            let is_list = self.next_byte()? == Some(b'[');
+            // `Node 5` is an attribute of the graph.
+            let item = match if is_list { key.to_lowercase() } else { key }.as_str() {
                 "node" => {
-                    let [id, label, name] = self.record(["id", "label", "name"], 1)?;
-                    self.names.add(&id, if label.is_empty() { &name } else { &label }, self.context);
+                    let [id, label, name] = self.record(["id", self.name_keys[0], self.name_keys[1]], 1)?;
+                    let name = if self.name_keys[0] == "id" {
+                        &id
+                    } else if label.is_empty() {
+                        &name
+                    } else {
+                        &label
+                    };
+                    self.names.add(&id, name, self.context);
                     self.nodes += 1;
-                    ([id, String::new()], Weight::ONE)
+                    Item { line, ids: [id, String::new()], weight: Weight::ONE, directed: None }
                 }
                 "edge" => self.edge(line)?,
-                "directed" => {
+                key if key.eq_ignore_ascii_case("directed") => {
                     self.directed = self.scalar()? != "0";
                     continue;
                 }
@@ -146,14 +171,17 @@ impl Parser<'_, '_> {
                     continue;
                 }
             };
-            put(&mut self.waiting, line, weight, [&ids[0], &ids[1]]).map_err(scratch_error(self.context))?;
+            put(&mut self.waiting, &item).map_err(scratch_error(self.context))?;
         }
         Ok(())
     }
 
-    fn edge(&mut self, line: u64) -> Result<([String; 2], Weight)> {
+    fn edge(&mut self, line: u64) -> Result<Item> {
         let [better, other] = self.weight_keys;
-        let [source, target, weight, value] = self.record(["source", "target", better, other], 2)?;
+        let [source, target, weight, value, directed] =
+            self.record(["source", "target", better, other, "directed"], 2)?;
+        let directed = ["0", "1"].iter().position(|mark| *mark == directed).map(|mark| mark == 1);
+        self.has_arcs |= directed == Some(true);
         let stated = if weight.is_empty() { value } else { weight };
         self.has_weights |= !stated.is_empty();
         let weight = match (self.weighted, self.has_weights) {
@@ -163,16 +191,22 @@ impl Parser<'_, '_> {
             }
             _ => Weight::read(stated.as_bytes(), b'.', self.text.name(), line)?,
         };
-        Ok(([source, target], weight))
+        Ok(Item { line, ids: [source, target], weight, directed })
     }
 
     /// Reads a list and returns the values of `keys`, of which the first `needed` must be there.
+    /// A key in another case counts only where the key itself is absent.
     fn record<const N: usize>(&mut self, keys: [&str; N], needed: usize) -> Result<[String; N]> {
         let mut values = [const { String::new() }; N];
+        let mut is_exact = [false; N];
         self.open()?;
         while let Some(key) = self.key(true)? {
-            match keys.iter().position(|&wanted| wanted == key) {
-                Some(index) if self.next_byte()? != Some(b'[') => values[index] = self.scalar()?,
+            let alike = |index: &usize| keys[*index].eq_ignore_ascii_case(&key) && !is_exact[*index];
+            match keys.iter().position(|&wanted| wanted == key).or_else(|| (0..N).find(alike)) {
+                Some(index) if self.next_byte()? != Some(b'[') => {
+                    values[index] = self.scalar()?;
+                    is_exact[index] = keys[index] == key;
+                }
                 _ => {
                     if keys[0] == "source" && !self.has_weights {
                         remember(&mut self.edge_keys, &key);
@@ -204,14 +238,14 @@ impl Parser<'_, '_> {
         self.text.error("the file ends inside a list or a string", "check that it is whole")
     }
 
-    /// The next key in lower case, or `None` at the end of the list or the file.
+    /// The next key, or `None` at the end of the list or the file.
     fn key(&mut self, nested: bool) -> Result<Option<String>> {
         match self.next_byte()? {
             None if nested => Err(self.cut_short()),
             None => Ok(None),
             Some(b']') if nested => self.text.bump().map(|()| None),
             Some(byte) if byte.is_ascii_alphabetic() || byte == b'_' || !byte.is_ascii() => {
-                Ok(Some(String::from_utf8_lossy(self.text.take_while(is_bare)?).to_lowercase()))
+                Ok(Some(String::from_utf8_lossy(self.text.take_while(is_bare)?).into_owned()))
             }
             Some(byte) => {
                 Err(self.text.error(format!("a key cannot begin with {}", shown(&[byte])), CORRECT_IT))

@@ -2,12 +2,15 @@
 //! flattened.
 
 use super::attributes::{Attributes, OpenEdge, weight_in};
+use super::node_attributes::read_named;
 use super::xml::{self, Document, Element};
 use crate::error::Result;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
 use crate::label::Key;
+
+const ROOT: &str = "graphml";
 
 enum Scope {
     Root,
@@ -30,19 +33,23 @@ struct GraphMl<'a, 'e> {
     has_arcs: bool,
 }
 
-pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
+pub(super) fn read(text: Text, job: &mut Job) -> Result<()> {
     job.report.detect("GraphML");
+    read_named(text, ROOT, job, read_graph)
+}
+
+fn read_graph(text: &mut Text, job: &mut Job) -> Result<()> {
     let (wanted, mut found) = (job.wanted_attribute(), (0, false, false));
     job.emit(|emitter, _| {
         let mut document =
             GraphMl { emitter, attributes: Attributes::new(wanted), graphs: 0, has_arcs: false };
-        xml::walk(text, &mut document)?;
+        xml::walk(text, ROOT, &mut document)?;
         found = (document.graphs, document.has_arcs, document.attributes.has_weight);
         Ok(())
     })?;
     let (graphs, has_arcs, has_weights) = found;
     if has_arcs {
-        job.note_directions();
+        job.note_directions(text.name());
     }
     if has_weights {
         job.note_weights("auto");
@@ -55,7 +62,6 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
 
 impl Document for GraphMl<'_, '_> {
     type Scope = Scope;
-    const ROOT: &'static str = "graphml";
 
     fn open(&mut self, outer: &mut [Scope], element: &Element) -> Result<Option<Scope>> {
         let Some(parent) = outer.last() else { return Ok(Some(Scope::Root)) };

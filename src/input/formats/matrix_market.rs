@@ -12,7 +12,7 @@ use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
 use crate::input::integers::IntegerLines;
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
-use crate::input::table::{Dialect, Spelling, is_number, shown, whole_number};
+use crate::input::table::{is_number, shown, whole_number};
 use crate::label::Key;
 use crate::weight::Weight;
 
@@ -25,6 +25,8 @@ struct Banner {
     complex: bool,
     pattern: bool,
     symmetric: bool,
+    /// Whether it says that the matrix need not be symmetric.
+    general: bool,
     /// A skew-symmetric array leaves out its diagonal.
     skew: bool,
 }
@@ -35,8 +37,8 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     let file = text.name().to_owned();
     let shape = Shape { undirected: banner.symmetric, bipartite: rows != columns, ranged: false };
     job.report.detect("Matrix Market");
-    if !banner.symmetric && !shape.bipartite {
-        job.note_directions();
+    if banner.general && !shape.bipartite {
+        job.note_directions(&file);
     }
     let has_values = banner.dense || rows_of(text.sample()).next().is_none_or(|row| words(row).count() > OWN);
     let weighted = job.wants_own_weight(&file, has_values && !banner.pattern)?;
@@ -104,6 +106,7 @@ fn read_header(text: &mut Text) -> Result<(Banner, [u64; 3])> {
                 complex: has(b"complex"),
                 pattern: has(b"pattern"),
                 symmetric,
+                general: !symmetric,
                 skew,
             });
         }
@@ -152,7 +155,7 @@ fn read_entries(
     let file = text.name().to_owned();
     let fast =
         Some(IntegerLines { weight: weighted.then_some(b'.'), low: 1, high: size, ..IntegerLines::ANY });
-    let plan = RowPlan { dialect: Dialect::WORDS, spelling: Spelling::default(), shape, fast };
+    let plan = RowPlan { shape, fast, ..RowPlan::words() };
     read_rows(text, job, &plan, |row, _, emitter| {
         let id = |column: usize| {
             let id = node_number(row.field(column).bytes, size[column]);

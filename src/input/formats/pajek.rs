@@ -71,7 +71,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         Ok(())
     })?;
     if arcs {
-        job.note_directions();
+        job.note_directions(text.name());
     }
     if weights {
         job.note_weights("auto");

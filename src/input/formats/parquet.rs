@@ -20,7 +20,7 @@ use parquet::schema::types::ColumnDescriptor;
 use super::decoder::{damaged, guarded, require};
 use crate::context::{Context, Unit};
 use crate::error::{Error, Result};
-use crate::input::table::{Cells, Producer, Table, folder_keys, names_endpoints, shown};
+use crate::input::table::{Cell, Cells, Producer, Table, folder_keys, names_endpoints, shown};
 use crate::sys;
 
 const FORMAT: &str = "Parquet";
@@ -43,7 +43,7 @@ struct Source {
     file: File,
     metadata: ParquetMetaData,
     /// The cell of each column that the folders hold.
-    constants: Vec<Cells>,
+    constants: Vec<String>,
     /// What is left after the footer.
     context: Context,
 }
@@ -66,10 +66,8 @@ pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<T
     let mut constants = Vec::new();
     for (key, value) in folder_keys(name) {
         if !names.iter().any(|name| name == key) {
-            let mut cell = Cells::default();
-            cell.text(&folder_value(value));
             names.push(key.to_owned());
-            constants.push(cell);
+            constants.push(folder_value(value));
         }
     }
     let source =
@@ -79,7 +77,7 @@ pub(super) fn open<'a>(name: &str, file: File, context: &'a Context) -> Result<T
         *cells = sample.take().unwrap_or_default();
         Ok(false)
     };
-    let mut table = Table::of_cells(name, FORMAT, Some(names), Box::new(producer), context)?;
+    let mut table = Table::of_cells(name, FORMAT, Some(names), Box::new(producer))?;
     table.projection = Some(Box::new(move |columns| project(source, columns)));
     Ok(table)
 }
@@ -109,28 +107,32 @@ fn failed(file: &str, error: ParquetError) -> Error {
 /// The first rows, read one column at a time. A column of another type is left empty, and so is
 /// one whose pages are too large, if the names alone say which are the endpoints.
 fn sample(source: &Arc<Source>, names: &[String]) -> Result<Cells> {
-    let mut rows: Vec<Cells> = Vec::new();
-    rows.resize_with(source.rows().min(SAMPLE_ROWS as u64) as usize, Cells::default);
+    let rows = source.rows().min(SAMPLE_ROWS as u64) as usize;
+    let mut columns = Vec::new();
     for index in 0..names.len().min(SAMPLE_COLUMNS) {
-        let mut done = 0;
+        let mut kept = Cells::default();
         if let Ok(mut column) = Column::new(source, index, 1) {
-            while done < rows.len() {
-                match column.read(column.batch_rows().min(rows.len() - done)) {
+            while kept.len() < rows {
+                match column.read(column.batch_rows().min(rows - kept.len())) {
                     Err(Error::Memory { .. }) if names_endpoints(names) => break,
-                    Ok(()) if column.ends.is_empty() => break,
+                    Ok(()) if column.cells.len() == 0 => break,
                     read => read?,
                 }
-                for at in 0..column.ends.len() {
-                    let cell = Some(column.cell(at)).filter(|cell| cell.len() <= SAMPLE_CELL_BYTES);
-                    rows[done + at].bytes.extend(cell.unwrap_or(b","));
+                for cell in (0..column.cells.len()).map(|row| column.cells.get(row)) {
+                    let is_long = matches!(cell, Cell::Text(text) if text.len() > SAMPLE_CELL_BYTES);
+                    kept.push(if is_long { Cell::Missing } else { cell });
                 }
-                done += column.ends.len();
             }
         }
-        rows[done..].iter_mut().for_each(Cells::missing);
+        (kept.len()..rows).for_each(|_| kept.push(Cell::Missing));
+        columns.push(kept);
     }
-    rows.iter_mut().for_each(Cells::end_row);
-    Ok(Cells { bytes: rows.into_iter().flat_map(|row| row.bytes).collect() })
+    let mut sample = Cells::default();
+    for row in 0..rows {
+        columns.iter().for_each(|column| sample.push(column.get(row)));
+        sample.end_row();
+    }
+    Ok(sample)
 }
 
 fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
@@ -141,7 +143,7 @@ fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
         let wanted = columns.iter().map(Column::batch_rows).min().unwrap_or(1);
         guarded(&source.name, FORMAT, || columns.iter_mut().try_for_each(|column| column.read(wanted)))?;
         let rows = (total - done).min(wanted as u64) as usize;
-        if columns.iter().any(|column| column.ends.len() != rows) {
+        if columns.iter().any(|column| column.cells.len() != rows) {
             return Err(damaged(
                 &source.name,
                 FORMAT,
@@ -149,7 +151,7 @@ fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
             ));
         }
         for row in 0..rows {
-            columns.iter().for_each(|column| column.copy(row, cells));
+            columns.iter().for_each(|column| cells.push(column.cells.get(row)));
             cells.end_row();
         }
         done += rows as u64;
@@ -217,6 +219,7 @@ enum Meaning {
     /// With so many places.
     Decimal(i32),
     Uuid,
+    Half,
 }
 
 impl Meaning {
@@ -225,6 +228,7 @@ impl Meaning {
         match (column.converted_type(), column.logical_type_ref()) {
             _ if column.max_rep_level() > 0 || column.physical_type() == Type::INT96 => None,
             (_, Some(LogicalType::Uuid)) => Some(Meaning::Uuid),
+            (_, Some(LogicalType::Float16)) => Some(Meaning::Half),
             (C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64, _) => Some(Meaning::Unsigned),
             (C::DECIMAL, _) => Some(Meaning::Decimal(column.type_scale())),
             (C::NONE, None) | (C::UTF8 | C::ENUM | C::INT_8 | C::INT_16 | C::INT_32 | C::INT_64, _) => {
@@ -243,7 +247,6 @@ impl Meaning {
         }
     }
 
-    /// Bytes that are not what they should be count as missing.
     fn bytes(self, cells: &mut Cells, bytes: &[u8]) {
         match (self, bytes) {
             (Meaning::Uuid, _) => cells.uuid(bytes),
@@ -251,8 +254,9 @@ impl Meaning {
                 let sign = -i128::from(first >> 7);
                 cells.decimal(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)), places);
             }
-            (Meaning::Decimal(_), _) => cells.missing(),
-            _ => cells.text(str::from_utf8(bytes).unwrap_or_default()),
+            (Meaning::Half, &[low, high]) => cells.half(u16::from_le_bytes([low, high])),
+            (Meaning::Decimal(_) | Meaning::Half, _) => cells.push(Cell::Unusable("")),
+            _ => cells.binary(bytes),
         }
     }
 }
@@ -265,9 +269,8 @@ struct Column {
     next_group: usize,
     reader: Option<ColumnReader>,
     done: u64,
-    /// The last batch, and where each of its cells ends.
+    /// The last batch, as one long row.
     cells: Cells,
-    ends: Vec<usize>,
 }
 
 impl Column {
@@ -286,60 +289,31 @@ impl Column {
             None => return Err(fail(format!("the table has no column {}", index + 1))),
         };
         let pages = Arc::new(Pages { source: Arc::clone(source), columns: columns as u64 });
-        Ok(Column {
-            pages,
-            index,
-            meaning,
-            next_group: 0,
-            reader: None,
-            done: 0,
-            cells: Cells::default(),
-            ends: Vec::new(),
-        })
-    }
-
-    #[inline]
-    fn cell(&self, row: usize) -> &[u8] {
-        &self.cells.bytes[row.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[row]]
-    }
-
-    #[inline]
-    fn copy(&self, row: usize, cells: &mut Cells) {
-        let cell = self.cell(row);
-        match self.cells.bytes[self.ends[row] - cell.len()..].first_chunk::<16>() {
-            Some(bytes) if cell.len() <= bytes.len() => cells.append(bytes, cell.len()),
-            _ => cells.bytes.extend_from_slice(cell),
-        }
+        Ok(Column { pages, index, meaning, next_group: 0, reader: None, done: 0, cells: Cells::default() })
     }
 
     /// The rows that make a small batch, if they are like the last.
     fn batch_rows(&self) -> usize {
-        (BATCH_BYTES * self.ends.len() / self.cells.bytes.len().max(1)).clamp(1, BATCH_ROWS)
+        (BATCH_BYTES * self.cells.len() / self.cells.bytes().max(1)).clamp(1, BATCH_ROWS)
     }
 
     /// Reads the next `rows` rows, or all that are left.
     fn read(&mut self, rows: usize) -> Result<()> {
         let source = Arc::clone(&self.pages.source);
         let schema = source.metadata.file_metadata().schema_descr();
-        self.done += self.ends.len() as u64;
-        self.cells.bytes.clear();
-        self.ends.clear();
+        self.done += self.cells.len() as u64;
+        self.cells.clear();
         if let Some(constant) = self.index.checked_sub(schema.num_columns()) {
             for _ in 0..(source.rows() - self.done).min(rows as u64) {
-                self.cells.bytes.extend(&source.constants[constant].bytes);
-                self.ends.push(self.cells.bytes.len());
+                self.cells.push(Cell::Text(&source.constants[constant]));
             }
             return Ok(());
         }
         let column = schema.column(self.index);
-        while self.ends.len() < rows {
-            let (before, meaning) = (self.ends.len(), self.meaning);
-            let mut batch = Batch {
-                rows: rows - before,
-                present: column.max_def_level(),
-                cells: &mut self.cells,
-                ends: &mut self.ends,
-            };
+        while self.cells.len() < rows {
+            let (before, meaning) = (self.cells.len(), self.meaning);
+            let mut batch =
+                Batch { rows: rows - before, present: column.max_def_level(), cells: &mut self.cells };
             let read = match &mut self.reader {
                 Some(ColumnReader::BoolColumnReader(reader)) => {
                     batch.read(reader, |cells, &truth| cells.truth(truth))
@@ -365,7 +339,7 @@ impl Column {
                 _ => Ok(()),
             };
             read.map_err(|error| failed(&source.name, error))?;
-            if self.ends.len() == before {
+            if self.cells.len() == before {
                 self.reader = None;
                 let Some(group) = source.metadata.row_groups().get(self.next_group) else { break };
                 let pages = SerializedPageReader::new(
@@ -388,7 +362,6 @@ struct Batch<'a> {
     /// The definition level of a value that is not null.
     present: i16,
     cells: &'a mut Cells,
-    ends: &'a mut Vec<usize>,
 }
 
 impl Batch<'_> {
@@ -405,9 +378,8 @@ impl Batch<'_> {
             let present = levels.get(row).is_none_or(|&level| level == self.present);
             match present.then(|| values.next()).flatten() {
                 Some(value) => write(self.cells, value),
-                None => self.cells.missing(),
+                None => self.cells.push(Cell::Missing),
             }
-            self.ends.push(self.cells.bytes.len());
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
     };
     job.report.detect("v and e lines");
     let spelling = Spelling { numeric: true, ..Spelling::default() };
-    let plan = RowPlan { dialect: Dialect::WORDS, spelling, shape: Default::default(), fast: None };
+    let plan = RowPlan { spelling, ..RowPlan::words() };
     let read = read_rows(text, job, &plan, |row, speller, emitter| {
         let fail = |cause: String, remedy| Err(Error::input(&file, Some(row.line), cause, remedy));
         let mut label = |column| speller.label(row.field(column), row.line);

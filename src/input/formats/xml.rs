@@ -15,16 +15,13 @@ use crate::error::{Error, Result};
 use crate::input::bytes::Text;
 use crate::label::MAX_LABEL_BYTES;
 
-/// The most bytes of an element's text that are kept: more than any number has.
-const MAX_CONTENT_BYTES: usize = 1024;
+/// The most bytes of an element's text that are kept: more than any label has.
+const MAX_CONTENT_BYTES: usize = MAX_LABEL_BYTES + 1;
 
 /// A format's reading of its elements.
 pub(super) trait Document {
     /// What an open element is.
     type Scope;
-
-    /// The name of the root element, which is also part of the name of the format's namespaces.
-    const ROOT: &str;
 
     /// `outer` are the elements around this one. Returns `None` to pass over all that it holds.
     fn open(&mut self, outer: &mut [Self::Scope], element: &Element) -> Result<Option<Self::Scope>>;
@@ -68,7 +65,8 @@ impl Element<'_, '_> {
     }
 }
 
-pub(super) fn walk<D: Document>(text: &mut Text, document: &mut D) -> Result<()> {
+/// `root` is the name of the root element, which is also part of the name of the format's namespaces.
+pub(super) fn walk(text: &mut Text, root: &str, document: &mut impl Document) -> Result<()> {
     let mut reader = NsReader::from_reader(Source { text, taken: 0, failure: None });
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut content, mut home) = (Vec::new(), String::new(), None);
@@ -98,8 +96,8 @@ pub(super) fn walk<D: Document>(text: &mut Text, document: &mut D) -> Result<()>
             Event::Start(_) if passed > 0 => passed += 1,
             Event::Start(start) => {
                 let element = Element { start: &start, text };
-                if open.is_empty() && element.name() != D::ROOT {
-                    return Err(text.error(format!("the root element is not {}", D::ROOT), CORRECT_IT));
+                if open.is_empty() && element.name() != root {
+                    return Err(text.error(format!("the root element is not {root}"), CORRECT_IT));
                 }
                 let namespace = match reader.resolver().resolve_element(start.name()).0 {
                     ResolveResult::Bound(namespace) => Cow::Borrowed(namespace.0),
@@ -109,7 +107,7 @@ pub(super) fn walk<D: Document>(text: &mut Text, document: &mut D) -> Result<()>
                 let home: &String = home.get_or_insert_with(|| namespace.to_string());
                 let is_own = namespace == *home
                     || namespace.is_empty()
-                    || (home.is_empty() && namespace.contains(D::ROOT));
+                    || (home.is_empty() && namespace.contains(root));
                 match if is_own { document.open(&mut open, &element)? } else { None } {
                     Some(scope) => open.push(scope),
                     None => passed = 1,

@@ -4,7 +4,6 @@ use super::headings::{Pairing, named_pair};
 use super::number::is_number;
 use super::rows::{BLANKS, Dialect, PUNCTUATION};
 use super::sample::{Sample, SampleRow};
-use super::source::hint;
 use super::spelling::is_numbers;
 use crate::error::Result;
 use crate::input::bytes::{Text, lines};
@@ -17,6 +16,12 @@ pub(super) fn delimiter_name(delimiter: u8) -> String {
         b';' => "semicolons".to_owned(),
         other => format!("{:?}", char::from(other)),
     }
+}
+
+/// The delimiter of a first line such as `sep=;`, which is meant for Excel.
+pub(super) fn hint(text: &Text) -> Option<u8> {
+    let (&delimiter, rest) = lines(text.sample()).next()?.strip_prefix(b"sep=")?.split_first()?;
+    (PUNCTUATION.contains(&delimiter) && rest.iter().all(|&byte| byte == delimiter)).then_some(delimiter)
 }
 
 /// The delimiter that the first line gives away, and with it that the file is an edge list: by a

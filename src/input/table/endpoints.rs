@@ -3,7 +3,7 @@
 use super::headings::{
     Pairing, is_attribute, is_default_name, is_index, named_pair, names_endpoints, node_rank, squash,
 };
-use super::number::is_number;
+use super::number::{is_number, whole_number};
 use super::profile::{Column, profile};
 use super::rows::shown;
 use super::sample::SampleRow;
@@ -162,6 +162,8 @@ impl<'a, 's> Survey<'a, 's> {
         let candidates = self.candidates();
         if pair.iter().any(|&column| column >= self.columns.len()) {
             return None;
+        } else if let Some(refusal) = self.joined_ends() {
+            return Some(Doubt::refusal(refusal));
         } else if self.named(&candidates) == Some(pair) {
             // Names such as `a` and `b` may be the first nodes of a matrix.
             let may_be_nodes = !names_endpoints(self.names) && self.rows.len() >= SEVERAL_ROWS;
@@ -179,6 +181,22 @@ impl<'a, 's> Survey<'a, 's> {
         })
     }
 
+    /// Cytoscape's table of edges has both ends in one cell, as in `a (pp) b`.
+    fn joined_ends(&self) -> Option<(String, &'static str)> {
+        let column = self.names.iter().position(|name| ["name", "sharedname"].contains(&&*squash(name)))?;
+        let joins = |row: &SampleRow| {
+            let cell = String::from_utf8_lossy(row.cell(column));
+            cell.split_once(" (").is_some_and(|(_, rest)| rest.contains(") "))
+        };
+        (!names_endpoints(self.names) && self.rows.iter().all(joins)).then(|| {
+            let cause = format!(
+                "the column {} holds both ends of each edge, as in a table from Cytoscape",
+                self.title(column)
+            );
+            (cause, "export the network as SIF or GraphML, or split that column into source and target")
+        })
+    }
+
     /// Why the rows are no edges at all: the fields that would be thrown away are labels too.
     fn refusal(&self, pair: [usize; 2], left_out: &[usize]) -> Option<(String, &'static str)> {
         let [source, target] = pair.map(|column| &self.columns[column]);
@@ -188,13 +206,18 @@ impl<'a, 's> Survey<'a, 's> {
         let repeats =
             || labels().take(256).enumerate().any(|(at, cell)| labels().take(at).any(|other| other == cell));
         let one_kind = self.columns.iter().all(|column| column.is_numeric() == source.is_numeric());
-        if self.rows.len() <= 2 && width >= 6 && all_labels && one_kind && (width > 8 || repeats()) {
+        let is_long = match self.rows.len() {
+            ..=2 => width >= 6 && all_labels && (width > 8 || repeats()),
+            // The third could hold weights.
+            3 => width > 8 && source.is_numeric() && self.names.is_empty(),
+            _ => false,
+        };
+        if is_long && one_kind {
             return Some(if self.rows.len() == 1 {
                 let cause = "all the labels are on one line, so this is no edge list with one edge a row";
                 (cause.to_owned(), "put each pair on a line of its own")
             } else {
-                let cause =
-                    "there are two long rows, as if of sources and of targets, and not one edge a row";
+                let cause = "there are two long rows, as if of sources and of targets, or three with weights, and not one edge a row";
                 (cause.to_owned(), "transpose the table")
             });
         }
@@ -230,7 +253,17 @@ impl<'a, 's> Survey<'a, 's> {
             let shared = self.names.iter().filter(|name| column.values.contains(name.as_bytes())).count();
             !column.is_numeric() && column.is_key() && shared >= SEVERAL_ROWS
         };
+        let zero_pairs =
+            self.rows.iter().filter(|row| pair.iter().all(|&end| whole_number(row.cell(end)) == Some(0)));
+        let has_zero_pairs = 4 * zero_pairs.count() >= self.rows.len() && self.rows.len() >= SEVERAL_ROWS;
+        let all_flags = self
+            .columns
+            .iter()
+            .all(|column| column.range.is_some_and(|[low, high]| low >= 0.0 && high <= 1.0));
+        let all_numbers = self.columns.iter().all(Column::is_numeric);
         let is_matrix = (flat && self.columns.len() >= 5 && self.rows.len() > 2)
+            || (self.columns.len() > 2
+                && ((has_zero_pairs && all_numbers) || (all_flags && self.rows.len() >= SEVERAL_ROWS)))
             || self.columns.iter().any(names_rows)
             || self.is_square_of_numbers(pair);
         is_matrix.then(|| {

@@ -1,5 +1,6 @@
 //! Finds the first row of data: below any titles, and below the header if there is one.
 
+use super::direction::is_direction_name;
 use super::headings::{Pairing, are_default_names, is_heading, is_source_word, named_pair, squash};
 use super::number::{count, is_number, whole_number};
 use super::sample::{SampleRow, numeric_share};
@@ -131,7 +132,8 @@ fn judge(row: &SampleRow, below: &[SampleRow], by_pandas: bool, options: &ReadOp
     let paired = stem.len() != 1
         && named_pair(&row.names()).is_some()
         && !below.iter().any(|other| alike(other.cell(0)));
-    let known = row.names().iter().filter(|name| is_heading(name)).count() + 2 * usize::from(paired);
+    let known = row.names().iter().filter(|name| is_heading(name) || is_direction_name(name)).count()
+        + 2 * usize::from(paired);
     match contrast || unlike || known > 0 {
         true => certain(row.filled() > 2 || known > 1 || (contrast && below.len() > 3)),
         false => Header::No,

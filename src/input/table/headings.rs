@@ -129,8 +129,22 @@ pub(super) enum Pairing {
     Endings,
 }
 
+/// The letters and digits of a name, in lower case, without the type that Neo4j puts after a colon.
 pub(in crate::input) fn squash(name: &str) -> String {
+    let (before, after) = name.rsplit_once(':').unwrap_or((name, ""));
+    let name = match after.split(['(', '{', '[']).next().unwrap_or(after) {
+        role @ ("ID" | "START_ID" | "END_ID") => role,
+        "int" | "long" | "float" | "double" | "short" | "boolean" | "string" => before,
+        _ => name,
+    };
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a name in lower case. A capital begins a word, unless the name has only capitals.
+pub(in crate::input) fn words_of(name: &str) -> impl Iterator<Item = String> {
+    let splits = |c: char| c.is_uppercase() && name.contains(char::is_lowercase);
+    let spaced: String = name.chars().flat_map(|c| [splits(c).then_some(' '), Some(c)]).flatten().collect();
+    spaced.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase).collect::<Vec<_>>().into_iter()
 }
 
 pub(super) fn is_source_word(text: &str) -> bool {
@@ -140,10 +154,7 @@ pub(super) fn is_source_word(text: &str) -> bool {
 /// Whether a column of this name describes its row. `county` and `candidate` do not.
 pub(super) fn is_attribute(name: &str) -> bool {
     let squashed = squash(name);
-    let spaced: String =
-        name.chars().flat_map(|c| [c.is_uppercase().then_some(' '), Some(c)]).flatten().collect();
-    let mut words =
-        spaced.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase).chain([squashed.clone()]);
+    let mut words = words_of(name).chain([squashed.clone()]);
     ["t", "ts", "w", "degree", "rank"].contains(&&*squashed)
         || AMOUNTS[0].contains(&&*squashed)
         || ["weight", "time"].iter().any(|word| squashed.contains(word))
@@ -243,7 +254,7 @@ pub(super) fn named_pair(names: &[String]) -> Option<([usize; 2], Pairing)> {
 }
 
 /// Whether two of the names go together as those of endpoints do.
-#[cfg_attr(not(feature = "json"), allow(dead_code))]
+#[cfg_attr(not(feature = "json"), allow(dead_code, reason = "only JSON asks"))]
 pub(in crate::input) fn names_a_pair(names: &[String]) -> bool {
     named_pair(names).is_some()
 }
@@ -257,7 +268,9 @@ pub(in crate::input) fn names_endpoints(names: &[String]) -> bool {
 pub(super) fn column_named(names: &[String], wanted: &str) -> Option<usize> {
     let position = wanted.parse::<usize>().ok().and_then(|position| position.checked_sub(1));
     let loosely = || names.iter().position(|name| !name.is_empty() && squash(name) == squash(wanted));
-    position.or_else(|| names.iter().position(|name| name == wanted)).or_else(loosely)
+    let untyped =
+        || names.iter().position(|name| name.split_once(':').is_some_and(|(stem, _)| stem == wanted));
+    position.or_else(|| names.iter().position(|name| name == wanted)).or_else(loosely).or_else(untyped)
 }
 
 pub(super) fn no_such_column(file: &str, wanted: &str, names: &[String], flag: &str) -> Error {

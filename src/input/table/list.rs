@@ -1,14 +1,15 @@
 //! Tables with one node a row: seeds, further nodes, thresholds, costs and values.
 
-use super::headings::squash;
-use super::list_layout::{Choice, Find, Guess, KNOWN_COLUMNS, KNOWN_ROWS, Known, ListKind, delimiter, flag};
+use super::headings::{column_named, no_such_column, squash};
+use super::list_layout::{
+    Choice, Find, Guess, KNOWN_COLUMNS, KNOWN_ROWS, Known, ListKind, TOP_ROWS, delimiter, flag,
+};
 use super::number::{Decimals, is_number};
-use super::rows::{BLANKS, Dialect, Row, for_each_row, shown};
-use super::sample::{Sample, SampleRow, spelling};
-use super::source::Table;
+use super::rows::{BLANKS, Dialect, Row, shown};
+use super::sample::{SampleRow, spelling};
+use super::source::{Table, for_each_row};
 use super::spelling::{Speller, Spelling};
 use crate::amount::Amount;
-use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::ReadOptions;
 use crate::label::Label;
@@ -43,15 +44,16 @@ struct RowReader {
 }
 
 impl<'a> List<'a> {
+    /// `column` is the column of the amounts, if the user names or numbers one.
     pub(in crate::input) fn new(
         mut table: Table<'a>,
         kind: ListKind,
+        column: Option<&str>,
         find: Find,
-        context: &Context,
     ) -> Result<List<'a>> {
         let dialect = table.dialect(&ReadOptions::default(), |text| delimiter(text, kind, find))?;
-        let (text, typed) = (&table.text, table.typed.is_some());
-        let marked = Sample::new(text, Dialect { hash_labels: true, percent_labels: true, ..dialect }).rows;
+        let (source, typed) = (&table.rows, table.facts.typed.is_some());
+        let marked = source.sample(Dialect { hash_labels: true, percent_labels: true, ..dialect }).rows;
         let marked = marked.iter().map(|row| row.fields[0]).filter(|field| !field.quoted);
         let marked =
             Known::new(marked.filter(|field| matches!(field.bytes, [b'#' | b'%', ..])), typed, find)?;
@@ -59,13 +61,22 @@ impl<'a> List<'a> {
             [b'#', b'%'].map(|mark| marked.0.keys().any(|cell| cell[0] == mark));
         let dialect = Dialect { hash_labels, percent_labels, ..dialect };
 
-        let rows = Sample::new(text, dialect).rows;
+        let rows = source.sample(dialect).rows;
         let fields = rows.iter().take(KNOWN_ROWS).flat_map(|row| row.fields.iter().take(KNOWN_COLUMNS));
         let known = Known::new(fields.copied(), typed, find)?;
-        let mut guess = Guess { file: text.name(), kind, known, warnings: Vec::new() };
-        let header = if table.names.is_some() { None } else { guess.header(&rows, dialect) };
+        let mut guess = Guess { file: source.name(), kind, known, warnings: Vec::new() };
+        let is_asked = |row: &SampleRow| {
+            row.names()
+                .iter()
+                .any(|name| Some(name.as_str()) == column.filter(|name| !is_number(name.as_bytes())))
+        };
+        let header = match table.facts.names {
+            Some(_) => None,
+            None => rows.iter().take(TOP_ROWS).position(is_asked).or_else(|| guess.header(&rows, dialect)),
+        };
         let data = &rows[header.map_or(0, |index| index + 1)..];
-        let mut names = header.map(|index| rows[index].names()).or(table.names.clone()).unwrap_or_default();
+        let mut names =
+            header.map(|index| rows[index].names()).or(table.facts.names.clone()).unwrap_or_default();
         // R gives the column of its row names no name, and pandas a blank one.
         let shifted = |row: &SampleRow| {
             row.fields.len() == names.len() + 1
@@ -74,27 +85,30 @@ impl<'a> List<'a> {
         if header.is_some() && !data.is_empty() && data.iter().all(shifted) {
             names.insert(0, String::new());
         }
-        let mut choice = guess.columns(data, &names)?;
-        let amount_name = choice.other.and_then(|column| names.get(column)).map_or(String::new(), |name| squash(name));
+        let missing = |name| no_such_column(source.name(), name, &names, "PATH#COLUMN");
+        let asked = column.map(|name| column_named(&names, name).ok_or_else(|| missing(name))).transpose()?;
+        let mut choice = guess.columns(data, &names, asked)?;
+        let amount_name =
+            choice.other.and_then(|column| names.get(column)).map_or(String::new(), |name| squash(name));
         let decimals =
             Decimals::new(data.iter().filter_map(|row| Some(row.cell(choice.other?))), dialect.delimiter);
-        let mut spelling = spelling(data, &[choice.label], dialect.delimiter, &table);
+        let mut spelling = spelling(data, &[choice.label], dialect.delimiter, &table.facts);
         spelling.numeric &= kind.adds_nodes();
         let (warnings, start) = (guess.warnings, header.map_or(0, |index| rows[index].end));
-        table.text.skip(start);
-        table.project([&mut choice.label].into_iter().chain(&mut choice.other).collect(), context)?;
-        let reader = RowReader { kind, spelling, choice, decimals, dense: table.names.is_some() };
+        table.rows.skip(start);
+        table.project([&mut choice.label].into_iter().chain(&mut choice.other).collect())?;
+        let reader = RowReader { kind, spelling, choice, decimals, dense: table.facts.names.is_some() };
         Ok(List { table, dialect, reader, amount_name, warnings })
     }
 
     pub(crate) fn name(&self) -> &str {
-        self.table.text.name()
+        self.table.rows.name()
     }
 
     pub(crate) fn for_each(mut self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
         let (name, reader) = (self.name().to_owned(), self.reader);
         let mut speller = Speller::new(&name, reader.spelling);
-        let read = for_each_row(&mut self.table.text, self.dialect, |row| {
+        let read = for_each_row(&mut *self.table.rows, self.dialect, |row| {
             reader.entry(row, &name, &mut speller)?.map_or(Ok(()), &mut visit)
         });
         read.map_err(|error| self.table.in_rows(error))
@@ -134,7 +148,8 @@ impl RowReader {
                 return fail(cause, remedy);
             }
             (ListKind::Amounts(what), Some(cell)) => {
-                match Amount::parse(cell, self.decimals.point(cell, file, line)?) {
+                let (digits, point) = self.decimals.plain(cell, file, line)?;
+                match Amount::parse(&digits, point) {
                     Ok(amount) => amount,
                     Err(flaw) => {
                         let cause = format!("the {what} in {} {}", shown(row.text), flaw.describe());

@@ -20,7 +20,7 @@ use crate::input::bytes::Text;
 use crate::label::Label;
 
 /// Rows at the top in which a header is looked for.
-const TOP_ROWS: usize = 10;
+pub(super) const TOP_ROWS: usize = 10;
 
 /// Rows whose cells are looked up in the graph, and the columns in each.
 pub(super) const KNOWN_ROWS: usize = 100;
@@ -186,7 +186,13 @@ impl Guess<'_> {
         self.warnings.push(format!("{}, line {}: {} {text}", self.file, row.line, shown(row.text)));
     }
 
-    pub(super) fn columns(&mut self, rows: &[SampleRow], names: &[String]) -> Result<Choice> {
+    /// `asked` is the column of the amounts, if the user chose it.
+    pub(super) fn columns(
+        &mut self,
+        rows: &[SampleRow],
+        names: &[String],
+        asked: Option<usize>,
+    ) -> Result<Choice> {
         let columns = profile(rows);
         let (first, width) = (columns.first(), columns.len().max(names.len()));
         let starts_low = |column: &Column| column.counts_rows && count(column.cells[0]) <= Some(1);
@@ -203,6 +209,7 @@ impl Guess<'_> {
             ));
         }
         let other = match self.kind {
+            ListKind::Amounts(_) if asked.is_some() => asked,
             ListKind::Amounts(what) => Some(self.amount_column(what, &columns, names, indexed)?),
             ListKind::Seeds => self.flag_column(&columns, names),
             ListKind::Nodes { .. } => None,
@@ -213,7 +220,7 @@ impl Guess<'_> {
             let named = |column: usize| columns.get(column).is_some_and(|cells| !cells.is_numeric());
             let shifts = match self.kind {
                 ListKind::Seeds => other.is_none() && width == 2 && (numbered || (!named(0) && named(1))),
-                ListKind::Amounts(_) => other == Some(2),
+                ListKind::Amounts(_) => other == Some(2) && asked.is_none(),
                 ListKind::Nodes { named: wanted } => wanted && !named(0) && named(1),
             };
             if shifts && !named(1) {
@@ -223,7 +230,8 @@ impl Guess<'_> {
                 );
             }
             let label = usize::from(shifts);
-            return Ok(Choice { label, other, width: 1 + label.max(other.unwrap_or(0)) });
+            let width = if asked.is_some() { width } else { 1 + label.max(other.unwrap_or(0)) };
+            return Ok(Choice { label, other, width });
         }
         // A column of amounts or of row numbers may hold the numbers of nodes by chance.
         let mut prefer = |test: &dyn Fn(usize) -> bool| {
@@ -303,7 +311,7 @@ impl Guess<'_> {
                 self.file,
                 None,
                 format!("no column is named {what}"),
-                "give that name to the right one",
+                "give that name to the right one, or choose it with PATH#COLUMN",
             )),
         }
     }

@@ -1,5 +1,7 @@
 //! Numbers as statistics programs and spreadsheets spell them, read without floating point.
 
+use std::borrow::Cow;
+
 use super::rows::shown;
 use crate::amount::{Amount, Flaw};
 use crate::error::{Error, Result};
@@ -103,42 +105,82 @@ pub(in crate::input) fn whole_number(bytes: &[u8]) -> Option<u64> {
     })
 }
 
-/// Whether this is a number, with a point or with a comma as its decimal mark.
+/// Whether this is a number, with a point or a comma as its decimal mark, and perhaps with the other
+/// between its thousands.
 pub(in crate::input) fn is_amount(bytes: &[u8]) -> bool {
-    is_number(bytes) || !matches!(Amount::parse(bytes, b','), Err(Flaw::NotANumber | Flaw::Missing))
+    is_number(bytes)
+        || !matches!(Amount::parse(bytes, b','), Err(Flaw::NotANumber | Flaw::Missing))
+        || sure_grouping(bytes).is_some()
 }
 
 /// The decimal mark of a column. It decides what `1,250` and `1.250` mean.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::input) struct Decimals {
     comma: bool,
+    /// Whether some cell shows that the other mark stands between thousands.
+    grouped: bool,
 }
 
 impl Decimals {
     /// A comma is the mark if some cell shows it, or between semicolons if no cell has a point.
     pub fn new<'a>(mut cells: impl Iterator<Item = &'a [u8]> + Clone, delimiter: u8) -> Decimals {
+        if let Some(group) = cells.clone().find_map(sure_grouping) {
+            return Decimals { comma: group == b'.', grouped: true };
+        }
         let shown = cells.clone().any(|cell| cell.contains(&b',') && !could_group(cell, b','));
-        Decimals { comma: shown || (delimiter == b';' && !cells.any(|cell| cell.contains(&b'.'))) }
+        let comma = shown || (delimiter == b';' && !cells.any(|cell| cell.contains(&b'.')));
+        Decimals { comma, grouped: false }
     }
 
     pub fn usual(self) -> u8 {
         if self.comma { b',' } else { b'.' }
     }
 
-    /// The mark in `cell`. The column's other mark is an error where it could group thousands.
+    /// `cell` with no marks for thousands, and its decimal mark. It fails where a mark could be either.
     #[inline]
-    pub fn point(self, cell: &[u8], file: &str, line: u64) -> Result<u8> {
-        let (usual, other) = if self.comma { (b',', b'.') } else { (b'.', b',') };
-        if !cell.contains(&other) {
-            return Ok(usual);
+    pub fn plain<'c>(self, cell: &'c [u8], file: &str, line: u64) -> Result<(Cow<'c, [u8]>, u8)> {
+        let other = other_mark(self.usual());
+        let has_groups = || cell.len() >= SHORTEST_TWO_GROUPS && is_grouped(cell, self.usual(), 2);
+        if !cell.contains(&other) && !has_groups() {
+            return Ok((cell.into(), self.usual()));
+        }
+        if let Some(group) =
+            sure_grouping(cell).or((self.grouped && is_grouped(cell, other, 1)).then_some(other))
+        {
+            return Ok((cell.iter().copied().filter(|&byte| byte != group).collect(), other_mark(group)));
         }
         if could_group(cell, other) {
             let cause = format!("{} could have a decimal mark or a mark for thousands", shown(cell));
             let remedy = "write the numbers with a decimal point, and with no mark for thousands";
             return Err(Error::input(file, Some(line), cause, remedy));
         }
-        Ok(other)
+        Ok((cell.into(), other))
     }
+}
+
+/// The length of `1,000,000`.
+const SHORTEST_TWO_GROUPS: usize = 9;
+
+fn other_mark(mark: u8) -> u8 {
+    if mark == b',' { b'.' } else { b',' }
+}
+
+/// The mark for thousands in a number such as `1,250.5` or `1.250.000`, which has one reading only.
+fn sure_grouping(cell: &[u8]) -> Option<u8> {
+    [b',', b'.'].into_iter().find(|&mark| {
+        let has_fraction = cell.contains(&other_mark(mark));
+        is_grouped(cell, mark, if has_fraction { 1 } else { 2 })
+    })
+}
+
+/// Whether `cell` is a number in which `mark` stands before `least` or more groups of three digits.
+fn is_grouped(cell: &[u8], mark: u8, least: usize) -> bool {
+    let mut parts = cell.trim_ascii().splitn(2, |&byte| byte == other_mark(mark));
+    let mut groups = parts.next().unwrap_or_default().split(|&byte| byte == mark).skip(1);
+    could_group(cell, mark)
+        && groups.clone().count() >= least
+        && groups.all(|group| group.len() == 3 && count(group).is_some())
+        && parts.all(|fraction| count(fraction).is_some())
 }
 
 /// Whether `mark` stands as in `12,500`.

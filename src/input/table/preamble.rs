@@ -1,5 +1,7 @@
 //! What stands above an edge list besides a header: comments that describe it, and counts.
 
+use std::collections::HashSet;
+
 use super::headings::{Pairing, named_pair, squash};
 use super::number::count;
 use super::rows::{BLANKS, Dialect, Row, Rows};
@@ -12,6 +14,8 @@ use crate::label::plain_decimal;
 pub(in crate::input) struct Preamble {
     /// KONECT has the endpoints first, then a weight, then a time.
     pub konect: bool,
+    /// In such a KONECT network, a row with the weight −1 removes its edge.
+    pub dynamic: bool,
     pub directed: bool,
     pub shape: Shape,
     /// The node count, for each side in KONECT, whose ids are from 1 to that count.
@@ -30,6 +34,7 @@ impl Preamble {
             match words[..] {
                 [kind @ (b"sym" | b"asym" | b"bip"), ..] if comment.starts_with(b"%") && words.len() <= 3 => {
                     (preamble.konect, preamble.directed) = (true, kind == b"asym");
+                    preamble.dynamic = words.contains(&&b"dynamic"[..]);
                     preamble.shape =
                         Shape { undirected: kind != b"asym", bipartite: kind == b"bip", ranged: true };
                 }
@@ -102,11 +107,16 @@ impl Counts {
         (paired && (edges.is_some() || all_within(rest, nodes))).then_some(Counts::Certain { nodes, edges })
     }
 
-    pub(super) fn possible(rows: &[SampleRow]) -> Option<Counts> {
+    /// `whole` says that `rows` are all the rows.
+    pub(super) fn possible(rows: &[SampleRow], whole: bool) -> Option<Counts> {
         let (first, rest) =
             rows.split_first().filter(|(first, rest)| first.fields.len() == 2 && !rest.is_empty())?;
         let (nodes, edges) = (plain_decimal(first.cell(0))?, plain_decimal(first.cell(1))?);
-        all_within(rest, nodes).then_some(Counts::Possible { nodes, edges, line: first.line })
+        // Ids need not count the nodes, but they cannot outnumber them.
+        let ids: HashSet<&[u8]> = rest.iter().flat_map(|row| [row.cell(0), row.cell(1)]).collect();
+        let counted = ids.len() as u64 <= nodes
+            && if whole { rest.len() as u64 == edges } else { (rest.len() as u64) < edges };
+        (counted || all_within(rest, nodes)).then_some(Counts::Possible { nodes, edges, line: first.line })
     }
 
     /// The rows that they take.

@@ -4,7 +4,7 @@
 //! field are dropped.
 
 use crate::error::{Error, Result};
-use crate::input::bytes::{Text, count_lines, is_line_end};
+use crate::input::bytes::{count_lines, is_line_end};
 
 /// As a delimiter, any run of spaces and tabs.
 pub(in crate::input) const BLANKS: u8 = b' ';
@@ -70,16 +70,18 @@ impl Dialect {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::input) struct Field<'a> {
-    /// The bytes between the quotes, if any, with inner quotes still doubled.
+    /// The bytes between the quotes, if any. In text, inner quotes are still doubled.
     pub bytes: &'a [u8],
     /// The same as text, if it is known to be unquoted and printable ASCII.
     pub plain: Option<&'a str>,
     pub quoted: bool,
+    /// Whether it is a typed cell that can be no label, such as a failed formula.
+    pub unusable: bool,
 }
 
 impl<'a> Field<'a> {
     pub fn bare(bytes: &'a [u8]) -> Field<'a> {
-        Field { bytes, plain: None, quoted: false }
+        Field { bytes, ..Field::default() }
     }
 }
 
@@ -127,22 +129,6 @@ pub(in crate::input) fn before_dictionary(fields: &[Field]) -> usize {
     let opens =
         |field: &Field| !field.quoted && matches!(field.bytes, [b'{'] | [b'{', b'}' | b'\'' | b'"', ..]);
     fields.iter().skip(2).position(opens).map_or(fields.len(), |at| at + 2)
-}
-
-/// Calls `visit` on each row of the rest of `text`, comments and empty rows included.
-pub(in crate::input) fn for_each_row(
-    text: &mut Text,
-    dialect: Dialect,
-    mut visit: impl FnMut(&Row) -> Result<()>,
-) -> Result<()> {
-    let (name, mut chunk) = (text.name().to_owned(), Vec::new());
-    while let Some(line) = text.next_chunk(&mut chunk, |lines| dialect.whole_rows(lines))? {
-        let (mut rows, mut row) = (Rows::new(&name, &chunk, line, dialect), Row::default());
-        while rows.next(&mut row)? {
-            visit(&row)?;
-        }
-    }
-    Ok(())
 }
 
 enum Fault {
@@ -259,7 +245,7 @@ impl<'a> Rows<'a> {
         }
         let end = at - self.bytes[start..at].iter().rev().take_while(|&&byte| self.is_padding(byte)).count();
         let plain = self.valid.filter(|_| plain).and_then(|text| text.get(start..end));
-        (Field { bytes: &self.bytes[start..end], plain, quoted: false }, at)
+        (Field { bytes: &self.bytes[start..end], plain, ..Field::default() }, at)
     }
 
     /// The same for a field that begins with a quote; `None` if the quotes are part of its text,
@@ -278,7 +264,7 @@ impl<'a> Rows<'a> {
         let end = if self.dialect.delimiter == BLANKS { close + 1 } else { self.after_padding(close + 1) };
         if self.bytes.get(end).is_none_or(|&byte| self.ends_field(byte)) {
             self.line += lines;
-            return Ok(Some((Field { bytes, plain: None, quoted: true }, end)));
+            return Ok(Some((Field { bytes, quoted: true, ..Field::default() }, end)));
         }
         if bytes.iter().any(|&byte| self.ends_field(byte)) {
             row.broken.get_or_insert(row.fields.len());
@@ -310,21 +296,6 @@ pub(crate) fn shown(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(400)]);
     let short: String = text.chars().take(60).collect();
     format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
-}
-
-/// Undoes the escapes of `Cells::text`.
-pub(super) fn unescape(text: &str) -> String {
-    let mut characters = text.chars();
-    let mut next = || match characters.next()? {
-        '\\' => characters.next().map(|escaped| match escaped {
-            'n' => '\n',
-            'r' => '\r',
-            '0' => '\0',
-            other => other,
-        }),
-        other => Some(other),
-    };
-    std::iter::from_fn(&mut next).collect()
 }
 
 /// The candidates, the one that is rarest inside labels first.

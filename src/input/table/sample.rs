@@ -6,8 +6,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::number::is_number;
 use super::rows::{Dialect, Field, Row, Rows, before_dictionary};
-use super::source::Table;
+use super::source::Facts;
 use super::spelling::{Spelling, is_numbers, needs_quotes};
+use crate::error::Result;
 use crate::input::bytes::Text;
 
 const MAX_ROWS: usize = 1000;
@@ -20,7 +21,7 @@ pub(in crate::input) struct SampleRow<'a> {
     /// The row as written, without its line end.
     pub text: &'a [u8],
     pub line: u64,
-    /// Where the next row begins, in bytes.
+    /// Where the next row begins in its source.
     pub end: usize,
     /// Whether an empty row comes after it.
     pub gap: bool,
@@ -61,16 +62,25 @@ pub(in crate::input) struct Sample<'a> {
 impl<'a> Sample<'a> {
     pub fn new(text: &'a Text, dialect: Dialect) -> Sample<'a> {
         let bytes = text.sample();
+        let mut rows = Rows::new("", bytes, text.line(), dialect);
+        Sample::gather(text.is_whole(), |row| Ok(rows.next(row)?.then(|| bytes.len() - rows.rest().len())))
+    }
+
+    /// `next` reads a row and returns its end. `all_at_hand` says that no rows follow its last.
+    pub(super) fn gather(
+        all_at_hand: bool,
+        mut next: impl FnMut(&mut Row<'a>) -> Result<Option<usize>>,
+    ) -> Sample<'a> {
         let mut sample = Sample { rows: Vec::new(), preamble: Vec::new(), whole: false };
-        let (mut rows, mut row, mut fields) = (Rows::new("", bytes, text.line(), dialect), Row::default(), 0);
+        let (mut row, mut fields) = (Row::default(), 0);
         while sample.rows.len() < MAX_ROWS && fields < MAX_FIELDS {
             // A faulty row ends the sample, and the reader reports it in its turn.
-            let Ok(found) = rows.next(&mut row) else { break };
-            if !found {
-                sample.whole = text.is_whole();
+            let Ok(found) = next(&mut row) else { break };
+            let Some(end) = found else {
+                sample.whole = all_at_hand;
                 break;
-            }
-            let (width, end) = (row.width(), bytes.len() - rows.rest().len());
+            };
+            let width = row.width();
             fields += width;
             match sample.rows.last_mut() {
                 _ if width > 0 => {
@@ -99,7 +109,7 @@ pub(in crate::input) fn spelling(
     rows: &[SampleRow],
     columns: &[usize],
     delimiter: u8,
-    table: &Table,
+    facts: &Facts,
 ) -> Spelling {
     let fields = rows.iter().flat_map(|row| columns.iter().filter_map(|&column| row.fields.get(column)));
     let needless = |field: &Field| {
@@ -110,9 +120,9 @@ pub(in crate::input) fn spelling(
     let numbers =
         fields.clone().filter(|field| is_number(field.bytes.trim_ascii()) || is_numbers(field.bytes)).count();
     Spelling {
-        numeric: table.names.is_none() && numbers * 10 > fields.clone().count() * 7,
-        loose_quotes: table.typed.is_none() && fields.into_iter().any(needless),
-        typed: table.typed.is_some(),
+        numeric: facts.names.is_none() && numbers * 10 > fields.clone().count() * 7,
+        loose_quotes: facts.typed.is_none() && fields.into_iter().any(needless),
+        typed: facts.typed.is_some(),
     }
 }
 

@@ -9,7 +9,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::headings::is_source_word;
 use super::number::{Decimal, is_number};
-use super::rows::{Dialect, Field, is_cell_error, shown, unescape};
+use super::rows::{Dialect, Field, is_cell_error, shown};
 use crate::error::{Error, Result};
 use crate::input::ReadReport;
 use crate::label::{Key, Label, MAX_LABEL_BYTES};
@@ -25,7 +25,7 @@ pub(in crate::input) struct Spelling {
     pub numeric: bool,
     /// Fields are quoted without need, so quotes say nothing about a label.
     pub loose_quotes: bool,
-    /// The fields were written by `Cells`: text has escapes, and other numbers than whole ones are not exact.
+    /// The fields are typed cells: text is exact, and other numbers than whole ones are not.
     pub typed: bool,
 }
 
@@ -39,9 +39,10 @@ enum Remark {
     Fraction,
     Padded,
     CommentLikeRow,
+    Decomposed,
 }
 
-const REMARKS: [&str; 8] = [
+const REMARKS: [&str; 9] = [
     "and ids like it were read as whole numbers; they are not exact if a program rounded them",
     "and labels like it were put in Unicode's composed form (NFC)",
     "is not UTF-8 and was read as windows-1252; pass --encoding if that is wrong",
@@ -50,6 +51,7 @@ const REMARKS: [&str; 8] = [
     "is not a whole number, and was kept as a label; pass --columns if it is a weight",
     "has leading zeros, so it is not the same node as the number without them",
     "was skipped as a comment; put its first label in quotes if it is an edge",
+    "is not in Unicode's composed form, so another spelling of it is a different node; normalise the labels to NFC if they are one",
 ];
 
 /// Turns fields into labels, and remembers the first doubtful one of each kind.
@@ -68,7 +70,7 @@ impl<'f> Speller<'f> {
     pub fn label<'a>(&mut self, field: Field<'a>, line: u64) -> Result<Label<'a>> {
         if let Some(text) = field.plain.filter(|text| text.len() <= MAX_LABEL_BYTES) {
             let label = Label::from(text);
-            if label.as_number().is_some() || !(self.spelling.numeric || may_be_number(text)) {
+            if label.as_number().is_some() || !(self.spelling.numeric || may_be_no_name(text)) {
                 return Ok(label);
             }
         }
@@ -82,7 +84,25 @@ impl<'f> Speller<'f> {
             if text.contains(['\n', '\r']) && !self.spelling.typed {
                 self.remark(Remark::Invisible, line, field.bytes);
             }
+            if self.spelling.typed && !text.is_ascii() && !is_nfc(&text) {
+                self.remark(Remark::Decomposed, line, field.bytes);
+            }
             return Ok(into_label(text));
+        }
+        if field.unusable || (!field.quoted && is_cell_error(field.bytes)) {
+            return match field.bytes {
+                [] => {
+                    fail("a cell that should name a node is neither a number nor text".into(), "correct it")
+                }
+                [b'=', ..] => fail(
+                    format!("the formula {} has no stored value", shown(field.bytes)),
+                    "open the workbook in a spreadsheet program and save it, or write values",
+                ),
+                _ => fail(
+                    format!("{} stands for a missing id: it is the error of a formula", shown(field.bytes)),
+                    "correct the formula, or remove the row",
+                ),
+            };
         }
         if !field.quoted && text.contains('\0') {
             return fail(
@@ -149,11 +169,8 @@ impl<'f> Speller<'f> {
                 })?)
             }
         };
-        if field.quoted && text.contains('"') {
+        if field.quoted && !self.spelling.typed && text.contains('"') {
             text = text.replace("\"\"", "\"").into();
-        }
-        if field.quoted && self.spelling.typed && text.contains('\\') {
-            text = unescape(&text).into();
         }
         check_length(self.file, line, &text).map(|()| text)
     }
@@ -202,9 +219,10 @@ fn into_label(text: Cow<'_, str>) -> Label<'_> {
     }
 }
 
+/// Whether `text` could be a number, or the error of a formula.
 #[inline]
-fn may_be_number(text: &str) -> bool {
-    matches!(text.as_bytes(), [] | [b'0'..=b'9' | b'-', .., b'0'..=b'9'])
+fn may_be_no_name(text: &str) -> bool {
+    matches!(text.as_bytes(), [] | [b'0'..=b'9' | b'-', .., b'0'..=b'9'] | [b'#', b'A'..=b'Z', ..])
 }
 
 /// What is dropped from the ends of an unquoted label. Joining files leaves byte-order marks there.
@@ -217,7 +235,7 @@ fn western(bytes: &[u8]) -> Option<String> {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
-        text += &crate::input::bytes::windows_1252(chunk.invalid())?;
+        text += &crate::input::bytes::windows_1252(chunk.invalid());
     }
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     (strays <= bytes.iter().filter(|byte| byte.is_ascii_alphabetic()).count()).then_some(text)

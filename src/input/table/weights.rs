@@ -75,10 +75,12 @@ impl Weighed<'_, '_> {
         let third = others.next().filter(|&column| {
             self.endpoints.iter().all(|&end| end < column) && (self.third || others.next().is_none())
         });
-        named
-            .map(|column| self.column(column))
-            .or(self.attribute("weight"))
-            .or(third.map(|column| self.column(column)))
+        // A longer name, such as `edge_weight`, counts only if no other has the word.
+        let is_alike =
+            |column: &usize| self.names.get(*column).is_some_and(|name| squash(name).contains("weight"));
+        let alike = self.others().find(is_alike).filter(|_| self.others().filter(is_alike).count() == 1);
+        let unnamed = third.or(alike).map(|column| self.column(column));
+        named.map(|column| self.column(column)).or(self.attribute("weight")).or(unnamed)
     }
 
     /// The columns besides the endpoints and the row numbers.
@@ -108,12 +110,11 @@ impl WeightField {
     pub fn read(&self, row: &Row, file: &str) -> Result<Weight> {
         let (text, point) = match self {
             WeightField::Column(column, decimals) => {
-                let text = row.field(*column).bytes;
-                (text, decimals.point(text, file, row.line)?)
+                decimals.plain(row.field(*column).bytes, file, row.line)?
             }
-            WeightField::Attribute(name) => (attribute(row.text, name).unwrap_or_default(), b'.'),
+            WeightField::Attribute(name) => (attribute(row.text, name).unwrap_or_default().into(), b'.'),
         };
-        Weight::read(text, point, file, row.line)
+        Weight::read(&text, point, file, row.line)
     }
 }
 

@@ -195,7 +195,10 @@ impl<'a> Batch<'a> {
                 let Some(limits) = task.draws.arc_limits(arcs, &mut limits) else {
                     nodes.iter().for_each(|&u| state.prefetch(u));
                     for lane in members(0, lanes.into()) {
-                        nodes.iter().enumerate().for_each(|(index, &u)| state.lower(u, lane, influence(index)));
+                        nodes
+                            .iter()
+                            .enumerate()
+                            .for_each(|(index, &u)| state.lower(u, lane, influence(index)));
                     }
                     continue;
                 };

@@ -52,7 +52,8 @@ impl<'a> Draws<'a> {
     pub(super) fn new(problem: &'a Problem<'a>, stream: u64) -> Result<Draws<'a>> {
         let mut live_draws = Buffer::zeroed(Draws::bytes(problem) as usize / 4)?;
         if !live_draws.is_empty() {
-            problem.for_each(|v, degree, _| live_draws[v as usize] = draws_for(1.0 / f64::from(degree.max(1))));
+            problem
+                .for_each(|v, degree, _| live_draws[v as usize] = draws_for(1.0 / f64::from(degree.max(1))));
         }
         let mut rng = Rng::new(stream);
         Ok(Draws {
@@ -92,7 +93,10 @@ impl<'a> Draws<'a> {
             Transmission::Certain => return None,
             Transmission::All(chance) => limits.fill(draws_for(chance)),
             Transmission::ByDegree => {
-                limits.iter_mut().zip(arcs.nodes).for_each(|(limit, &u)| *limit = self.live_draws[u as usize]);
+                limits
+                    .iter_mut()
+                    .zip(arcs.nodes)
+                    .for_each(|(limit, &u)| *limit = self.live_draws[u as usize]);
             }
             Transmission::ByWeight(unit) => {
                 let weights = limits.iter_mut().zip(arcs.weights);

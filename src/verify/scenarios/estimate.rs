@@ -49,7 +49,8 @@ impl Estimate {
         // Counted from one of them, equal values have exactly that mean and no error.
         let median = percentile(&values, 50);
         let mean = median + values.iter().map(|value| value - median).sum::<f64>() / count;
-        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0).max(1.0);
+        let variance =
+            values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0).max(1.0);
         Estimate {
             mean,
             error: (variance / count).sqrt(),

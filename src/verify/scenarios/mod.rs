@@ -105,12 +105,16 @@ impl Simulation {
     /// # Panics
     /// If `node` is not in the graph.
     pub fn chance(&self, node: Node) -> f64 {
-        f64::from(self.times_reached[node as usize].load(Ordering::Relaxed)) / f64::from(self.estimate.scenarios)
+        f64::from(self.times_reached[node as usize].load(Ordering::Relaxed))
+            / f64::from(self.estimate.scenarios)
     }
 }
 
 impl fmt::Debug for Simulation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Simulation").field("size", &self.size).field("estimate", &self.estimate).finish_non_exhaustive()
+        f.debug_struct("Simulation")
+            .field("size", &self.size)
+            .field("estimate", &self.estimate)
+            .finish_non_exhaustive()
     }
 }

@@ -46,7 +46,12 @@ pub(crate) struct Sampling<'a> {
 impl Sampling<'_> {
     /// The scenarios of a final estimate under this `seed`.
     pub(crate) fn of_check(problem: &Problem<'_>, seed: u64) -> Sampling<'static> {
-        Sampling { stream: seed, scenarios: problem.odds().scenarios, work: ESTIMATE_WORK, is_enough: &|_| false }
+        Sampling {
+            stream: seed,
+            scenarios: problem.odds().scenarios,
+            work: ESTIMATE_WORK,
+            is_enough: &|_| false,
+        }
     }
 
     /// How many scenarios there should be after the next step, given those so far and their `work`.
@@ -62,7 +67,8 @@ impl Sampling<'_> {
         let is_cover = wanted_value(problem).is_some_and(|wanted| estimate.assured() < 1.1 * wanted)
             && wanted_value(problem).is_some_and(|wanted| estimate.p95 >= wanted);
         let excess = estimate.error / (estimate.mean * if is_cover { COVER_ERROR } else { ERROR });
-        let for_error = if excess > 1.0 { (f64::from(done) * excess * excess).max(1.25 * f64::from(done)) } else { 0.0 };
+        let for_error =
+            if excess > 1.0 { (f64::from(done) * excess * excess).max(1.25 * f64::from(done)) } else { 0.0 };
         let affordable = f64::from(done) * self.work as f64 / work.max(1) as f64;
         let wanted = for_error.max(AMPLE_SCENARIOS.into()).min(affordable).min(MOST_SCENARIOS.into()) as u32;
         let next = wanted.min(4 * done).min(done + MOST_AT_ONCE) / FIRST_SCENARIOS * FIRST_SCENARIOS;
@@ -81,7 +87,11 @@ pub(super) struct Sample {
 /// The least memory of a simulation.
 pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
     let values = 16 * u64::from(problem.odds().scenarios.unwrap_or(0).max(MOST_SCENARIOS));
-    values + Draws::bytes(problem) + Batch::fixed_bytes(problem) + Batch::lane_bytes(problem) + problem.fork_bytes()
+    values
+        + Draws::bytes(problem)
+        + Batch::fixed_bytes(problem)
+        + Batch::lane_bytes(problem)
+        + problem.fork_bytes()
 }
 
 /// One batch for each thread, and the lanes of each. Lists are mapped if enough lanes fit beside them.

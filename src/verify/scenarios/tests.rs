@@ -25,7 +25,9 @@ fn means_and_chances_are_those_of_all_scenarios_listed() {
         // A rare event may not have shown at all.
         let tolerance = 5.0 * estimate.error + 0.01;
         assert!((estimate.mean - case.expected_value(&seeds)).abs() <= tolerance, "{case:?} {seeds:?}");
-        assert!(estimate.p05 <= estimate.p50 && estimate.p50 <= estimate.p95 && estimate.scenarios == SCENARIOS);
+        assert!(
+            estimate.p05 <= estimate.p50 && estimate.p50 <= estimate.p95 && estimate.scenarios == SCENARIOS
+        );
     }
 }
 
@@ -48,7 +50,10 @@ fn the_error_and_the_percentiles_are_those_of_a_coin() {
     assert!((error - 2.005).abs() < 0.01 && (mean - 200.5).abs() < 4.0 * error, "{found:?}");
     assert_eq!((p05, p95, found.size, found.rounds), (0.0, 401.0, 1, 101));
     let ends = [found.by_round[0], found.by_round[1], found.by_round[found.by_round.len() - 1]];
-    assert_eq!(ends.map(|spread| (spread.round, spread.p05, spread.p95)), [(0, 0.0, 1.0), (1, 0.0, 301.0), (101, 0.0, 401.0)]);
+    assert_eq!(
+        ends.map(|spread| (spread.round, spread.p05, spread.p95)),
+        [(0, 0.0, 1.0), (1, 0.0, 301.0), (101, 0.0, 401.0)]
+    );
 
     for (cover, is_met) in [("0.47", true), ("0.499", false)] {
         goal.cover = Some(cover.parse().unwrap());
@@ -60,7 +65,8 @@ fn the_error_and_the_percentiles_are_those_of_a_coin() {
 #[test]
 fn a_hub_draws_its_threshold_evenly_and_the_default_error_is_a_hundredth() {
     let (graph, thresholds) = broom("uniform:0-1");
-    let leaves: Vec<Node> = (0..graph.nodes()).filter(|&v| graph.neighbours(v).unwrap() == [0]).take(90).collect();
+    let leaves: Vec<Node> =
+        (0..graph.nodes()).filter(|&v| graph.neighbours(v).unwrap() == [0]).take(90).collect();
     let found = simulate(&graph, &thresholds, &Goal::default(), &leaves, 0, &Context::new()).unwrap();
     assert!((found.chance(0) - 0.3).abs() < 0.04, "{}", found.chance(0));
     assert!(found.estimate.error <= 0.01 * found.estimate.mean, "{found:?}");

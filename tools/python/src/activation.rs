@@ -71,9 +71,12 @@ impl Activation {
     /// The active nodes, and the round of each.
     fn order<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyBytes>)> {
         let Process::Certain(activation) = &self.0 else {
-            return Err(PyValueError::new_err("with chance a node has no one round; call `chances()` instead"));
+            return Err(PyValueError::new_err(
+                "with chance a node has no one round; call `chances()` instead",
+            ));
         };
-        let rounds = (0..=activation.rounds()).flat_map(|round| activation.round(round).iter().map(move |_| round));
+        let rounds =
+            (0..=activation.rounds()).flat_map(|round| activation.round(round).iter().map(move |_| round));
         Ok((from_words(py, activation.order().iter().copied()), from_words(py, rounds)))
     }
 
@@ -86,7 +89,9 @@ impl Activation {
                 in_time.iter().for_each(|&node| chances[node as usize] = 1.0);
                 chances
             }
-            Process::Uncertain(simulation, nodes) => (0..*nodes).map(|node| simulation.chance(node)).collect(),
+            Process::Uncertain(simulation, nodes) => {
+                (0..*nodes).map(|node| simulation.chance(node)).collect()
+            }
         }
     }
 }

@@ -26,6 +26,8 @@ impl ReadOptions {
         nodes: Option<PathBuf>,
         weights: Option<&str>,
         sheet: Option<String>,
+        repeats: Option<&str>,
+        labels: Option<String>,
     ) -> PyResult<ReadOptions> {
         let mut options = targetset::ReadOptions::default();
         options.directed = directed;
@@ -36,8 +38,15 @@ impl ReadOptions {
         options.encoding = parse(encoding)?;
         options.nodes = nodes;
         options.sheet = sheet;
+        options.repeats = parse(repeats)?;
+        options.labels = labels;
         options.weights = parse(weights)?;
         Ok(ReadOptions(options))
+    }
+
+    #[staticmethod]
+    fn seem_reversed(source: &str, target: &str) -> bool {
+        targetset::Columns::seem_reversed(source, target)
     }
 }
 

@@ -110,9 +110,11 @@ impl Graph {
         &self,
         py: Python<'py>,
         path: PathBuf,
+        is_start: bool,
         context: &Context,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(from_words(py, detached(py, || self.0.read_seeds(path, &context.inner))?))
+        let read = if is_start { targetset::Graph::read_start } else { targetset::Graph::read_seeds };
+        Ok(from_words(py, detached(py, || read(&self.0, path, &context.inner))?))
     }
 }
 

@@ -107,7 +107,8 @@ impl Problem {
                 return Thresholds::from_amounts(inner, values.into_iter(), default.as_ref(), &context.inner);
             };
             let ends = values.into_iter().zip(amounts(&highs.0, &highs.1)?);
-            let shares = ends.map(|(low, high)| low.map(|low| Shares::new(low.try_into()?, high.try_into()?)).transpose());
+            let shares = ends
+                .map(|(low, high)| low.map(|low| Shares::new(low.try_into()?, high.try_into()?)).transpose());
             let shares = shares.collect::<targetset::Result<Vec<_>>>()?;
             Thresholds::from_shares(inner, shares.into_iter(), default.as_ref(), &context.inner)
         })?;
@@ -140,7 +141,8 @@ impl Problem {
                 Accept::parse(inner, &rule, default.as_deref().map(str::parse).transpose()?, &context.inner)
             }
             Column::Array((kind, values)) => {
-                Amounts::from_amounts(inner, amounts(&kind, &values)?.into_iter(), &context.inner).map(Accept::ByNode)
+                Amounts::from_amounts(inner, amounts(&kind, &values)?.into_iter(), &context.inner)
+                    .map(Accept::ByNode)
             }
         };
         goal.chance.accept = detached(py, || accept.map(read).transpose())?;
@@ -207,7 +209,10 @@ impl Problem {
             }
             None => fields.set_item("active", solution.active)?,
         }
-        fields.set_item("stress", solution.stress.map(|stress| (stress.accept, stress.mean, stress.scenarios)))?;
+        fields.set_item(
+            "stress",
+            solution.stress.map(|stress| (stress.accept, stress.mean, stress.scenarios)),
+        )?;
         fields.set_item("confidence", solution.confidence)?;
         fields.set_item("value", Number::from(solution.value))?;
         fields.set_item("total_value", Number::from(solution.total_value))?;
@@ -219,7 +224,9 @@ impl Problem {
         fields.set_item("older_upper_bound", solution.older_upper_bound)?;
         fields.set_item("algorithm", options.algorithm.name())?;
         fields.set_item("methods", solution.methods)?;
-        fields.set_item("notes", with_keywords(&solution.notes))?;
+        let notes: Vec<String> =
+            solution.spontaneous.iter().map(ToString::to_string).chain(solution.notes).collect();
+        fields.set_item("notes", with_keywords(&notes))?;
         Ok(fields)
     }
 
@@ -228,6 +235,7 @@ impl Problem {
         let graph = &self.graph.get().0;
         let seeds = &to_words(seeds);
         let process = detached(py, || {
+            targetset::Spontaneous::find(graph, thresholds, goal, &context.inner)?;
             if thresholds.is_uncertain() || goal.chance.is_uncertain() {
                 let simulation = targetset::simulate(graph, thresholds, goal, seeds, seed, &context.inner)?;
                 Ok(Process::Uncertain(simulation, graph.nodes()))

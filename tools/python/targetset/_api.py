@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from . import _native
 from ._call import AnyPath, Call, Progress
-from ._edges import Columns
 from ._graph import Graph, Reading, load, reported, source_files
-from ._labels import NativeLabels, words
-from ._problem import Amounts, Goal, Number, Seeds, Threshold, pose, require_spelling, seed_nodes
+from ._labels import NativeLabels, require_spelling, words
+from ._problem import Amounts, Goal, Number, Threshold, pose
 from ._results import Activation, Conversion, Estimate, Interrupted, Solution, Stress
+from ._seeds import Seeds, seed_nodes
+from ._tables import Columns
 from ._weights import Weights
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ class Options(TypedDict, total=False):
     delimiter: str | None
     encoding: str | None
     sheet: str | None
+    repeats: str | None
+    labels: str | None
     memory: int | str | None
     threads: int | None
     tmp_dir: AnyPath | None
@@ -78,8 +81,9 @@ def open(graph: Any, **options: Unpack[Options]) -> Graph:
 
     Args:
         graph: The path of a `.tss` file; one or more paths of source files; a NumPy array, pandas
-            or Polars frame, Arrow table or list, with one edge a row; a SciPy sparse matrix; or a
-            NetworkX or igraph graph. All but the first are converted to a scratch file.
+            or Polars frame, Arrow table or list, with one edge a row; an array of shape (2, edges); a
+            SciPy sparse matrix; or a NetworkX or igraph graph. All but the first are converted to
+            a scratch file.
         directed: Whether the edge (a, b) means only that a influences b. By default as the object
             says, and False for source files and rows of edges.
         columns: The source and target columns, each by name or by position from 0.
@@ -88,6 +92,8 @@ def open(graph: Any, **options: Unpack[Options]) -> Graph:
             of edges in memory, one number a row. Repeats add up. By default weights are ignored.
         nodes: Further nodes, kept even if they have no edge: labels, or for source files a path.
         format, header, delimiter, encoding, sheet: Override what is guessed about source files.
+        repeats: For source files, how the weights of repeated rows combine: "sum" or "max".
+        labels: The attribute that names the nodes of a GraphML, GEXF, GML or JSON file.
         memory: A limit on the memory for this call's work, in bytes or as in "512MiB" or "2G".
         threads: The most threads to use; by default one a core.
         tmp_dir: The folder for scratch files.
@@ -156,13 +162,14 @@ def solve(
         graph, options: An open graph, or as for `open`.
         threshold: A rule ("majority", "const:T", "fraction:P", "degree", "slack:K", "random:SEED",
             "uniform:LOW-HIGH", "file:PATH" or "shares:PATH"), a number T for "const:T", a mapping from
-            labels, an array in the order of `Graph.labels()`, or `Shares`. The default is "majority", or
-            that of `model`.
+            labels, an array in the order of `Graph.labels()`, the name of a NetworkX or igraph node
+            attribute, or `Shares`. The default is "majority", or that of `model`.
         default_threshold: The rule for the nodes that a mapping or a file leaves out.
         costs, values: What a seed costs and an active node is worth: "unit", "file:PATH", for costs
             "degree", a mapping, a series, an array, or the name of a NetworkX or igraph node attribute.
         default_cost, default_value: The amount for the nodes that these leave out.
-        include, exclude: Nodes that must be seeds, and that cannot be.
+        include, exclude: Nodes that must be seeds, and that cannot be: labels, a path, or a mask of
+            booleans in the order of `Graph.labels()` or indexed by label.
         within: The last round that counts. The seeds are round 0.
         cover: The share of all value to reach, at the least cost.
         budget: Instead, the most that the seeds may cost, for the most value.
@@ -171,6 +178,7 @@ def solve(
         improve: Seconds to go on searching for a smaller set.
         bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
         start: Seeds to continue from, repaired if need be: a solution, labels, or the path of a seed list.
+            Nodes that the graph does not have are skipped, with a warning.
         time_limit: Seconds after which "auto" or "exact" returns its best set. It may end sooner.
         model: "lt" for the linear threshold model, or "ic" for independent cascade.
         accept: The chance that a seed takes part: a number, or one for each node as for `costs`.
@@ -190,11 +198,13 @@ def solve(
     if algorithm is None:
         algorithm = "tss" if trace else "auto"
     accuracy = None if epsilon is None else str(epsilon)
-    how = _native.SolveOptions(algorithm, (improve, time_limit), bound, accuracy, start is not None, seed, trace)
+    how = _native.SolveOptions(
+        algorithm, (improve, time_limit), bound, accuracy, start is not None, seed, trace
+    )
     goal, reading, call = _split_problem(options)
     labels = load(graph, reading, call)._labels
     problem = pose(graph, labels, threshold, default_threshold, goal, call)
-    nodes = None if start is None else seed_nodes(labels, start, "`start`", call)
+    nodes = None if start is None else seed_nodes(labels, start, "`start`", call, is_start=True)
 
     def interrupted(found: dict[str, Any]) -> None:
         raise Interrupted(_solution(found, labels, Call(options.get("memory")))) from None
@@ -217,7 +227,9 @@ def _solution(found: dict[str, Any], labels: NativeLabels, call: Call) -> Soluti
         nodes, cases = trace
         trace = list(zip(labels.of(words(nodes), call), cases, strict=True))
     stress = found.pop("stress")
-    return Solution(seeds=seeds, size=len(seeds), trace=trace, stress=stress and Stress(*stress), **_with_estimate(found))
+    return Solution(
+        seeds=seeds, size=len(seeds), trace=trace, stress=stress and Stress(*stress), **_with_estimate(found)
+    )
 
 
 def verify(
@@ -244,4 +256,6 @@ def verify(
     problem = pose(graph, labels, threshold, default_threshold, goal, call)
     nodes = seed_nodes(labels, seeds, "`seeds`", call)
     process = call.run(lambda context: problem.verify(nodes, seed, context))
-    return Activation(nodes=labels.graph.nodes, _process=process, _labels=labels, **_with_estimate(process.fields()))
+    return Activation(
+        nodes=labels.graph.nodes, _process=process, _labels=labels, **_with_estimate(process.fields())
+    )

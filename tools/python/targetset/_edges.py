@@ -5,33 +5,30 @@ No library is imported to test for it: an object can be of a library only if tha
 
 from __future__ import annotations
 
-import importlib
 import itertools
 import operator
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _columns, _weights
+from . import _columns, _native, _weights
 from ._call import warn
 from ._columns import Column, Numbering
+from ._tables import (
+    Columns,
+    Table,
+    endpoint_positions,
+    folded_names,
+    is_a,
+    table_of,
+    weight_position,
+    with_edges_as_rows,
+)
 from ._weights import Weights
-
-Columns = str | Sequence[str | int]
-
-_ENDPOINT_NAMES = [
-    ("source", "target"),
-    ("source", "destination"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("from", "to"),
-    ("u", "v"),
-    ("node1", "node2"),
-]
 
 
 @dataclass
@@ -48,6 +45,8 @@ class Edges:
     """One for each edge, unless they are ignored or each is 1."""
     has_weights: bool = False
     """Whether the object has weights of its own."""
+    both_ways: NDArray[np.intp] | None = None
+    """The rows that have no direction, though the others have one."""
 
     def arrays(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], list[Any] | None]:
         """Sources, targets and nodes: integers from 0, or positions in the labels that follow."""
@@ -73,21 +72,20 @@ def edges_of(
     weights: Weights | None,
     nodes: Iterable[Any] | None,
 ) -> Edges:
-    if _is(graph, "networkx", "Graph"):
+    if is_a(graph, "networkx", "Graph"):
         edges = _from_networkx(graph, _attribute(graph, weights))
-    elif _is(graph, "igraph", "Graph"):
+    elif is_a(graph, "igraph", "Graph"):
         edges = _from_igraph(graph, _attribute(graph, weights))
     elif (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(graph):
         edges = _from_sparse(graph, directed, weights)
     else:
-        return _from_table(_table(graph), columns, weights, _further_nodes(() if nodes is None else nodes))
+        table = table_of(with_edges_as_rows(graph, columns, weights))
+        return _from_table(
+            table, bool(directed), columns, weights, _further_nodes(() if nodes is None else nodes)
+        )
     if columns is not None or nodes is not None:
         raise ValueError(f"`columns` and `nodes` do not apply to a {type(graph).__name__}; leave them out")
     return edges
-
-
-def _is(value: Any, module: str, name: str) -> bool:
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def _attribute(graph: Any, weights: Weights | None) -> str | None:
@@ -193,18 +191,12 @@ def to_list(values: Iterable[Any]) -> list[Any]:
     return list(values)
 
 
-class _Table(NamedTuple):
-    names: Sequence[Any]
-    column: Callable[[int], Any]
-    """The column at a position, in its library's own form."""
-    labels: Callable[[Any, str], Column]
-    """Reads such a column as endpoints."""
-
-
-def _from_table(table: _Table, columns: Columns | None, weights: Weights | None, nodes: Column) -> Edges:
+def _from_table(
+    table: Table, directed: bool, columns: Columns | None, weights: Weights | None, nodes: Column
+) -> Edges:
     names = table.names
-    weight_at = _weight_position(names, weights)
-    ends = _choose(names, columns, weight_at)
+    weight_at = weight_position(names, weights)
+    ends = endpoint_positions(names, columns, weight_at)
     if weight_at is not None and weight_at in ends:
         raise ValueError(f"column {names[weight_at]!r} is an endpoint; name the column of the `weights`")
     source, target = (table.labels(table.column(at), f"column {names[at]!r}") for at in ends)
@@ -219,95 +211,28 @@ def _from_table(table: _Table, columns: Columns | None, weights: Weights | None,
             raise ValueError(
                 f"there are {len(values)} `weights` for {len(source.values)} edges; give one for each"
             )
-    elif weights is not None and "count" in _folded(names):
+    elif weights is not None and "count" in folded_names(names):
         warn('`weights="count"` counts the rows; for the column named count, give its position')
-    return Edges(source, target, nodes, weights=values, has_weights="weight" in _folded(names))
-
-
-def _table(table: Any) -> _Table:
-    if isinstance(table, np.ndarray):
-        if (fields := table.dtype.names) and table.ndim == 1:
-            return _Table(fields, lambda at: table[fields[at]], _columns.from_numpy)
-        if table.ndim != 2 and table.size:
-            raise ValueError(f"the array has shape {table.shape}; give one edge a row, in shape (edges, 2)")
-        array = table if table.ndim == 2 else table.reshape(0, 2)
-        array = np.asarray(array) if isinstance(array, np.matrix) else array
-        return _Table(range(array.shape[1]), lambda at: array[:, at], _columns.from_numpy)
-    if _is(table, "pandas", "DataFrame"):
-        return _Table(list(table.columns), lambda at: table.iloc[:, at], _columns.from_pandas)
-    if _is(table, "polars", "LazyFrame"):
-        return _table(table.collect())
-    if _is(table, "polars", "DataFrame"):
-        return _Table(table.columns, table.to_series, _columns.from_polars)
-    if _is(table, "pyarrow", "Table"):
-        return _Table(table.column_names, table.column, _columns.from_arrow)
-    if hasattr(table, "__arrow_c_stream__") and not hasattr(table, "dtype"):
-        return _table(importlib.import_module("pyarrow").table(table))
-    # A NetworkX edge view is a mapping whose keys are the edges; a dict is likelier an adjacency list.
-    if isinstance(table, dict) or not isinstance(table, Iterable):
-        raise TypeError(
-            f"a {type(table).__name__} is not a graph; give a path, an array, frame or list of edges, "
-            "a sparse matrix, or a NetworkX or igraph graph"
+    has_weights = "weight" in folded_names(names)
+    edges = Edges(source, target, nodes, weights=values, has_weights=has_weights)
+    first, second = (str(names[at]) for at in ends)
+    if directed and _native.ReadOptions.seem_reversed(first, second):
+        warn(
+            f"{first!r} is taken to influence {second!r}, but the names suggest the opposite; "
+            f"pass `columns=({second!r}, {first!r})` to turn the edges round"
         )
-    rows = list(table)
-    kinds = set(map(type, rows))
-    if any(issubclass(kind, str | bytes | Mapping) or not hasattr(kind, "__getitem__") for kind in kinds):
-        raise TypeError("the edges are not all pairs; give each as a tuple or a list")
-    widths = set(map(len, rows)) or {2}
-    if len(widths) > 1:
-        raise ValueError(f"the edges have {min(widths)} to {max(widths)} items; give each as a pair")
-    return _Table(
-        range(widths.pop()), lambda at: list(map(operator.itemgetter(at), rows)), _columns.from_objects
-    )
+    marks = [at for at, name in enumerate(folded_names(names)) if name == "type" and at not in ends]
+    return _with_types(edges, to_list(table.column(marks[0])), directed) if marks else edges
 
 
-def _folded(names: Sequence[Any]) -> list[str]:
-    return [str(name).strip().lower() for name in names]
-
-
-def _shown(names: Sequence[Any]) -> str:
-    return ", ".join(map(repr, names[:8])) + (", ..." if len(names) > 8 else "")
-
-
-def _position(names: Sequence[Any], column: str | int) -> int:
-    if isinstance(column, str):
-        found = [at for at, name in enumerate(names) if name == column]
-        found = found or [at for at, name in enumerate(_folded(names)) if name == column.lower()]
-    else:
-        found = [operator.index(column)] if 0 <= column < len(names) else []
-    if len(found) != 1:
-        raise ValueError(f"there is no single column {column!r}; the columns are {_shown(names)}")
-    return found[0]
-
-
-def _weight_position(names: Sequence[Any], weights: Weights | None) -> int | None:
-    """The position of the column that `weights` names, if it names one."""
-    if not isinstance(weights, str):
-        return None if weights is None or isinstance(weights, Iterable) else _position(names, weights)
-    if weights != "auto":
-        return None if weights == "count" else _position(names, weights)
-    if "weight" in _folded(names):
-        return _position(names, "weight")
-    if len(names) != 3:
-        raise ValueError(f'no column is named weight; give `weights` one of {_shown(names)}, or "count"')
-    return 2
-
-
-def _choose(names: Sequence[Any], columns: Columns | None, weight_at: int | None) -> list[int]:
-    """The positions of the source and target columns."""
-    if columns is None:
-        folded = _folded(names)
-        known = [pair for pair in _ENDPOINT_NAMES if all(folded.count(name) == 1 for name in pair)]
-        if len(known) == 1:
-            return [folded.index(name) for name in known[0]]
-        if len(others := [at for at in range(len(names)) if at != weight_at]) == 2:
-            return others
-        raise ValueError(
-            f"it is not clear which two of the {len(names)} columns ({_shown(names)}) are the endpoints; "
-            "pass `columns=(source, target)`, or give one edge a row in two columns"
+def _with_types(edges: Edges, types: list[Any], directed: bool) -> Edges:
+    """Follows Gephi's column that says of each edge whether it is `Directed` or `Undirected`."""
+    words = np.array([kind.lower() if isinstance(kind, str) else "" for kind in types], object)
+    if directed:
+        return replace(edges, both_ways=np.flatnonzero(words == "undirected"))
+    if (words == "directed").any():
+        warn(
+            "the column Type says that edges have directions, but they were read as undirected; "
+            "pass `directed=True` to keep them"
         )
-    chosen = [name.strip() for name in columns.split(",")] if isinstance(columns, str) else columns
-    positions = [_position(names, column) for column in chosen]
-    if len(positions) != 2 or positions[0] == positions[1]:
-        raise ValueError("`columns` must name two different columns, as in `columns=(source, target)`")
-    return positions
+    return edges

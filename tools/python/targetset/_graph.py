@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 from . import _native
 from ._call import PATH_TYPES, AnyPath, Call, warn
 from ._columns import BLOCK
-from ._edges import Columns, Edges, edges_of
+from ._edges import Edges, edges_of
 from ._labels import NativeLabels, OwnLabels, can_spell, words
 from ._results import Conversion
+from ._tables import Columns
 from ._weights import Weights, encoded
 
 
@@ -87,6 +88,8 @@ class Reading:
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    repeats: str | None = None
+    labels: str | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.weights, bool):
@@ -120,6 +123,8 @@ class Reading:
             nodes,
             weights,
             self.sheet,
+            self.repeats,
+            self.labels,
         )
 
 
@@ -185,17 +190,18 @@ def _build(edges: Edges, directed: bool, weighted: bool, call: Call) -> Graph:
     builder = _native.Builder(directed, weighted, call.context)
     for start in range(0, len(names), BLOCK):
         builder.add_nodes(names[start : start + BLOCK])
-    directions = (
-        [(source, target), (target, source)] if directed and edges.directed is False else [(source, target)]
-    )
-    for tails, heads in directions:
+    directions = [(source, target, edges.weights)]
+    back = slice(None) if edges.directed is False else edges.both_ways
+    if directed and back is not None:
+        directions.append(
+            (target[back], source[back], None if edges.weights is None else edges.weights[back])
+        )
+    for tails, heads, weights in directions:
         for start in range(0, len(tails), BLOCK):
             rows = slice(start, start + BLOCK)
             pairs = np.empty((len(tails[rows]), 2), np.uint64)
             pairs[:, 0], pairs[:, 1] = tails[rows], heads[rows]
-            builder.add_edges(
-                pairs.tobytes(), spelled, None if edges.weights is None else encoded(edges.weights[rows])
-            )
+            builder.add_edges(pairs.tobytes(), spelled, None if weights is None else encoded(weights[rows]))
     native, report = call.run(lambda _: builder.build())
     if edges.has_weights and not weighted:
         report["detected"].append('weights ignored (`weights="auto"` uses them)')

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._call import Call
+from ._call import Call, warn
 
 Nodes = NDArray[np.uint32]
 ABSENT = 2**32 - 1
@@ -46,10 +46,16 @@ class NativeLabels:
         """All nodes, in the order of an array of thresholds."""
         return words(call.run(self.graph.by_label))
 
-    def find(self, labels: list[Any], what: str, call: Call) -> Nodes:
+    def find(self, labels: list[Any], what: str, call: Call, skips_absent: bool = False) -> Nodes:
         """The node of each label. `what` names the labels in an error."""
         nodes = self._look_up(labels, call)
         absent = np.flatnonzero(nodes == ABSENT)
+        if len(absent) and skips_absent:
+            examples = ", ".join(repr(labels[at]) for at in absent[:3])
+            warn(
+                f"{what}: skipped {len(absent)} of its seeds that the graph does not have, such as {examples}"
+            )
+            return np.delete(nodes, absent)
         if len(absent):
             raise ValueError(
                 f"{what}: {labels[absent[0]]!r} is not a node of the graph ({len(absent)} such in all); "
@@ -128,3 +134,10 @@ def _plain(label: Any) -> int | str | None:
     return (
         int(label) if whole or (isinstance(label, int | np.integer) and not isinstance(label, bool)) else None
     )
+
+
+def require_spelling(labels: NativeLabels, remedy: str) -> None:
+    if not labels.spelled:
+        raise ValueError(
+            f"a file can hold only labels that are integers or strings, each spelled its own way; {remedy}"
+        )

@@ -1,11 +1,10 @@
-"""Thresholds, costs, values and seeds, from the caller's forms to nodes."""
+"""Thresholds, costs, values and chances, from the caller's forms to nodes."""
 
 from __future__ import annotations
 
 import numbers
 import operator
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -15,15 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._call import PATH_TYPES, AnyPath, Call
+from ._call import Call, warn
 from ._edges import to_list
-from ._labels import NativeLabels, Nodes
-from ._results import Solution
+from ._labels import NativeLabels, Nodes, require_spelling
+from ._seeds import Seeds, seed_nodes
 from ._weights import as_array, encoded
 
 Number = float | Decimal | Fraction
 Amounts = str | Mapping[Any, Number] | ArrayLike
-Seeds = Solution | AnyPath | Iterable[Any]
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,12 @@ class Goal:
 
 
 def pose(
-    source: Any, labels: NativeLabels, threshold: Threshold | None, default: str | None, goal: Goal, call: Call
+    source: Any,
+    labels: NativeLabels,
+    threshold: Threshold | None,
+    default: str | None,
+    goal: Goal,
+    call: Call,
 ) -> _native.Problem:
     """`source` is the graph as the caller gave it, which may have node attributes."""
     if threshold is None:
@@ -73,7 +76,7 @@ def pose(
     if isinstance(threshold, Shares):
         problem = _with_shares(source, labels, counted, threshold, default, call)
     else:
-        problem = _with_thresholds(labels, counted, threshold, default, call)
+        problem = _with_thresholds(source, labels, counted, threshold, default, call)
     problem = _with_chance(source, labels, problem, goal, call)
     columns = (
         _column(source, labels, ("costs", "default_cost"), goal.costs, goal.default_cost, call),
@@ -96,14 +99,18 @@ def _text(amount: Any) -> str | None:
     return None if amount is None else str(amount)
 
 
-def _with_chance(source: Any, labels: NativeLabels, problem: _native.Problem, goal: Goal, call: Call) -> _native.Problem:
+def _with_chance(
+    source: Any, labels: NativeLabels, problem: _native.Problem, goal: Goal, call: Call
+) -> _native.Problem:
     accept: tuple[str, str | bytes | None] | None = None
     if isinstance(goal.accept, numbers.Real | Decimal):
         accept = str(goal.accept), _text(goal.default_accept)
     elif goal.accept is not None:
         accept = _column(source, labels, ("accept", "default_accept"), goal.accept, goal.default_accept, call)
     elif goal.default_accept is not None:
-        raise ValueError("`default_accept` fills the gaps in `accept`, and there is none; pass it as `accept`")
+        raise ValueError(
+            "`default_accept` fills the gaps in `accept`, and there is none; pass it as `accept`"
+        )
     if goal.scenarios is not None and not 2 <= operator.index(goal.scenarios) < 2**32:
         raise ValueError(f"`scenarios` is {goal.scenarios}; give a whole number from 2")
     spontaneous: Any = goal.spontaneous
@@ -125,11 +132,18 @@ def _with_shares(
     if not np.array_equal(unset, unset_highs):
         raise ValueError("some nodes have only one of `low` and `high`; give both for each")
     ends = encoded(lows), encoded(highs)
-    return call.run(lambda context: _native.Problem.from_values(graph, *ends, unset.tobytes(), default, context))
+    return call.run(
+        lambda context: _native.Problem.from_values(graph, *ends, unset.tobytes(), default, context)
+    )
 
 
 def _with_thresholds(
-    labels: NativeLabels, graph: _native.Graph, threshold: Amounts | Number, default: str | None, call: Call
+    source: Any,
+    labels: NativeLabels,
+    graph: _native.Graph,
+    threshold: Amounts | Number,
+    default: str | None,
+    call: Call,
 ) -> _native.Problem:
     if isinstance(threshold, numbers.Real | Decimal) and not isinstance(threshold, bool):
         if not graph.weighted and threshold != int(threshold):
@@ -137,12 +151,23 @@ def _with_thresholds(
                 f"`threshold` is {threshold}; give a whole number of neighbours, "
                 f'or for a share of them a rule such as "fraction:0.3"'
             )
+        if 0 < float(threshold) < 1:
+            warn(
+                f'`threshold={threshold}` means a total weight of {threshold}; say "const:{threshold}" to '
+                f'confirm that, or "fraction:{threshold}" for that share of each node\'s weight'
+            )
         threshold = f"const:{_text(threshold)}"
     if isinstance(threshold, str):
         rule = threshold
         if rule.strip().lower().startswith(("file:", "shares:")):
             require_spelling(labels, "give the thresholds as a mapping")
-        return call.run(lambda context: _native.Problem.from_text(graph, rule, default, context))
+        try:
+            return call.run(lambda context: _native.Problem.from_text(graph, rule, default, context))
+        except ValueError:
+            # A rule goes before an attribute of the same name, such as "degree".
+            if (attribute := _attribute(source, labels, rule, call)) is None:
+                raise
+            threshold = attribute
     values, unset = _by_node(labels, "threshold", threshold, "default_threshold", default is not None, call)
     if not graph.weighted and (wrong := values.astype(np.float64) % 1 != 0).any():
         raise ValueError(
@@ -150,7 +175,9 @@ def _with_thresholds(
             'or for shares of them `targetset.Shares(...)` or a rule such as "fraction:0.3"'
         )
     return call.run(
-        lambda context: _native.Problem.from_values(graph, encoded(values), None, unset.tobytes(), default, context)
+        lambda context: _native.Problem.from_values(
+            graph, encoded(values), None, unset.tobytes(), default, context
+        )
     )
 
 
@@ -235,18 +262,3 @@ def _numbers(name: str, given: Any) -> NDArray[Any]:
     if (wrong := ~(floats >= 0) | np.isinf(floats)).any():
         raise ValueError(f"`{name}` holds {floats[wrong.argmax()]:g}; give numbers from 0")
     return array.astype(np.uint64) if array.dtype.kind == "i" or not len(array) else array
-
-
-def seed_nodes(labels: NativeLabels, seeds: Seeds, name: str, call: Call) -> bytes:
-    if isinstance(seeds, PATH_TYPES):
-        require_spelling(labels, "give the seeds as a list")
-        path = os.fsdecode(seeds)
-        return call.run(lambda context: labels.graph.read_seeds(path, context))
-    return labels.find(seeds.seeds if isinstance(seeds, Solution) else to_list(seeds), name, call).tobytes()
-
-
-def require_spelling(labels: NativeLabels, remedy: str) -> None:
-    if not labels.spelled:
-        raise ValueError(
-            f"a file can hold only labels that are integers or strings, each spelled its own way; {remedy}"
-        )

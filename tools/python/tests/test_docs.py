@@ -27,7 +27,9 @@ def test_the_python_page(code_blocks):
     assert tried and not failed
 
 
-@pytest.mark.parametrize("page", ["../README", "bounds", "cli", "converting", "memory", "planning", "search"])
+@pytest.mark.parametrize(
+    "page", ["../README", "bounds", "chance", "cli", "converting", "memory", "planning", "search"]
+)
 def test_the_commands(page, programs, code_blocks):
     samples = Path(__file__).parents[3] / "samples"
     shutil.copytree(samples, "samples")

@@ -6,7 +6,9 @@
 use std::cmp::Reverse;
 use std::time::Instant;
 
-use targetset::{Algorithm, Amounts, Goal, Node, Solution, SolveOptions, Thresholds, Unit, simulate, verify_goal};
+use targetset::{
+    Algorithm, Amounts, Goal, Node, Solution, SolveOptions, Thresholds, Unit, simulate, verify_goal,
+};
 
 use super::runs::{Plan, Run};
 use crate::common::console::Console;
@@ -83,7 +85,8 @@ impl Curve {
                 *start = Some(solution.seeds);
             }
             let started = Instant::now();
-            let usual = Run::of(threshold, Algorithm::Auto, &baseline(source, &thresholds, &options, &ranking)?);
+            let usual =
+                Run::of(threshold, Algorithm::Auto, &baseline(source, &thresholds, &options, &ranking)?);
             runs.push(Run { method: HIGHEST_DEGREE, point: Some(point), time: started.elapsed(), ..usual });
         }
         runs.sort_by(|a, b| {
@@ -103,7 +106,12 @@ fn ranking(source: &Source, goal: &Goal) -> Vec<Node> {
 }
 
 /// The longest start of `ranking` that keeps to a budget, or else the shortest that meets the goal.
-fn baseline(source: &Source, thresholds: &Thresholds, options: &SolveOptions, ranking: &[Node]) -> Outcome<Solution> {
+fn baseline(
+    source: &Source,
+    thresholds: &Thresholds,
+    options: &SolveOptions,
+    ranking: &[Node],
+) -> Outcome<Solution> {
     let goal = &options.goal;
     let check = |count: usize| check(source, thresholds, options, &ranking[..count]);
     let (fewest, most) = (goal.include.len(), ranking.len());
@@ -118,7 +126,12 @@ fn baseline(source: &Source, thresholds: &Thresholds, options: &SolveOptions, ra
 }
 
 /// What these `seeds` cost and reach, and whether they meet the goal.
-fn check(source: &Source, thresholds: &Thresholds, options: &SolveOptions, seeds: &[Node]) -> Outcome<(Solution, bool)> {
+fn check(
+    source: &Source,
+    thresholds: &Thresholds,
+    options: &SolveOptions,
+    seeds: &[Node],
+) -> Outcome<(Solution, bool)> {
     let context = &source.context_holding(source.graph.nodes() as usize).with_progress(|_| {});
     let goal = &options.goal;
     let mut solution = Solution::default();

@@ -114,7 +114,11 @@ impl Args {
         }
         let by_name = !self.algorithm.is_empty();
         let is_usual = |&algorithm: &Algorithm| {
-            if is_curve || goal.chance.is_uncertain() { algorithm == Algorithm::Auto } else { algorithm != Algorithm::Exact }
+            if is_curve || goal.chance.is_uncertain() {
+                algorithm == Algorithm::Auto
+            } else {
+                algorithm != Algorithm::Exact
+            }
         };
         let usual: Vec<Algorithm> = Algorithm::ALL.iter().copied().filter(is_usual).collect();
         Ok(Plan {

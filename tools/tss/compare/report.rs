@@ -93,7 +93,14 @@ impl Report<'_> {
         writeln!(out, "threshold,algorithm,size,optimal,verified,seconds{more}{axis}{error}")?;
         for run in self.runs {
             let threshold = cell(run.threshold.as_str(), on_screen);
-            write!(out, "{threshold},{},{},{},true,{:.6}", run.method, run.size, run.optimal, run.time.as_secs_f64())?;
+            write!(
+                out,
+                "{threshold},{},{},{},true,{:.6}",
+                run.method,
+                run.size,
+                run.optimal,
+                run.time.as_secs_f64()
+            )?;
             if has_goal {
                 let active = run.estimate.map_or(run.active.into(), |estimate| estimate.active);
                 write!(out, ",{},{active},{}", run.cost, run.value)?;
@@ -181,7 +188,9 @@ impl Report<'_> {
             }
             .to_owned(),
             y_label: match goal.budget {
-                Some(_) if self.has_estimates() && goal.values.is_unit() => "expected nodes reached, ± 2 errors",
+                Some(_) if self.has_estimates() && goal.values.is_unit() => {
+                    "expected nodes reached, ± 2 errors"
+                }
                 Some(_) if self.has_estimates() => "expected value reached, ± 2 errors",
                 Some(_) if goal.values.is_unit() => "nodes reached",
                 Some(_) => "value reached",

@@ -7,8 +7,8 @@ use std::time::Duration;
 use std::{panic, thread};
 
 use targetset::{
-    Algorithm, Amount, Cancel, Context, Error, Estimate, Goal, Graph, Rule, Solution, SolveOptions, Thresholds, Unit,
-    solve_memory,
+    Algorithm, Amount, Cancel, Context, Error, Estimate, Goal, Graph, Rule, Solution, SolveOptions,
+    Thresholds, Unit, solve_memory,
 };
 
 use crate::common::console::Console;
@@ -77,7 +77,9 @@ impl Plan {
         for batch in
             self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !source.graph.is_weighted())
         {
-            let load = |threshold: &Threshold| threshold.load(source, self.default_threshold.as_ref(), &self.goal.chance);
+            let load = |threshold: &Threshold| {
+                threshold.load(source, self.default_threshold.as_ref(), &self.goal.chance)
+            };
             let loaded = batch.iter().map(|threshold| Ok((threshold, load(threshold)?)));
             let loaded = loaded.collect::<Outcome<Vec<Loaded>>>()?;
             for (algorithm, result) in self.run_batch(source, &loaded, &advance) {

@@ -2,16 +2,16 @@
 
 mod report;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use targetset::{Algorithm, Context, Error, Fraction, Graph, Node, SolveOptions};
+use targetset::{Algorithm, Checkpoint, Context, Error, Fraction, Graph, Node, SolveOptions};
 
 use self::report::Report;
-use crate::common::exit::Outcome;
+use crate::common::exit::{Outcome, refuse};
 use crate::common::options::is_dash;
 use crate::goal::GoalArgs;
-use crate::interrupt::{cancel_on_ctrl_c, end_as_interrupted};
+use crate::interrupt::{cancel_on_signal, end_as_interrupted};
 use crate::labels::{Fields, write_number};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, refuse_missing};
@@ -20,7 +20,7 @@ use crate::values::{AlgorithmName, ThresholdArgs, parse_seconds};
 /// Find a small target set
 ///
 /// The seeds are written one label a line, after a check that calls no solver. Once there is a set,
-/// Ctrl-C writes the best so far.
+/// Ctrl-C, SIGTERM or SIGHUP writes the best so far.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -52,6 +52,9 @@ pub struct Args {
     /// Give the best set that this time allows. It may end sooner
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
+    /// This often, replace the file of -o with the best set so far
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    checkpoint: Option<Duration>,
     /// With --model and --budget, stop once the set is certified to reach 1 - 1/e - E of the optimum
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     epsilon: Option<Fraction>,
@@ -80,12 +83,27 @@ impl Args {
             self.algorithm.unwrap_or(if only_traces { Algorithm::Tss } else { Algorithm::Auto });
         options.improve = self.improve;
         options.time_limit = self.time_limit;
+        options.checkpoint = self.checkpoint()?;
         options.bound = self.bound;
         options.epsilon = self.epsilon;
         options.seed = self.seed;
         options.goal = self.goal.outline()?;
         options.check()?;
         Ok(options)
+    }
+
+    fn checkpoint(&self) -> Outcome<Option<Checkpoint>> {
+        let Some(interval) = self.checkpoint else { return Ok(None) };
+        if is_dash(&self.output)
+            || self.output == Path::new("/dev/stdout")
+            || (self.output.exists() && !self.output.is_file())
+        {
+            return refuse("--checkpoint needs a file that it can replace", "name one with -o");
+        }
+        if interval.is_zero() {
+            return refuse("--checkpoint is 0", "give the seconds between two checkpoints, such as 600");
+        }
+        Ok(Some(Checkpoint::new(&self.output, interval)))
     }
 }
 
@@ -113,10 +131,10 @@ pub fn run(args: &Args) -> Outcome {
     let graph = &source.graph;
     let thresholds = args.thresholds.load(&source, &options.goal.chance)?;
     args.goal.nodes.load(&mut options.goal, &source)?;
-    options.start = start.map(|path| graph.read_seeds(path, &source.context)).transpose()?;
+    options.start = start.map(|path| graph.read_start(path, &source.context)).transpose()?;
     let open_time = console.elapsed();
 
-    let context = source.context.clone().with_cancel(cancel_on_ctrl_c()?);
+    let context = source.context.clone().with_cancel(cancel_on_signal()?);
     let solution = match targetset::solve(graph, &thresholds, &options, &context) {
         Err(Error::Cancelled) => {
             drop((list, trace_file, json, outputs));

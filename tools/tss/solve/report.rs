@@ -55,6 +55,9 @@ impl Report<'_> {
         if let Some(Stress { accept, mean, scenarios, .. }) = solution.stress {
             object.put("stress", json!({ "accept": accept, "mean": mean, "scenarios": scenarios }))?;
         }
+        solution
+            .spontaneous
+            .map_or(Ok(()), |found| object.put("spontaneous", chance::spontaneous_json(found)))?;
         object.put("value", number(solution.value))?;
         object.put("total_value", number(solution.total_value))?;
         for (key, bound) in [("lower_bound", solution.cost_bound), ("value_bound", solution.value_bound)] {
@@ -88,6 +91,9 @@ impl Report<'_> {
             console.say("algorithm", &algorithm);
         } else {
             console.say("algorithm", &format!("{algorithm} ({})", solution.methods.join(", ")));
+        }
+        if let Some(spontaneous) = solution.spontaneous {
+            console.say("note", &spontaneous.to_string());
         }
         for note in &solution.notes {
             console.say("note", note);
@@ -127,7 +133,10 @@ impl Report<'_> {
         };
         if let Some(gap) = self.gap() {
             let hedge = |confidence: f64| {
-                format!(" in expectation, but for a chance of 1 in {}", grouped((1.0 - confidence).recip().round() as u64))
+                format!(
+                    " in expectation, but for a chance of 1 in {}",
+                    grouped((1.0 - confidence).recip().round() as u64)
+                )
             };
             let hedge = solution.confidence.map_or(String::new(), hedge);
             console.say("bound", &format!("{claim}{hedge}; gap {:.1}%", 100.0 * gap));

@@ -35,7 +35,9 @@ impl Findings for Activation {
         }
         nodes.extend(self.inactive());
         let mut rounds = by_round(self).flat_map(|(round, nodes)| iter::repeat_n(round, nodes.len()));
-        write_cells(check, file, "round", &nodes, |_| rounds.next().map_or(String::new(), |round| round.to_string()))
+        write_cells(check, file, "round", &nodes, |_| {
+            rounds.next().map_or(String::new(), |round| round.to_string())
+        })
     }
 
     fn chart(&self, check: &Check) -> Chart {
@@ -46,7 +48,11 @@ impl Findings for Activation {
             active += turned.len();
             (round % stride == 0 || round == last).then_some((round as f64, check.percent(active as f64)))
         });
-        spread_chart(check, last, Series { name: "active".to_owned(), lines: vec![points.collect()], ..Series::default() })
+        spread_chart(
+            check,
+            last,
+            Series { name: "active".to_owned(), lines: vec![points.collect()], ..Series::default() },
+        )
     }
 
     fn put_members(&self, object: &mut Object<impl Write>) -> io::Result<()> {
@@ -103,6 +109,7 @@ fn goal_verdict(check: &Check, activation: &Activation) -> Outcome<String> {
     let unreached = activation.late().iter().copied().chain(activation.inactive());
     let unreached = unreached.filter(|&node| is_short && goal.values.get(node) > Amount::ZERO);
     let unreached: Vec<Node> = unreached.take(EXAMPLES + 1).collect();
-    let faults = check.faults(activation.cost(), [activation.missing_seeds(), activation.excluded_seeds(), &unreached])?;
+    let faults = check
+        .faults(activation.cost(), [activation.missing_seeds(), activation.excluded_seeds(), &unreached])?;
     Ok(text + &faults)
 }

@@ -8,7 +8,7 @@ use std::iter;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use targetset::{Amount, Goal, Node};
+use targetset::{Amount, Goal, Node, Spontaneous};
 
 use crate::chance;
 use crate::chart::{Chart, Series, round_step};
@@ -68,6 +68,7 @@ struct Check<'a> {
     graph_title: String,
     threshold: &'a str,
     goal: &'a Goal,
+    spontaneous: Option<Spontaneous>,
 }
 
 /// The answer to it.
@@ -118,7 +119,17 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
     args.goal.nodes.load(&mut goal, source)?;
     let seeds = graph.read_seeds(&args.seeds, context)?;
     let rule = args.thresholds.rule(&goal.chance);
-    let check = &Check { source, graph_title: args.graph.title(), threshold: rule.as_str(), goal: &goal };
+    let spontaneous = Spontaneous::find(graph, &thresholds, &goal, &source.context_holding(seeds.len()))?;
+    if let Some(spontaneous) = spontaneous {
+        destinations.console.say("note", &spontaneous.to_string());
+    }
+    let check = &Check {
+        source,
+        graph_title: args.graph.title(),
+        threshold: rule.as_str(),
+        goal: &goal,
+        spontaneous,
+    };
     if thresholds.is_uncertain() || goal.chance.is_uncertain() {
         let simulation = targetset::simulate(graph, &thresholds, &goal, &seeds, args.seed, context)?;
         drop((thresholds, seeds));
@@ -143,9 +154,17 @@ fn report(check: &Check, findings: &impl Findings, destinations: Destinations) -
             let mut object = source.open_json(out)?;
             object.put("threshold", check.threshold)?;
             findings.put_members(&mut object)?;
+            check
+                .spontaneous
+                .map_or(Ok(()), |found| object.put("spontaneous", chance::spontaneous_json(found)))?;
             object.put("meets_goal", findings.meets_goal())?;
             let examples = findings.unreached(check);
-            write_json_labels(object.member("inactive_examples")?, &source.graph, &examples, &source.context)?;
+            write_json_labels(
+                object.member("inactive_examples")?,
+                &source.graph,
+                &examples,
+                &source.context,
+            )?;
             object.close()
         })?;
     }
@@ -175,7 +194,11 @@ impl Check<'_> {
         if let Some(budget) = self.goal.budget.filter(|&budget| cost > budget) {
             text += &format!("; the budget is {}", spell(budget));
         }
-        let lists = [("included but no seeds", missing), ("excluded but seeds", excluded), ("not reached", unreached)];
+        let lists = [
+            ("included but no seeds", missing),
+            ("excluded but seeds", excluded),
+            ("not reached", unreached),
+        ];
         for (what, nodes) in lists.into_iter().filter(|(_, nodes)| !nodes.is_empty()) {
             let more = if nodes.len() > EXAMPLES { " and more" } else { "" };
             text += &format!("; {what}: {}{more}", names(self.source, nodes)?);

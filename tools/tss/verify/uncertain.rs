@@ -33,7 +33,9 @@ impl Findings for Simulation {
             name: "mean, 5% to 95%".to_owned(),
             style: 0,
             lines: vec![rounds.clone().map(|(round, spread)| (round, check.percent(spread.mean))).collect()],
-            band: rounds.map(|(round, spread)| (round, check.percent(spread.p05), check.percent(spread.p95))).collect(),
+            band: rounds
+                .map(|(round, spread)| (round, check.percent(spread.p05), check.percent(spread.p95)))
+                .collect(),
         };
         spread_chart(check, self.by_round.last().map_or(0, |spread| spread.round.into()), series)
     }

@@ -8,14 +8,13 @@ pub(super) use frame::is_matrix;
 use frame::{Fit, Frame, is_edge};
 use margins::Margins;
 
-use super::neighbours::{self, Copy, Visit};
+use super::neighbours::{self, Visit};
 use crate::amount::Flaw;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::input::bytes::Text;
 use crate::input::table::{
-    BLANKS, Decimals, Dialect, Field, Row, Sample, Speller, Spelling, Table, flag, for_each_row, is_amount,
-    shown, sniff_delimiter, spelling,
+    BLANKS, Decimals, Dialect, Field, Row, RowSource, Speller, Spelling, Table, flag, for_each_row,
+    is_amount, shown, sniff_delimiter, spelling,
 };
 use crate::input::{Format, Job, Weights};
 use crate::label::{Key, Label};
@@ -25,9 +24,9 @@ use crate::weight::Weight;
 const COLUMN_BYTES: u64 = 176;
 
 pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
-    let (file, options, context) = (table.text.name().to_owned(), job.options, job.context);
+    let (file, options, context) = (table.rows.name().to_owned(), job.options, job.context);
     let dialect = table.dialect(options, sniff_delimiter)?;
-    let sample = Sample::new(&table.text, dialect);
+    let sample = table.rows.sample(dialect);
     let frame = Frame::find(&sample).ok_or_else(|| {
         let cause = "the rows are not a square of numbers, with or without names around it";
         Error::input(&file, None, cause, "check the separator and the names, or leave out --format")
@@ -51,9 +50,9 @@ pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
         job.note_weights("auto");
     }
     let named = if frame.left {
-        spelling(body, &[0], dialect.delimiter, &table)
+        spelling(body, &[0], dialect.delimiter, &table.facts)
     } else {
-        spelling(&rows[..1], &[0, 1], dialect.delimiter, &table)
+        spelling(&rows[..1], &[0, 1], dialect.delimiter, &table.facts)
     };
     let mut matrix = Matrix {
         frame,
@@ -67,25 +66,29 @@ pub(super) fn read(mut table: Table, job: &mut Job) -> Result<()> {
             .as_ref()
             .filter(|&weights| *weights == Weights::Auto)
             .map(|_| Decimals::new(cells(), dialect.delimiter)),
-        ragged: table.typed.is_some() || (dialect.delimiter != BLANKS && cells().any(<[u8]>::is_empty)),
+        ragged: table.facts.typed.is_some() || (dialect.delimiter != BLANKS && cells().any(<[u8]>::is_empty)),
         columns: Vec::new(),
         margins: Margins::default(),
         file: &file,
         context,
     };
     let start = frame.titles.checked_sub(1).map_or(0, |last| sample.rows[last].end);
-    let mut text = table.text;
-    text.skip(start);
+    let mut source: Box<dyn RowSource> = table.rows;
+    source.skip(start);
     if frame.left && !frame.top {
-        let copy = Copy::new(&mut text, context)?;
-        for_each_row(&mut copy.text(context)?, dialect, |row| {
+        let reopen = source.copy(context)?;
+        for_each_row(&mut *reopen()?, dialect, |row| {
             matrix.name_columns(&row.fields[..row.width().min(1)], row.line)
         })?;
-        text = copy.text(context)?;
+        source = reopen()?;
     }
-    neighbours::emit(text, job, |text, visit| matrix.read(text, visit))?;
-    if let Some(margin) = matrix.margins.find(&matrix.columns) {
-        let cause = format!("{margin} is filled wherever any other is, as totals or an attribute would be");
+    neighbours::emit(
+        source,
+        |source| source.copy(context),
+        job,
+        |source, visit| matrix.read(&mut **source, visit),
+    )?;
+    if let Some(cause) = matrix.margins.find(&matrix.columns) {
         if options.format != Some(Format::Matrix) {
             return Err(Error::input(
                 &file,
@@ -122,10 +125,10 @@ impl Matrix<'_> {
         Ok(())
     }
 
-    fn read(&mut self, text: &mut Text, visit: &mut Visit) -> Result<()> {
+    fn read(&mut self, source: &mut dyn RowSource, visit: &mut Visit) -> Result<()> {
         let Frame { top, left, .. } = self.frame;
         let (mut header, mut rows) = (None, 0);
-        for_each_row(text, self.dialect, |row| {
+        for_each_row(source, self.dialect, |row| {
             if row.fields.len() >= self.dialect.max_fields {
                 let bytes = (row.text.len() as u64).max(self.context.spendable()) * 2;
                 self.context.require(bytes, || format!("hold one row of the matrix in {}", self.file))?;
@@ -184,7 +187,8 @@ impl Matrix<'_> {
             let weight = match (is_edge(cell), self.decimals) {
                 (Some(false), _) => continue,
                 (Some(true), Some(decimals)) if is_amount(cell) => {
-                    Weight::read(cell, decimals.point(cell, self.file, row.line)?, self.file, row.line)?
+                    let (digits, point) = decimals.plain(cell, self.file, row.line)?;
+                    Weight::read(&digits, point, self.file, row.line)?
                 }
                 (Some(true), _) => Weight::ONE,
                 (None, _) => {

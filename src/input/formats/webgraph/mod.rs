@@ -14,7 +14,7 @@ pub(in crate::input) use properties::Properties;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::input::Job;
-use crate::input::bytes::{Member, Stream, read_error};
+use crate::input::bytes::{Member, read_error};
 use crate::input::emit::Emitter;
 use crate::input::report::Declared;
 use crate::label::Key;
@@ -31,15 +31,16 @@ pub(super) fn resembles(member: &mut Member) -> Result<bool> {
     Ok(member.file_name.ending() == "graph" && member.stream.peek(512)?.iter().filter(is_control).count() > 4)
 }
 
-pub(super) fn lacks_properties(file: &str) -> Error {
+fn lacks_properties(file: &str) -> Error {
     let cause = "binary data in a .graph file is WebGraph's, and cannot be read without its properties";
     Error::input(file, None, cause, "put the .properties file of the same name beside it")
 }
 
-pub(super) fn read(stream: Stream, properties: &Properties, job: &mut Job) -> Result<()> {
+pub(super) fn read(Member { stream, .. }: Member, job: &mut Job) -> Result<()> {
+    let properties = &job.properties.take().ok_or_else(|| lacks_properties(&stream.name))?;
     let (file, context) = (stream.name, job.context);
     job.report.detect("WebGraph");
-    job.note_directions();
+    job.note_directions(&file);
     job.wants_own_weight(&file, false)?;
     let tally = job.emit(|emitter, _| match properties.little_endian {
         true => read_lists(BitReader::<_, true>::new(stream.reader), properties, &file, context, emitter),

@@ -1,0 +1,73 @@
+//! Work that must not be lost: signals, checkpoints, and a start from an older graph.
+
+use std::process::{Child, Command};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::{Ended, Folder, TSS};
+
+const SEARCH: &str = "solve g.tss --improve 600 --checkpoint 0.05 -o seeds.txt --json";
+
+/// A folder with a graph on which the search does not end by itself.
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder.ok("tss generate gnp --nodes 600 --p 0.02 -o g.txt");
+    folder.ok("tss-convert g.txt -o g.tss");
+    folder
+}
+
+fn wait_for_checkpoint(folder: &Folder, child: &mut Child) {
+    while !folder.names().contains(&"seeds.txt".to_owned()) {
+        assert!(child.try_wait().unwrap().is_none(), "the search ended with no checkpoint");
+        sleep(Duration::from_millis(10));
+    }
+}
+
+fn send(signal: &str, child: &Child) {
+    let script = format!("kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
+#[test]
+fn a_killed_search_leaves_a_verified_checkpoint() {
+    let folder = folder();
+    let mut child = folder.start(&format!("tss {SEARCH}"));
+    wait_for_checkpoint(&folder, &mut child);
+    child.kill().unwrap();
+    assert_eq!(Ended::of(child).status, None);
+    folder.ok("tss verify g.tss seeds.txt");
+    folder.refuses("tss solve g.tss --checkpoint 5", "-o");
+    folder.refuses("tss solve g.tss --checkpoint 5 --algorithm tss -o other.txt", "--algorithm auto");
+}
+
+#[test]
+fn sigterm_ends_the_search_with_its_best_set() {
+    let folder = folder();
+    let mut child = folder.start(&format!("tss {SEARCH}"));
+    wait_for_checkpoint(&folder, &mut child);
+    send("TERM", &child);
+    let ended = Ended::of(child);
+    assert!(ended.status == Some(0) && ended.out.contains("\"interrupted\":true"), "{ended:?}");
+    folder.ok("tss verify g.tss seeds.txt");
+}
+
+#[test]
+fn an_ignored_sighup_stays_ignored() {
+    let folder = folder();
+    let script = format!("trap '' HUP; exec \"$0\" {}", SEARCH.replace("600", "2"));
+    let mut child = folder.spawn(Command::new("sh").args(["-c", &script, TSS]));
+    wait_for_checkpoint(&folder, &mut child);
+    send("HUP", &child);
+    let ended = Ended::of(child);
+    assert!(ended.status == Some(0) && ended.out.contains("\"interrupted\":false"), "{ended:?}");
+}
+
+#[test]
+fn a_start_may_have_nodes_that_have_left() {
+    let folder = Folder::new();
+    folder.write("g", "a b\nb c\n");
+    folder.write("old", "b\ngone\nleft\n");
+    let warnings = folder.json("tss solve g --start old")["warnings"].to_string();
+    assert!(warnings.contains("skipped 2") && warnings.contains("gone"), "{warnings}");
+    folder.refuses("tss solve g --include old", "no node \"gone\"");
+}
