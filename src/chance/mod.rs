@@ -3,18 +3,32 @@
 //! | Part | Its job |
 //! |---|---|
 //! | `reverse` | Greedy on reverse-reachable samples, where the reach is submodular |
-//! | `gradient` | Follows each node's expected gain in fresh scenarios, for any other problem in memory |
+//! | `greedy` | Adds seeds by their look-ahead score in many scenarios, which starts an avalanche cheaply |
+//! | `gradient` | Follows each node's expected gain in fresh scenarios, for any problem in memory |
 //! | `cautious` | Solves a certain problem with raised thresholds, at any size |
 //!
 //! Each gives a *ranking*: nodes that may be seeds and are not included, best first.
 
 pub(crate) mod cautious;
 pub(crate) mod gradient;
+pub(crate) mod greedy;
 pub(crate) mod reverse;
 #[cfg(test)]
 pub(crate) mod testing;
 
 use crate::problem::{Aim, Problem};
+use crate::search::PARAMETERS;
+
+pub(crate) struct Ranked {
+    pub(crate) ranking: Vec<u32>,
+    /// About what the part of it that meets a cover costs.
+    pub(crate) cost: f64,
+}
+
+/// The steps of the two searches together, when no time is given.
+pub(crate) fn default_work(problem: &Problem<'_>) -> u64 {
+    (PARAMETERS.chance_passes * problem.size() as f64).min(PARAMETERS.chance_most_work) as u64
+}
 
 /// Whether a ranking may hold `v`.
 pub(crate) fn is_candidate(problem: &Problem<'_>, v: u32) -> bool {

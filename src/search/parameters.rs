@@ -228,12 +228,6 @@ parameters! {
     disk_avalanche_share = 1.0;
 
     // Chance.
-    x_cap = 100.0;
-    x_stress_share = 0.5;
-    x_stress_first = 0.5;
-    x_stress_last = 0.2;
-    x_stress_weight = 1.0;
-    x_memory_growth = 0.1;
 
     /// Share by which the look-ahead's thresholds are above the mean, for a cover.
     chance_margin = 0.15;
@@ -243,12 +237,22 @@ parameters! {
     reverse_entries = 4e7;
     /// Nodes in all samples, for each node of a large graph.
     reverse_entries_a_node = 2.0;
-    /// Passes of the gradient search when no time is given. One pass is about one scenario.
-    gradient_passes = 60000.0;
+    /// Share of the work for the greedy search. The gradient search gets the rest.
+    greedy_share = 0.45;
+    /// Share of the set. It adds at most so many seeds before it scores the nodes again.
+    greedy_growth = 0.03;
+    /// Share of the seeds that its first round drops.
+    greedy_first_drop = 0.2;
+    /// The same for its last round.
+    greedy_last_drop = 0.05;
+    /// Exponent beyond 1 of a target's edges in its score.
+    greedy_hub_bonus = 0.3;
+    /// Passes of the two searches when no time is given. One pass is about one scenario.
+    chance_passes = 60000.0;
     /// Steps. This keeps the default to about ten seconds.
-    gradient_most_work = 4e9;
+    chance_most_work = 3.6e9;
     /// Passes. With fewer, the gains are too noisy to beat the look-ahead.
-    gradient_least_passes = 1000.0;
+    chance_least_passes = 1000.0;
     /// Share that each seed of the first set starts with.
     gradient_first_share = 0.8;
     /// Exponent of a node's merit in its share, at the start. A low one spreads the funds over many nodes.
@@ -257,6 +261,16 @@ parameters! {
     gradient_last_sharpness = 30.0;
     /// Share of the work after which a gain counts for 1/e.
     gradient_memory = 0.04;
+    /// What that share grows by until the end, when the set should settle.
+    gradient_memory_growth = 0.1;
+    /// Share of the scenarios in which further seeds drop out. They show who holds an avalanche up.
+    gradient_stress_share = 0.5;
+    /// Share of the seeds that drop out there at most, at the start.
+    gradient_first_stress = 0.5;
+    /// The same at the end.
+    gradient_last_stress = 0.2;
+    /// Nodes whose influence a trial follows. The rare gain of a whole avalanche would drown all others.
+    gradient_trial_nodes = 100.0;
     /// Credit at the start for bringing a node near its threshold. It leads towards an avalanche.
     gradient_first_credit = 0.5;
     /// The same at the end, where only what is reached should count.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Job, Solution, prefix};
 use crate::amount::Amount;
 use crate::chance::reverse::{self, Effort, LiveArcs};
-use crate::chance::{cautious, funds, gradient, is_candidate};
+use crate::chance::{self, cautious, funds, gradient, greedy, is_candidate};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::problem::{Aim, Problem};
@@ -38,7 +38,7 @@ struct Precision {
 
 /// For comparing rankings, and for the one that is chosen.
 const ROUGH: Precision = Precision { work: 50_000_000, tolerance: 0.02 };
-const FINE: Precision = Precision { work: 500_000_000, tolerance: 0.004 };
+const FINE: Precision = Precision { work: 300_000_000, tolerance: 0.004 };
 
 /// A complete ranking, and how many of its first nodes are seeds.
 struct Plan {
@@ -180,7 +180,7 @@ impl Planner<'_> {
         }
         self.timed.check()?;
         self.consider("highest-degree", Vec::new(), None)?;
-        self.follow_gradient()
+        self.search_in_memory()
     }
 
     fn note(&mut self, text: &str) {
@@ -224,10 +224,10 @@ impl Planner<'_> {
         Ok(true)
     }
 
-    fn follow_gradient(&mut self) -> Result<()> {
+    fn search_in_memory(&mut self) -> Result<()> {
         let problem = self.problem;
         let improve = self.job.options.improve;
-        let default_work = gradient::default_work(problem);
+        let default_work = chance::default_work(problem);
         let expected_work = improve.map_or(default_work as f64, |time| time.as_secs_f64() * WORK_A_SECOND);
         if let Some(missing) = gradient::least_bytes(problem).checked_sub(self.timed.spendable() + 1) {
             let mib = missing / (1 << 20) + 1;
@@ -236,18 +236,26 @@ impl Planner<'_> {
             ));
             return Ok(());
         }
-        if expected_work.max(default_work as f64) < PARAMETERS.gradient_least_passes * problem.size() as f64 {
-            let seconds = (PARAMETERS.gradient_least_passes * problem.size() as f64 / WORK_A_SECOND).ceil();
+        if expected_work.max(default_work as f64) < PARAMETERS.chance_least_passes * problem.size() as f64 {
+            let seconds = (PARAMETERS.chance_least_passes * problem.size() as f64 / WORK_A_SECOND).ceil();
             self.note(&format!(
                 "a search would take long on this graph; --improve {seconds} or more runs it"
             ));
             return Ok(());
         }
-        let Some(Plan { ranking, count, .. }) = &self.best else { return Ok(()) };
         let work = if improve.is_some() { u64::MAX } else { default_work };
-        let limit =
-            &mut WorkLimit::new(work, &self.timed).until(self.timed.deadline()).reporting("searching");
-        let found = gradient::rank(problem, &ranking[..*count], &mut self.rng, limit)?;
+        let timed = self.timed.clone();
+        let limit = &mut WorkLimit::new(work, &timed).until(timed.deadline()).reporting("searching");
+        if problem.within.is_none() && greedy::least_bytes(problem) <= timed.spendable() {
+            let size = self.best.as_ref().map_or(0, |best| best.count);
+            let found = limit.portion(PARAMETERS.greedy_share, |limit| {
+                greedy::rank(problem, size, &mut self.rng, limit)
+            })?;
+            self.consider("scenario greedy", found.ranking, Some(found.cost))?;
+        }
+        let Some(Plan { ranking, count, .. }) = &self.best else { return Ok(()) };
+        let found =
+            limit.portion(1.0, |limit| gradient::rank(problem, &ranking[..*count], &mut self.rng, limit))?;
         self.consider("gradient", found.ranking, Some(found.cost))
     }
 
@@ -265,7 +273,6 @@ impl Planner<'_> {
         // Only a set that is cheaper than the best is of any use.
         let best_cost =
             self.best.as_ref().map(|best| problem.costs.sum(best.ranking[..best.count].iter().copied()));
-        let best_cost = best_cost.filter(|_| method != "gradient"); // DBG
         let most = best_cost.map_or(ranking.len(), |cost| prefix::count_for(problem, &ranking, cost as f64));
         let guess = match cost {
             Some(cost) => prefix::count_for(problem, &ranking, cost),
@@ -274,9 +281,6 @@ impl Planner<'_> {
         };
         let is_enough = |count| self.is_enough(&self.seeds(&ranking, count), ROUGH.work);
         let found = prefix::least_count(guess, most, ROUGH.tolerance, is_enough)?;
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("{method} guess {guess} found {found:?} at {:?}", self.job.started.elapsed());
-        } // DBG
         if let Some(count) = found.or(best_cost.is_none().then_some(most)) {
             self.keep(Plan { ranking, count, mean: None });
         }

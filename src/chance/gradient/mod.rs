@@ -11,7 +11,7 @@ mod scenario;
 
 use scenario::{Odds, Scenario, Tally};
 
-use super::{divisor, funds, is_candidate};
+use super::{Ranked, divisor, funds, is_candidate};
 use crate::context::Context;
 use crate::error::Result;
 use crate::problem::{Aim, Problem, Support};
@@ -31,17 +31,6 @@ const FITTING_STEPS: usize = 6;
 /// The memory of the search for each node, and of each thread.
 const NODE_BYTES: u64 = 64;
 const THREAD_NODE_BYTES: u64 = 56;
-
-pub(crate) struct Ranked {
-    pub(crate) ranking: Vec<u32>,
-    /// About what the part of it that meets a cover costs.
-    pub(crate) cost: f64,
-}
-
-/// The steps of the search when no time is given.
-pub(crate) fn default_work(problem: &Problem<'_>) -> u64 {
-    (PARAMETERS.gradient_passes * problem.size() as f64).min(PARAMETERS.gradient_most_work) as u64
-}
 
 /// The memory of a search on one thread.
 pub(crate) fn least_bytes(problem: &Problem<'_>) -> u64 {
@@ -75,7 +64,6 @@ struct Descent<'a> {
     /// The gain for its cost at which a node has half a share.
     price: f32,
     first: &'a [u32],
-    progress: f64,
 }
 
 /// The point at `progress` between two numbers, by equal ratios.
@@ -95,7 +83,6 @@ impl<'a> Descent<'a> {
             funds: funds(problem).unwrap_or(first_cost).max(1) as f64,
             price: 0.0,
             first,
-            progress: 0.0,
         }
     }
 
@@ -116,10 +103,10 @@ impl<'a> Descent<'a> {
         while !limit.is_reached() {
             let last_progress = std::mem::replace(&mut progress, limit.used());
             self.set_shares(progress);
-            self.progress = progress;
             self.odds.credit =
                 between(PARAMETERS.gradient_first_credit, PARAMETERS.gradient_last_credit, progress);
-            self.odds.stress = between(PARAMETERS.x_stress_first, PARAMETERS.x_stress_last, progress);
+            self.odds.stress =
+                between(PARAMETERS.gradient_first_stress, PARAMETERS.gradient_last_stress, progress);
             let streams: Vec<u64> = (0..SCENARIOS_A_STEP).map(|_| rng.next_u64()).collect();
             context.share_out(&mut workers, streams, |worker, stream| {
                 if !context.is_cancelled() {
@@ -129,18 +116,7 @@ impl<'a> Descent<'a> {
             })?;
             workers.iter_mut().for_each(|worker| tally.take_from(&mut worker.tally));
             limit.charge(tally.work + NODE_WORK * nodes);
-            self.learn(&tally, progress - last_progress);
-            if std::env::var_os("DBG").is_some() && (progress * 20.0) as u32 != (last_progress * 20.0) as u32
-            {
-                eprintln!(
-                    "{progress:.2} funds {:.0} value {:.0} price {:.3} frac {} work {}",
-                    self.funds,
-                    tally.value as f64 / f64::from(tally.scenarios),
-                    self.price,
-                    self.odds.shares.iter().filter(|&&s| s > 0.05 && s < 0.9).count(),
-                    tally.work / 16
-                );
-            } // DBG
+            self.learn(&tally, progress, progress - last_progress);
             tally.clear();
         }
         let mut ranking: Vec<u32> = (0..problem.nodes()).filter(|&v| is_candidate(problem, v)).collect();
@@ -153,11 +129,10 @@ impl<'a> Descent<'a> {
         self.gains[v as usize] / self.trials[v as usize].max(f32::MIN_POSITIVE) / divisor(self.problem, v)
     }
 
-    /// Takes in one step's scenarios, which have used this `share` of the work.
-    fn learn(&mut self, tally: &Tally, share: f64) {
-        let kept = (-share / (PARAMETERS.gradient_memory + PARAMETERS.x_memory_growth * self.progress))
-            .exp()
-            .max(0.5) as f32;
+    /// Takes in the scenarios of the step at `progress`, which have used this `share` of the work.
+    fn learn(&mut self, tally: &Tally, progress: f64, share: f64) {
+        let memory = PARAMETERS.gradient_memory + PARAMETERS.gradient_memory_growth * progress;
+        let kept = (-share / memory).exp().max(0.5) as f32;
         for (v, (gain, trials)) in self.gains.iter_mut().zip(&mut self.trials).enumerate() {
             *gain = kept * *gain + tally.gain(v);
             *trials = kept * *trials + tally.trials[v] as f32;

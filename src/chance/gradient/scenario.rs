@@ -23,6 +23,7 @@ pub(super) struct Odds {
     pub(super) trial_chances: Vec<f32>,
     /// What a node that stays inactive counts for, times the part of its need that a trial meets.
     pub(super) credit: f32,
+    /// The share of the seeds that drop out of a stressed scenario, at most.
     pub(super) stress: f32,
     acceptances: Vec<f32>,
     /// A threshold is the next whole number above the first plus a random share of the second.
@@ -114,6 +115,7 @@ pub(super) struct Scenario<'a, S> {
     pub(super) tally: Tally,
     /// Chooses the arcs that carry influence.
     arc_key: u64,
+    /// A stressed scenario gives gains, but does not count towards the reach.
     is_stressed: bool,
     /// The weight that each node lacks, which is at most 0 once it is active.
     needs: Vec<S>,
@@ -158,9 +160,7 @@ impl<'a, S: Support> Scenario<'a, S> {
             self.tally.trials[v as usize] += 1;
             // A node of the last round has not influenced anyone.
             if self.rounds[v as usize] >= last_round {
-                let gain = odds.acceptances[v as usize]
-                    * self.gain(odds, v)
-                    * if self.is_stressed { PARAMETERS.x_stress_weight as f32 } else { 1.0 };
+                let gain = odds.acceptances[v as usize] * self.gain(odds, v);
                 self.tally.gains[v as usize] += (gain / GAIN_UNIT) as u64;
             }
         }
@@ -171,7 +171,7 @@ impl<'a, S: Support> Scenario<'a, S> {
     fn draw(&mut self, odds: &Odds, rng: &mut Rng) {
         const BITS: u32 = 21;
         self.arc_key = rng.next_u64();
-        self.is_stressed = rng.unit() < PARAMETERS.x_stress_share;
+        self.is_stressed = rng.unit() < PARAMETERS.gradient_stress_share;
         let stress = if self.is_stressed { 1.0 - odds.stress * rng.unit() as f32 } else { 1.0 };
         self.queue.clear();
         self.to_try.clear();
@@ -240,7 +240,7 @@ impl<'a, S: Support> Scenario<'a, S> {
                 break;
             }
             gain += odds.values[v as usize] * f32::from(self.rounds[v as usize] == INACTIVE);
-            if problem.within == Some(round) || served as f64 > PARAMETERS.x_cap {
+            if problem.within == Some(round) || served as f64 > PARAMETERS.gradient_trial_nodes {
                 continue;
             }
             let arcs = for_each_live_arc(problem, odds, self.arc_key, v, |u, weight: S| {

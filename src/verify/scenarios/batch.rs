@@ -20,6 +20,9 @@ const CHUNK: usize = u64::BITS as usize;
 /// The nodes between two looks at the cancellation flag.
 const POLL_NODES: usize = 1 << 12;
 
+/// Counts that take more than this are asked for before they are changed.
+const CACHED_BYTES: usize = 1 << 20;
+
 /// How many nodes ahead a list is asked for.
 const LIST_AHEAD: usize = 8;
 
@@ -147,7 +150,7 @@ impl<'a> Batch<'a> {
         self.round.clear();
         for &v in task.seeds {
             let lanes = task.draws.accepting(v, scenarios.clone());
-            members(0, lanes.into()).for_each(|lane| state.lower(v, lane, u64::MAX));
+            members(0, lanes.into()).for_each(|lane| state.lower(lane, std::iter::once((v, u64::MAX))));
             state.next_lanes[v as usize] &= !lanes;
             self.round.push((v, lanes));
         }
@@ -193,19 +196,17 @@ impl<'a> Batch<'a> {
                 let arcs = List { nodes, weights };
                 let influence = |index: usize| if counts_weights { arcs.weight(index) } else { 1 };
                 let Some(limits) = task.draws.arc_limits(arcs, &mut limits) else {
-                    nodes.iter().for_each(|&u| state.prefetch(u));
+                    if state.narrow.len() > CACHED_BYTES {
+                        nodes.iter().for_each(|&u| state.prefetch(u));
+                    }
                     for lane in members(0, lanes.into()) {
-                        nodes
-                            .iter()
-                            .enumerate()
-                            .for_each(|(index, &u)| state.lower(u, lane, influence(index)));
+                        state.lower(lane, nodes.iter().enumerate().map(|(index, &u)| (u, influence(index))));
                     }
                     continue;
                 };
                 for lane in members(0, lanes.into()) {
-                    for index in members(0, task.draws.live_arcs(v, nodes, limits, first + lane)) {
-                        state.lower(nodes[index as usize], lane, influence(index as usize));
-                    }
+                    let live = members(0, task.draws.live_arcs(v, nodes, limits, first + lane));
+                    state.lower(lane, live.map(|index| (nodes[index as usize], influence(index as usize))));
                 }
             }
         }
@@ -237,38 +238,44 @@ impl State {
         }
         // An uncertain threshold is never 0, so all lanes agree.
         if thresholds[0] == 0 {
-            self.activate(v, u32::MAX >> (MOST_LANES - self.lanes));
+            activate(&mut self.next_lanes, &mut self.next_nodes, v, u32::MAX >> (MOST_LANES - self.lanes));
         }
     }
 
-    /// Gives `v` this `weight` in one `lane`, and activates it if it then has enough.
+    /// Gives each node its weight in one `lane`, and activates those that then have enough.
     #[inline(always)]
-    fn lower(&mut self, v: u32, lane: u32, weight: u64) {
-        let lacked = match v.checked_sub(self.wide_nodes) {
-            None => {
-                let count = &mut self.wide[v as usize * self.lanes + lane as usize];
-                std::mem::replace(count, count.saturating_sub(weight))
+    fn lower(&mut self, lane: u32, arcs: impl Iterator<Item = (u32, u64)>) {
+        // Copies that a store to a count cannot be thought to change.
+        let (lanes, wide_nodes) = (self.lanes, self.wide_nodes);
+        let (wide, narrow, next_lanes) = (&mut *self.wide, &mut *self.narrow, &mut *self.next_lanes);
+        for (v, weight) in arcs {
+            let lacked = match v.checked_sub(wide_nodes) {
+                None => {
+                    let count = &mut wide[v as usize * lanes + lane as usize];
+                    std::mem::replace(count, count.saturating_sub(weight))
+                }
+                Some(row) => {
+                    let count = &mut narrow[row as usize * lanes + lane as usize];
+                    std::mem::replace(count, u64::from(*count).saturating_sub(weight) as u8).into()
+                }
+            };
+            if lacked.wrapping_sub(1) < weight {
+                activate(next_lanes, &mut self.next_nodes, v, 1 << lane);
             }
-            Some(row) => {
-                let count = &mut self.narrow[row as usize * self.lanes + lane as usize];
-                std::mem::replace(count, u64::from(*count).saturating_sub(weight) as u8).into()
-            }
-        };
-        if lacked.wrapping_sub(1) < weight {
-            self.activate(v, 1 << lane);
         }
-    }
-
-    #[inline(always)]
-    fn activate(&mut self, v: u32, lanes: u32) {
-        if self.next_lanes[v as usize] == 0 {
-            self.next_nodes.push(v);
-        }
-        self.next_lanes[v as usize] |= lanes;
     }
 
     #[inline(always)]
     fn prefetch(&self, v: u32) {
         prefetch(&self.narrow, v.saturating_sub(self.wide_nodes) as usize * self.lanes);
     }
+}
+
+/// Lets `v` turn active in these `lanes` in the next round.
+#[inline(always)]
+fn activate(next_lanes: &mut [u32], next_nodes: &mut Vec<u32>, v: u32, lanes: u32) {
+    if next_lanes[v as usize] == 0 {
+        next_nodes.push(v);
+    }
+    next_lanes[v as usize] |= lanes;
 }

@@ -30,7 +30,7 @@ const CHARTED_SCENARIOS: u32 = 256;
 const LEAST_LANES: u64 = 8;
 
 /// The steps that an estimate may take, beyond its first scenarios: a few seconds.
-pub(crate) const ESTIMATE_WORK: u64 = 1_500_000_000;
+pub(crate) const ESTIMATE_WORK: u64 = 1_000_000_000;
 
 /// Which scenarios to take, and how many.
 #[derive(Clone, Copy)]
