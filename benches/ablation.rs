@@ -23,6 +23,8 @@ const GOALS: Suite = &[("ca-GrQc", "--budget 200"), ("ca-GrQc", "--within 3"), (
 const LARGE: Suite = &[("deezer_HR×21", "")];
 const DENSE: Suite = &[("socfb-Mich67×50", "")];
 const ON_DISK: Suite = &[("deezer_HR×8", "--memory 28MiB")];
+const UNCERTAIN: Suite = &[("ca-GrQc", "--accept 0.9 --cover 0.9"), ("town", "--accept 0.9 --budget 10")];
+const SPREAD: Suite = &[("ca-HepTh", "--model ic --budget 50"), ("town", "--model lt --budget 10")];
 
 const REFINERS: [(&str, &[Suite]); 10] = [
     ("anneal", &[SMALL, GOALS, ON_DISK]),
@@ -38,7 +40,9 @@ const REFINERS: [(&str, &[Suite]); 10] = [
 ];
 
 /// A parameter is tried on the first suite that has a beginning of its name, or else on [`SMALL`].
-const SUITES: [(&[&str], Suite); 5] = [
+const SUITES: [(&[&str], Suite); 7] = [
+    (&["chance_", "greedy_", "gradient_"], UNCERTAIN),
+    (&["reverse_"], SPREAD),
     (&["disk_", "window_", "look_ahead_waiting", "look_ahead_postponed"], ON_DISK),
     (&["dense_", "windowed_", "sweep_", "anneal_avalanche_passes", "anneal_passes", "work_a_seed"], DENSE),
     (

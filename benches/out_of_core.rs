@@ -1,6 +1,7 @@
-//! Time, memory and reads under a memory limit. Parts: small, search, and only if named: billion, lift.
+//! Time, memory and reads under a memory limit. Parts: small, search, chance, and only if named:
+//! billion, lift, cascade.
 //!
-//! Those two need 25 GB of disk, and 13 GB of memory for the runs with no limit.
+//! Those three need 25 GB of disk, and 13 GB of memory for the runs with no limit.
 
 mod common;
 
@@ -16,10 +17,12 @@ fn main() {
         &[
             ("small", small),
             ("search", |bench| search(bench, 60, 128)),
+            ("chance", chance),
             ("billion", billion),
+            ("cascade", cascade),
             ("lift", |bench| search(bench, 2000, 4096)),
         ],
-        &["billion", "lift"],
+        &["billion", "cascade", "lift"],
     );
 }
 
@@ -38,6 +41,34 @@ fn billion(bench: &Bench) {
     solve(bench, &graph, 1024);
     let line = format!("tss verify {graph} limited.txt");
     compare(bench, &graph, "`tss verify`", [&line; 2], 1024);
+}
+
+/// A plan for uncertain thresholds within a limit, beside the certain default with no limit.
+fn chance(bench: &Bench) {
+    const NAME: &str = "deezer_HR×60";
+    const FLAGS: &str = "--threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9 --memory 256MiB";
+    if !bench.has(NAME) {
+        return;
+    }
+    let graph = piped(bench, NAME);
+    read_through(bench, &graph);
+    table(&format!("{NAME} | Seeds | Seconds | Peak MiB"));
+    for flags in ["", FLAGS] {
+        let run = bench.run(&format!("tss solve {graph} {flags} -o seeds.txt"));
+        println!("| `{flags}` | {} | {:.1} | {:.0} |", run.size(), run.seconds, run.peak_mib);
+    }
+}
+
+/// Independent cascade on a billion edges, with no limit, and evicted within one.
+fn cascade(bench: &Bench) {
+    let graph = piped(bench, "billion");
+    read_through(bench, &graph);
+    table("`--model ic --budget 1000` | Expected reach | Seconds | Peak MiB");
+    for flags in ["", "--memory 4GiB"] {
+        let run = || bench.run(&format!("tss solve {graph} --model ic --budget 1000 {flags} -o seeds.txt"));
+        let run = if flags.is_empty() { run() } else { bench.evicting(&graph, run) };
+        println!("| `{flags}` | {:.0} | {:.0} | {:.0} |", run.number("/value"), run.seconds, run.peak_mib);
+    }
 }
 
 /// `auto` on so many `copies` of deezer_HR, with no limit and within `mib`, beside `tss`.

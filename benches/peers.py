@@ -28,6 +28,8 @@ from typing import Any
 
 Result = dict[str, Any]
 REPEATS = 3
+SCENARIOS = 1000
+SIMULATED_SEEDS = 50
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
@@ -92,10 +94,24 @@ def solve_numpy(path: str, algorithm: str) -> Result:
     return {"seconds": seconds, "size": solution.size}
 
 
+def adjacency(path: str) -> tuple[Any, Any]:
+    """The ids in the file, ascending, and the symmetric matrix of its edges."""
+    import numpy as np
+    import scipy.sparse
+
+    ids, ends = np.unique(np.loadtxt(path, np.int64).ravel(), return_inverse=True)
+    a, b = ends.reshape(-1, 2)[ends[0::2] != ends[1::2]].T
+    return ids, scipy.sparse.csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), (len(ids),) * 2)
+
+
+def as_lists(matrix: Any) -> list[array[int]]:
+    """Where each node's list starts, and all lists, as CyNetDiff takes them."""
+    return [array("I", part.astype("uint32").tobytes()) for part in (matrix.indptr[:-1], matrix.indices)]
+
+
 def verify_both(path: str) -> Result:
     """One answer under `majority`, replayed by each program on a graph that it has already loaded."""
     import numpy as np
-    import scipy.sparse
     from cynetdiff.models import LinearThresholdModel
 
     import targetset
@@ -104,15 +120,9 @@ def verify_both(path: str) -> Result:
     seeds = targetset.solve(graph, algorithm="tss").seeds
     activation, ours = timed(lambda: targetset.verify(graph, seeds), REPEATS)
 
-    ids, ends = np.unique(np.loadtxt(path, np.int64).ravel(), return_inverse=True)
-    a, b = ends.reshape(-1, 2)[ends[0::2] != ends[1::2]].T
-    matrix = scipy.sparse.csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), (len(ids),) * 2)
+    ids, matrix = adjacency(path)
     degrees = np.diff(matrix.indptr)
-    model = LinearThresholdModel(
-        array("I", matrix.indptr[:-1].astype(np.uint32).tobytes()),
-        array("I", matrix.indices.astype(np.uint32).tobytes()),
-        influence=array("f", [1.0]) * matrix.nnz,
-    )
+    model = LinearThresholdModel(*as_lists(matrix), influence=array("f", [1.0]) * matrix.nnz)
     thresholds = array("f", ((degrees + 1) // 2).astype(np.float32).tobytes())
     # The simulator activates no node of itself, so those that need no neighbour start active.
     starters = np.searchsorted(ids, seeds).tolist() + np.flatnonzero(degrees == 0).tolist()
@@ -127,6 +137,40 @@ def verify_both(path: str) -> Result:
     }
 
 
+def simulate_both(path: str, model: str) -> Result:
+    """The mean reach of the nodes of highest degree, on a graph that each program has already loaded."""
+    import numpy as np
+    from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
+
+    import targetset
+
+    ids, matrix = adjacency(path)
+    degrees = np.diff(matrix.indptr)
+    hubs = np.argsort(-degrees, kind="stable")[:SIMULATED_SEEDS]
+    graph = targetset.open(path)
+    activation, ours = timed(
+        lambda: targetset.verify(graph, ids[hubs], model=model, scenarios=SCENARIOS), REPEATS
+    )
+    assert activation.estimate
+
+    # In both models, an edge weighs 1 over the degree of the node that it influences.
+    weights = array("f", (1 / degrees[matrix.indices]).astype(np.float32).tobytes())
+    peer: Any
+    if model == "ic":
+        peer = IndependentCascadeModel(*as_lists(matrix), activation_probs=weights)
+    else:
+        peer = LinearThresholdModel(*as_lists(matrix), influence=weights)
+    peer.set_seeds(hubs.tolist())
+
+    def scenario() -> int:
+        peer.reset_model()
+        peer.advance_until_completion()
+        return int(peer.get_num_activated_nodes())
+
+    total, theirs = timed(lambda: sum(scenario() for _ in range(SCENARIOS)), REPEATS)
+    return {"`targetset.verify`": (ours, activation.estimate.mean), "CyNetDiff": (theirs, total / SCENARIOS)}
+
+
 JOBS: list[Callable[..., Result]] = [
     load_targetset,
     load_networkit,
@@ -134,6 +178,7 @@ JOBS: list[Callable[..., Result]] = [
     solve_numpy,
     peel_both,
     verify_both,
+    simulate_both,
 ]
 
 
@@ -229,6 +274,18 @@ def verifying(path: Path, timeout: float) -> None:
         row(name, f"{seconds:.3f}", f"{active:,}")
 
 
+def simulating(path: Path, timeout: float) -> None:
+    title = (
+        f"{SCENARIOS:,} scenarios from the {SIMULATED_SEEDS} largest hubs of {path.name}, best of {REPEATS}."
+    )
+    table(title, "Model", "Program", "Seconds", "Mean reach")
+    for model in ("lt", "ic"):
+        for name, (seconds, mean) in finished(job(simulate_both, path, model), REPEATS * timeout)[
+            "result"
+        ].items():
+            row(f"`{model}`", name, f"{seconds:.3f}", f"{mean:,.0f}")
+
+
 def main() -> None:
     if sys.argv[1:2] == ["--job"]:
         function = next(function for function in JOBS if function.__name__ == sys.argv[2])
@@ -252,6 +309,7 @@ def main() -> None:
         from_numpy(options.files[0], convert, solve, options.timeout)
         peeling(options.files[0], options.timeout)
         verifying(options.files[0], options.timeout)
+        simulating(options.files[0], options.timeout)
 
 
 if __name__ == "__main__":

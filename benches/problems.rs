@@ -1,5 +1,5 @@
 //! Problems beside the best answers known, whose sources `docs/benchmarks.md` gives. Parts: special,
-//! costs, goals, weights, gaps.
+//! costs, goals, weights, gaps, uncertain, spread.
 
 mod common;
 
@@ -63,6 +63,25 @@ const WEIGHTS: &[Row] = &[
     ("ca-GrQc", "--budget 100", 1218),
 ];
 
+const UNCERTAIN: &[Row] = &[
+    ("socfb-Mich67", "--threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9", 243),
+    ("facebook_combined", "--threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9", 596),
+    ("ca-GrQc", "--threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9", 1327),
+    ("ca-AstroPh", "--threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9", 1510),
+    ("ca-GrQc", "--threshold uniform:0.4-0.6 --accept 0.9 --budget 200", 1076),
+    ("facebook_combined", "--threshold uniform:0.4-0.6 --accept 0.9 --budget 200", 837),
+    ("ca-GrQc", "--threshold const:3 --transmit 0.7 --budget 50", 259),
+];
+
+const SPREAD: &[Row] = &[
+    ("ca-AstroPh", "--model lt --budget 50", 4881),
+    ("ca-AstroPh", "--model ic --budget 50", 2336),
+    ("wiki-Vote", "--model lt --budget 50 --directed", 848),
+    ("wiki-Vote", "--model ic --budget 50 --directed", 673),
+    ("email-Enron", "--model lt --budget 500", 26787),
+    ("email-Enron", "--model ic --budget 500", 20223),
+];
+
 fn main() {
     Bench::run_parts(
         &[
@@ -71,6 +90,8 @@ fn main() {
             ("goals", |bench| measure(bench, GOALS, |name| bench.graph(name))),
             ("weights", |bench| measure(bench, WEIGHTS, |name| with_weights(bench, name))),
             ("gaps", gaps),
+            ("uncertain", |bench| with_chance(bench, UNCERTAIN)),
+            ("spread", |bench| with_chance(bench, SPREAD)),
         ],
         &[],
     );
@@ -92,6 +113,28 @@ fn measure(bench: &Bench, rows: &[Row], arguments: impl Fn(&str) -> String) {
     }
     print_geometric_mean("`auto`", &ratios[0]);
     print_geometric_mean("`--improve 20`", &ratios[1]);
+}
+
+/// Plain `auto`. Each set is scored on many more scenarios, which the run has not seen.
+fn with_chance(bench: &Bench, rows: &[Row]) {
+    table("Graph | Flags | Best known | `auto` | Seconds | Behind the best known");
+    let ratios = rows.iter().filter(|row| bench.has(row.0)).map(|&(name, flags, known)| {
+        let problem = format!("{} {flags}", bench.source(name).unwrap());
+        let run = bench.run(&format!("tss solve {problem} -o seeds.txt"));
+        let (found, power) = match flags.contains("--budget") {
+            true => (
+                bench
+                    .run(&format!("tss verify {problem} seeds.txt --seed 1 --scenarios 5000"))
+                    .number("/value"),
+                -1,
+            ),
+            false => (run.size(), 1),
+        };
+        let behind = (found / f64::from(known)).powi(power);
+        println!("| {name} | {flags} | {known} | {found:.0} | {:.1} | {behind:.4} |", run.seconds);
+        behind
+    });
+    print_geometric_mean("`auto`", &ratios.collect::<Vec<_>>());
 }
 
 fn gaps(bench: &Bench) {
