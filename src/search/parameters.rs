@@ -248,7 +248,7 @@ parameters! {
     /// Exponent beyond 1 of a target's edges in its score.
     greedy_hub_bonus = 0.3;
     /// Passes of the two searches when no time is given. One pass is about one scenario.
-    chance_passes = 60000.0;
+    chance_passes = 50000.0;
     /// Steps. This keeps the default to about ten seconds.
     chance_most_work = 3.6e9;
     /// Passes. With fewer, the gains are too noisy to beat the look-ahead.

@@ -40,6 +40,9 @@ struct Precision {
 const ROUGH: Precision = Precision { work: 50_000_000, tolerance: 0.02 };
 const FINE: Precision = Precision { work: 300_000_000, tolerance: 0.004 };
 
+/// On a small graph, a fine estimate takes at most so many passes. More would not save a seed.
+const MOST_FINE_PASSES: f64 = 8000.0;
+
 /// A complete ranking, and how many of its first nodes are seeds.
 struct Plan {
     ranking: Vec<u32>,
@@ -116,8 +119,13 @@ impl Planner<'_> {
     }
 
     fn estimate(&self, seeds: &[u32], work: u64, is_enough: &dyn Fn(&Estimate) -> bool) -> Result<Estimate> {
-        let sampling =
-            Sampling { stream: self.stream, scenarios: None, work: self.affordable(work), is_enough };
+        let ample = MOST_FINE_PASSES * self.problem.size() as f64 * work as f64 / FINE.work as f64;
+        let sampling = Sampling {
+            stream: self.stream,
+            scenarios: None,
+            work: self.affordable(work).min(ample as u64),
+            is_enough,
+        };
         scenarios::estimate(self.problem, seeds, sampling, &self.patient)
     }
 

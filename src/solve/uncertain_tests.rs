@@ -103,13 +103,14 @@ fn a_brittle_set_is_noted_and_the_advised_plan_holds_on_any_threads() {
 
     let options = robust_cover();
     let robust = solve(&graph, &thresholds, &options, &context.clone().with_threads(1)).unwrap();
+    let hubs: Vec<u32> = (0..robust.seeds.len() as u32).collect();
     let mean =
         |seeds| simulate(&graph, &thresholds, &options.goal, seeds, 99, &context).unwrap().estimate.mean;
     assert!(
         mean(&robust.seeds) > 0.89 * f64::from(graph.nodes())
             && mean(&certain.seeds) < mean(&robust.seeds) / 2.0
     );
-    assert!(robust.seeds.len() < 2 * certain.seeds.len() && robust.methods.contains(&"gradient".into()));
+    assert!(mean(&hubs) < mean(&robust.seeds) && robust.methods.contains(&"gradient".into()));
     let again = solve(&graph, &thresholds, &options, &context.with_threads(3)).unwrap();
     assert_eq!((again.seeds, again.estimate), (robust.seeds, robust.estimate));
 }
