@@ -45,10 +45,8 @@ impl IntegerCells {
         let mut row = 0;
         emitter.fill(self.weight.is_some(), |edges, weights, limit| {
             while edges.len() < limit && row < cells.rows() {
-                let [Cell::Whole(source), Cell::Whole(target)] = self.ends.map(|end| cells.cell(row, end))
-                else {
-                    return;
-                };
+                let Cell::Whole(source) = cells.cell(row, self.ends[0]) else { return };
+                let Cell::Whole(target) = cells.cell(row, self.ends[1]) else { return };
                 if let Some(column) = self.weight {
                     let Some(weight) = weight_in(cells.cell(row, column)) else { return };
                     weights.push(weight);

@@ -40,6 +40,12 @@ struct Precision {
 const ROUGH: Precision = Precision { work: 50_000_000, tolerance: 0.02 };
 const FINE: Precision = Precision { work: 300_000_000, tolerance: 0.004 };
 
+/// The work from which the error of a submodular reach is believed.
+const SUBMODULAR_WORK: u64 = 30_000_000;
+
+/// The tolerance on a large graph, where each estimate takes as long as building the set.
+const LARGE_TOLERANCE: f64 = 0.08;
+
 /// On a small graph, a fine estimate takes at most so many passes. More would not save a seed.
 const MOST_FINE_PASSES: f64 = 8000.0;
 
@@ -60,6 +66,7 @@ struct Planner<'a> {
     rng: Rng,
     /// The scenarios on which all sets are compared.
     stream: u64,
+    is_submodular: bool,
     best: Option<Plan>,
     solution: &'a mut Solution,
 }
@@ -88,9 +95,10 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
         job,
         problem,
         timed: context.until(deadline),
-        patient: context.uncancelled().silent(),
+        patient: context.uncancelled(),
         stream: rng.next_u64(),
         rng,
+        is_submodular: false,
         best: None,
         solution,
     };
@@ -111,6 +119,15 @@ impl Planner<'_> {
         prefix::with_included(self.problem, &ranking[..count])
     }
 
+    /// Whether even the fewest scenarios of an estimate are more work than a fine one may take.
+    fn is_large(&self) -> bool {
+        u64::from(DECIDING_SCENARIOS) / 4 * self.problem.size() > FINE.work
+    }
+
+    fn tolerance(&self, precision: Precision) -> f64 {
+        if self.is_large() { LARGE_TOLERANCE } else { precision.tolerance }
+    }
+
     /// `work`, or what the time allows.
     fn affordable(&self, work: u64) -> u64 {
         let seconds = given_time(self.job).map_or(f64::MAX, |time| FITTING_SHARE * time.as_secs_f64());
@@ -124,6 +141,7 @@ impl Planner<'_> {
             stream: self.stream,
             scenarios: None,
             work: self.affordable(work).min(ample as u64),
+            is_hasty: self.is_large(),
             is_enough,
         };
         scenarios::estimate(self.problem, seeds, sampling, &self.patient)
@@ -168,7 +186,9 @@ impl Planner<'_> {
             let cost = problem.costs.sum(ranking.iter().copied());
             self.consider("start", ranking, Some(cost as f64))?;
         }
-        match LiveArcs::of(problem, graph)? {
+        let model = LiveArcs::of(problem, graph)?;
+        self.is_submodular = model.is_some();
+        match model {
             Some(model) if self.sample_in_reverse(&model)? => return Ok(()),
             Some(_) => self.note("the memory or the time left no room for reverse sampling, so no guarantee holds"),
             None if self.job.options.epsilon.is_some() => {
@@ -287,8 +307,15 @@ impl Planner<'_> {
             None if best_cost.is_some() => most,
             None => ranking.len() / NODES_A_SEED,
         };
-        let is_enough = |count| self.is_enough(&self.seeds(&ranking, count), ROUGH.work);
-        let found = prefix::least_count(guess, most, ROUGH.tolerance, is_enough)?;
+        // After an interruption, a large graph gets no further estimate once one count is enough.
+        let mut has_enough = false;
+        let is_enough = |count| {
+            if has_enough && self.is_large() && self.timed.is_cancelled() {
+                return Ok(false);
+            }
+            self.is_enough(&self.seeds(&ranking, count), ROUGH.work).inspect(|&enough| has_enough |= enough)
+        };
+        let found = prefix::least_count(guess, most, self.tolerance(ROUGH), is_enough)?;
         if let Some(count) = found.or(best_cost.is_none().then_some(most)) {
             self.keep(Plan { ranking, count, mean: None });
         }
@@ -322,9 +349,7 @@ impl Planner<'_> {
     fn finish(mut self) -> Result<()> {
         let problem = self.problem;
         let Plan { ranking, mut count, .. } = self.best.take().expect("a ranking has been considered");
-        let first_work = u64::from(problem.nodes()) + problem.arcs();
-        let can_be_finer =
-            self.affordable(FINE.work) > ROUGH.work.max(u64::from(DECIDING_SCENARIOS) / 4 * first_work);
+        let can_be_finer = !self.is_large() && self.affordable(FINE.work) > ROUGH.work;
         if funds(problem).is_none() && can_be_finer {
             let is_enough = |count| self.is_enough(&self.seeds(&ranking, count), FINE.work);
             count = prefix::least_count(count, ranking.len(), FINE.tolerance, is_enough)?
@@ -333,9 +358,17 @@ impl Planner<'_> {
 
         let checking = std::time::Instant::now();
         let context = &self.job.context.less(held_bytes(problem)).uncancelled();
+        // A submodular reach has no rare collapse to look for, so a small error ends its estimate.
+        let is_exact = |estimate: &Estimate| {
+            let is_ample = u64::from(estimate.scenarios) * problem.size() >= SUBMODULAR_WORK;
+            is_ample && estimate.error <= scenarios::ERROR * estimate.mean
+        };
         let mut sampling = Sampling::of_check(problem, self.job.options.seed);
+        if self.is_submodular && funds(problem).is_some() {
+            sampling.is_enough = &is_exact;
+        }
         sampling.work = self.affordable(ESTIMATE_WORK).max(ROUGH.work);
-        let mut step = (FINE.tolerance * count as f64) as usize + 1;
+        let mut step = (self.tolerance(FINE) * count as f64) as usize + 1;
         loop {
             let mut seeds = self.seeds(&ranking, count);
             seeds.sort_unstable();

@@ -80,7 +80,8 @@ fn reach(problem: &Problem<'_>, stored: Stored<'_>, context: &Context) -> Result
         let activation = replay(problem, stored, std::iter::empty(), context)?;
         return Ok((activation.score.active, activation.value().to_f64()));
     }
-    let sampling = Sampling { stream: 0, scenarios: None, work: ESTIMATE_WORK, is_enough: &|_| false };
+    let sampling =
+        Sampling { stream: 0, scenarios: None, work: ESTIMATE_WORK, is_hasty: true, is_enough: &|_| false };
     let estimate = scenarios::estimate(problem, &[], sampling, context)?;
     Ok((estimate.active.round() as u32, estimate.mean))
 }

@@ -129,7 +129,7 @@ fn sample(source: &Arc<Source>, names: &[String]) -> Result<Cells> {
     }
     let mut sample = Cells::default();
     for row in 0..rows {
-        columns.iter().for_each(|column| sample.push(column.get(row)));
+        columns.iter().for_each(|column| sample.copy(column, row));
         sample.end_row();
     }
     Ok(sample)
@@ -151,7 +151,7 @@ fn project<'a>(source: Arc<Source>, columns: &[usize]) -> Result<Producer<'a>> {
             ));
         }
         for row in 0..rows {
-            columns.iter().for_each(|column| cells.push(column.cells.get(row)));
+            columns.iter().for_each(|column| cells.copy(&column.cells, row));
             cells.end_row();
         }
         done += rows as u64;

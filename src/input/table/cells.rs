@@ -16,6 +16,9 @@ const EXACT_HALF: f64 = 2048.0;
 const EXACT_SINGLE: f32 = (1u32 << f32::MANTISSA_DIGITS) as f32;
 const EXACT_DOUBLE: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
+/// A longer text is cut. It is still too long for a label, and is refused as one.
+const KEPT_BYTES: usize = 2 * MAX_LABEL_BYTES;
+
 /// A batch is full at about this size.
 const BATCH_BYTES: usize = 128 << 10;
 
@@ -67,7 +70,7 @@ pub(in crate::input) struct Cells {
 }
 
 impl Cells {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, cell: Cell) {
         match cell {
             Cell::Whole(number) => self.cells.push(Stored::Whole(number)),
@@ -80,12 +83,22 @@ impl Cells {
 
     #[inline]
     fn write(&mut self, kind: Kind, text: &str) {
-        // What is cut is still too long for a label, and is refused as one.
-        let kept = (2 * MAX_LABEL_BYTES..text.len()).find(|&end| text.is_char_boundary(end));
-        let text = &text[..kept.unwrap_or(text.len())];
+        let text = if text.len() > KEPT_BYTES { shortened(text) } else { text };
         self.cells.push(Stored::Written { kind, length: text.len() as u32, start: self.text.len() });
         self.text.push_str(text);
         self.text.push(',');
+    }
+
+    /// Appends a cell of `other`.
+    #[inline(always)]
+    pub fn copy(&mut self, other: &Cells, index: usize) {
+        match other.cells[index] {
+            whole @ Stored::Whole(_) => self.cells.push(whole),
+            Stored::Written { kind, length, start } => {
+                self.cells.push(Stored::Written { kind, length, start: self.text.len() });
+                self.text.push_str(&other.text[start..=start + length as usize]);
+            }
+        }
     }
 
     #[inline]
@@ -195,7 +208,7 @@ impl Cells {
     }
 
     /// A cell, by its position among those of all rows.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Cell<'_> {
         match self.cells[index] {
             Stored::Whole(number) => Cell::Whole(number),
@@ -214,7 +227,7 @@ impl Cells {
         row.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[row]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
         self.span(row).nth(column).map_or(Cell::Missing, |index| self.get(index))
     }
@@ -222,7 +235,7 @@ impl Cells {
     /// Appends `rows` of `other`.
     pub fn append(&mut self, other: &Cells, rows: Range<usize>) {
         for row in rows {
-            other.span(row).for_each(|index| self.push(other.get(index)));
+            other.span(row).for_each(|index| self.copy(other, index));
             self.end_row();
         }
     }
@@ -256,6 +269,11 @@ impl Cells {
         }
         row.text = &self.text.as_bytes()[first.unwrap_or(0)..end];
     }
+}
+
+#[cold]
+fn shortened(text: &str) -> &str {
+    &text[..(KEPT_BYTES..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len())]
 }
 
 /// Text that could pass for a number, a comment or a mark counts as quoted, so it is kept exactly.

@@ -95,7 +95,7 @@ impl RowSource for TypedRows<'_> {
         let (mut spool, mut cells) = (Spool::new(context)?, Cells::default());
         while self.next_cells(&mut cells)?.is_some() {
             for row in 0..cells.rows() {
-                cells.span(row).for_each(|index| spool.row.push(cells.get(index)));
+                cells.span(row).for_each(|index| spool.row.copy(&cells, index));
                 spool.end_row()?;
             }
         }

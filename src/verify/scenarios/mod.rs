@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 pub(crate) use estimate::wanted_value;
 pub use estimate::{Estimate, Spread};
-pub(crate) use simulator::{ESTIMATE_WORK, Sampling, estimate, least_bytes};
+pub(crate) use simulator::{ERROR, ESTIMATE_WORK, Sampling, estimate, least_bytes};
 
 use crate::amount::Amount;
 use crate::bits::Bits;

@@ -9,8 +9,9 @@ use crate::context::{Context, Unit};
 use crate::error::Result;
 use crate::problem::Problem;
 
-/// The fewest scenarios from which an error is worked out.
+/// The fewest scenarios from which an error is worked out, and the fewest for a hasty look.
 const FIRST_SCENARIOS: u32 = 16;
+const HASTY_SCENARIOS: u32 = 4;
 
 /// As far as the work allows, so many are taken even if they agree, as a rare collapse may yet show.
 const AMPLE_SCENARIOS: u32 = 256;
@@ -20,7 +21,7 @@ const MOST_SCENARIOS: u32 = 1 << 16;
 const MOST_AT_ONCE: u32 = 1 << 12;
 
 /// The error that is aimed for, as a share of the mean. A cover pays for its error in seeds.
-const ERROR: f64 = 0.01;
+pub(crate) const ERROR: f64 = 0.01;
 const COVER_ERROR: f64 = 0.001;
 
 /// The scenarios whose course is kept for a chart.
@@ -39,6 +40,8 @@ pub(crate) struct Sampling<'a> {
     /// Exactly so many, if given. Otherwise enough for a small error, as far as `work` allows.
     pub(crate) scenarios: Option<u32>,
     pub(crate) work: u64,
+    /// Whether a few scenarios will do, as each takes long.
+    pub(crate) is_hasty: bool,
     /// Whether the estimate so far already answers the caller's question.
     pub(crate) is_enough: &'a dyn Fn(&Estimate) -> bool,
 }
@@ -50,6 +53,7 @@ impl Sampling<'_> {
             stream: seed,
             scenarios: problem.odds().scenarios,
             work: ESTIMATE_WORK,
+            is_hasty: false,
             is_enough: &|_| false,
         }
     }
@@ -60,7 +64,7 @@ impl Sampling<'_> {
         if let Some(wanted) = self.scenarios {
             return wanted.min(done.saturating_add(MOST_AT_ONCE));
         } else if done == 0 {
-            return FIRST_SCENARIOS;
+            return if self.is_hasty { HASTY_SCENARIOS } else { FIRST_SCENARIOS };
         } else if (self.is_enough)(estimate) {
             return done;
         }
