@@ -46,13 +46,14 @@ impl Spontaneous {
         goal: &Goal,
         context: &Context,
     ) -> Result<Option<Spontaneous>> {
-        let (mut nodes, mut has_influence) = (0, false);
+        let (mut nodes, mut has_influence, mut has_sources) = (0, false, false);
         let is_certain = problem.uncertainty.is_none();
         problem.for_each(|v, degree, threshold| {
             // An uncertain threshold is surely 0 only where there is no neighbour.
             if threshold == 0 && (is_certain || degree == 0) {
                 nodes += 1;
                 has_influence = has_influence || problem.out_degree(v) > 0;
+                has_sources = has_sources || (degree == 0 && problem.out_degree(v) > 0);
             }
         });
         if !has_influence {
@@ -64,7 +65,8 @@ impl Spontaneous {
         };
         let found = Spontaneous { nodes, active };
         let total = problem.values.real(problem.total_value() as f64);
-        if goal.chance.spontaneous.is_none() && value >= TELLING_SHARE * total {
+        // A threshold of 0 on a node that has neighbours is the user's own choice.
+        if has_sources && goal.chance.spontaneous.is_none() && value >= TELLING_SHARE * total {
             context.warn(&format!(
                 "{found}, which is {:.0}% of all value; pass --spontaneous no if only seeds should start the spread",
                 100.0 * value / total
