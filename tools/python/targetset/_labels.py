@@ -42,6 +42,10 @@ class NativeLabels:
     def of(self, nodes: Nodes, call: Call) -> list[Any]:
         return call.run(lambda context: self.graph.labels(nodes.tobytes(), context))
 
+    def has_booleans(self) -> bool:
+        """Whether `True` or `False` is a label."""
+        return False
+
     def order(self, call: Call) -> Nodes:
         """All nodes, in the order of an array of thresholds."""
         return words(call.run(self.graph.by_label))
@@ -91,6 +95,9 @@ class OwnLabels(NativeLabels):
 
     def of(self, nodes: Nodes, call: Call) -> list[Any]:
         return list(map(self._objects.__getitem__, self._positions[nodes].tolist()))
+
+    def has_booleans(self) -> bool:
+        return any(isinstance(label, bool | np.bool_) for label in self._objects)
 
     def order(self, call: Call) -> Nodes:
         if not self._ordered:

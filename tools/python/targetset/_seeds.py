@@ -32,7 +32,7 @@ def _unmasked(labels: NativeLabels, given: Any, name: str, call: Call) -> list[A
     count = labels.graph.nodes
     cells = list(given.values()) if isinstance(given, Mapping) else to_list(given)
     kinds = set(map(type, cells))
-    if cells and kinds <= {bool, np.bool_}:
+    if cells and kinds <= {bool, np.bool_} and not (len(cells) <= 2 and labels.has_booleans()):
         # A pandas series is a mapping from its index.
         keys = to_list(given.keys()) if hasattr(given, "keys") else labels.of(labels.order(call), call)
         if len(keys) != len(cells):

@@ -84,7 +84,7 @@ def test_bad_arguments(source, options, error, message):
 
 
 @pytest.mark.parametrize("source", [PATH, nx.path_graph(3)])
-@pytest.mark.parametrize("seeds", [[3], [-1], ["x"], [0.5], [(0, 1)], [None], np.array([False, True, False])])
+@pytest.mark.parametrize("seeds", [[3], [-1], ["x"], [0.5], [(0, 1)], [None], [True, "x"]])
 def test_unknown_seeds(source, seeds):
     with pytest.raises(ValueError, match="is not a node of the graph"):
         targetset.verify(source, seeds)

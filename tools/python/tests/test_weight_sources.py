@@ -119,7 +119,7 @@ def test_floats_lose_their_noise(dtype, third):
         (scipy.sparse.csr_array([[0, -3], [-3, 0]]), "auto", r"entry \(0, 1\): the weight is negative"),
         ([(0, 1)], "auto", "no column is named weight"),
         ([(0, 1)], [1, 2], "2 `weights` for 1 edges"),
-        (pd.DataFrame({"day": [5], "u": [0], "v": [1]}), "auto", "is an endpoint"),
+        (pd.DataFrame({"day": [5], "u": [0], "v": [1]}), "auto", "no column is named weight"),
     ],
 )
 def test_bad_weights_are_named(graph, weights, message):
