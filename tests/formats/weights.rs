@@ -76,8 +76,8 @@ fn dimacs() {
         ("g weights=auto", "p sp 2 2\na 1 2 4\na 2 1 5\n", "1-2:9"),
         ("g weights=auto directed", "p edge 2 1\nn 1 7\ne 1 2 4\n", "1>2:4 2>1:4"),
         ("g weights=auto", "p edge 2 1\ne 1 2\n", "error: no weights"),
-        ("g weights=auto", "p min 2 1\na 1 2 0 8 3\n", "error: from 3 to 5 ! --directed"),
-        ("g weights=4", "p min 2 1\na 1 2 0 8 3\n", "1-2:8"),
+        ("g weights=auto", "p min 2 1\na 1 2 0 8 3\n", "error: from 3 to 5"),
+        ("g weights=4", "p min 2 1\na 1 2 0 8 3\n", "1-2:8 ! --directed"),
     ]);
 }
 
