@@ -33,8 +33,11 @@ impl Counts {
     pub(super) fn new(problem: &Problem<'_>) -> Result<Counts> {
         let (hubs, nodes) = (problem.hubs() as usize, problem.nodes() as usize);
         let mut counts = Counts { wide: Buffer::zeroed(hubs)?, narrow: Buffer::zeroed(nodes)? };
-        problem.for_each(|v, degree, threshold| {
-            counts.set(v, threshold.min(u64::from(degree) + 1) as u32, degree)
+        problem.for_each_run(0..problem.nodes(), |run, degree, threshold| {
+            let k = threshold.min(u64::from(degree) + 1) as u32;
+            let (start, end) = (run.start as usize, run.end as usize);
+            counts.wide[start.min(hubs)..end.min(hubs)].fill([k, degree]);
+            counts.narrow[start.max(hubs)..end.max(hubs)].fill(pack(k, degree));
         });
         Ok(counts)
     }
@@ -45,14 +48,6 @@ impl Counts {
         match self.wide.get(v as usize) {
             Some(&[k, delta]) => (k, delta),
             None => unpack(self.narrow[v as usize]),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn set(&mut self, v: u32, k: u32, delta: u32) {
-        match self.wide.get_mut(v as usize) {
-            Some(wide) => *wide = [k, delta],
-            None => self.narrow[v as usize] = pack(k, delta),
         }
     }
 }

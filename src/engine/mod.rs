@@ -10,6 +10,7 @@ mod priority;
 mod queue;
 mod record;
 mod state;
+mod sums;
 mod weighted_state;
 
 pub(crate) use cascade::{Cascade, NEVER, Observer};

@@ -35,8 +35,8 @@ impl<P: Priority> State for PackedState<P> {
     }
 
     #[inline(always)]
-    fn count(&self, v: u32) -> Option<u32> {
-        Some(self.counts.get(v).1)
+    fn delta(&self, v: u32) -> u64 {
+        self.counts.get(v).1.into()
     }
 
     #[inline(always)]
@@ -72,11 +72,14 @@ impl<P: Priority> State for PackedState<P> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, open: &Bits, remaining: usize, expect: impl Fn(u32)) -> u32 {
-        self.queue.pop(&self.counts, open, remaining, |soon| {
-            expect(soon);
-            prefetch(&self.counts.narrow, soon as usize);
-        })
+    fn pop(&mut self, open: &Bits, remaining: usize) -> u32 {
+        self.queue.pop(&self.counts, open, remaining)
+    }
+
+    #[inline(always)]
+    fn upcoming(&self, depth: usize) -> Option<u32> {
+        let buckets = &self.queue.buckets;
+        buckets.below(buckets.top()?, depth as u32)
     }
 
     fn likely(&self, open: &Bits, each: &mut dyn FnMut(u32) -> bool) {

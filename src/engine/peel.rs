@@ -5,7 +5,7 @@
 
 use super::priority::Priority;
 use super::record::Record;
-use super::state::{PREFETCH_DISTANCE, State};
+use super::state::State;
 use crate::bits::Bits;
 use crate::context::{Context, Unit};
 use crate::error::Result;
@@ -14,6 +14,8 @@ use crate::store::{Batch, Demand, List, Lists};
 
 /// Up to this many nodes, their state is in a near cache, and a prefetch only costs time.
 const CACHED_NODES: u32 = 1 << 19;
+/// A node's list is prefetched so many turns before its own.
+const TURNS_AHEAD: usize = 8;
 /// Nodes and arcs between two reports of progress.
 const TICK: usize = 1 << 19;
 
@@ -69,11 +71,7 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
             delta_bounds_lists: !P::LIMBO && !problem.is_directed(),
         };
         if P::CASCADES {
-            problem.for_each(|v, _, threshold| {
-                if threshold == 0 {
-                    rest.make_ready(v);
-                }
-            });
+            problem.for_each_spontaneous(|v, _| rest.make_ready(v));
         }
         Ok(Peel { lists: problem.lists(spare, context)?, rest, context, nodes, work: 0, batch: Batch::EMPTY })
     }
@@ -88,13 +86,10 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
             rest.sorter.sort_if_dense(wave);
             rest.wave_end = rest.served + wave.len();
         }
-        let log = rest.record.log();
-        if let Some(&soon) = log.get(rest.served + PREFETCH_DISTANCE) {
-            self.lists.expect(soon);
-            rest.state.prefetch(soon);
-        }
         rest.served += 1;
-        Some(log[rest.served - 1])
+        let log = &self.rest.record.log()[self.rest.served - 1..];
+        self.expect(log.get(TURNS_AHEAD).copied());
+        Some(log[0])
     }
 
     /// Takes an open node of the highest priority, if there is one. No node may be ready.
@@ -104,12 +99,21 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
         if rest.remaining == 0 {
             return None;
         }
-        let v = rest.state.pop(&rest.open, rest.remaining, |soon| self.lists.expect(soon));
+        let v = rest.state.pop(&rest.open, rest.remaining);
         rest.open.remove(v);
         rest.remaining -= 1;
         rest.record.push(v);
         rest.served += 1;
+        self.expect(self.rest.state.upcoming(TURNS_AHEAD));
         Some(v)
+    }
+
+    #[inline(always)]
+    fn expect(&self, soon: Option<u32>) {
+        if let Some(v) = soon {
+            self.lists.expect(v);
+            self.rest.state.prefetch(v);
+        }
     }
 
     /// Whether too few neighbours remain to activate `v`: δ < k.
@@ -151,7 +155,8 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
     /// Lowers k by `K` and δ by `DELTA` in the neighbours of `v`, each times the edge's weight.
     #[inline(always)]
     fn spread<const K: u32, const DELTA: u32>(&mut self, v: u32) -> Result<()> {
-        let mut left = self.rest.listeners(v).unwrap_or(u32::MAX) as usize;
+        // The weight of the listening neighbours that the list has yet to show.
+        let mut left = if self.rest.delta_bounds_lists { self.rest.state.delta(v) } else { u64::MAX };
         if left == 0 || self.rest.remaining == 0 {
             return Ok(());
         }
@@ -168,12 +173,12 @@ impl<'a, P: Priority, S: State<Priority = P>> Peel<'a, S> {
                     batch.nodes.iter().for_each(|&u| rest.state.prefetch(u));
                 }
                 for (u, weight) in batch.iter() {
+                    left = left.saturating_sub(weight);
                     let queued = || !P::FALLS_ONLY && (!P::LIMBO || K == 0 || rest.open.contains(u));
                     if rest.state.lower::<K, DELTA>(u, weight, queued, near) {
                         rest.make_ready(u);
                     }
                 }
-                left -= batch.len();
                 left > 0
             },
             &mut self.batch,
@@ -191,7 +196,7 @@ impl<P: Priority, S: State<Priority = P>> Rest<S> {
     /// The most listening nodes in the list of `v`, if that is known.
     #[inline(always)]
     fn listeners(&self, v: u32) -> Option<u32> {
-        if self.delta_bounds_lists { self.state.count(v) } else { None }
+        (self.delta_bounds_lists && !S::WEIGHTED).then(|| self.state.delta(v) as u32)
     }
 
     #[inline(always)]

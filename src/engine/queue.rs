@@ -92,15 +92,9 @@ impl<P: Priority> Queue<P> {
     }
 
     /// Takes an open node of the highest priority. `remaining` counts the open nodes, none of
-    /// which is ready; there is at least one. `expect` hears of nodes that may come soon.
+    /// which is ready; there is at least one.
     #[inline(always)]
-    pub(super) fn pop(
-        &mut self,
-        counts: &Counts,
-        open: &Bits,
-        remaining: usize,
-        expect: impl Fn(u32),
-    ) -> u32 {
+    pub(super) fn pop(&mut self, counts: &Counts, open: &Bits, remaining: usize) -> u32 {
         loop {
             let top = self.buckets.top();
             if let Some((key, v)) = self.heap.top()
@@ -118,10 +112,6 @@ impl<P: Priority> Queue<P> {
                 let Some(v) = self.buckets.pop_in(rank, open) else { continue };
                 let (k, delta) = counts.get(v);
                 if self.rank(k, delta) == Some(rank) {
-                    self.buckets
-                        .below(rank, super::state::PREFETCH_DISTANCE as u32)
-                        .into_iter()
-                        .for_each(expect);
                     return v;
                 } else if P::FALLS_ONLY {
                     self.offer(v, k, delta);

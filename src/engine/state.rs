@@ -7,9 +7,6 @@ use crate::error::Result;
 use crate::problem::Problem;
 use crate::store::Near;
 
-/// How many nodes ahead lists are prefetched.
-pub(super) const PREFETCH_DISTANCE: usize = 8;
-
 /// The remaining threshold k and the remaining degree δ of each node, and a queue by priority.
 pub(crate) trait State: Sized {
     type Priority: Priority;
@@ -25,8 +22,8 @@ pub(crate) trait State: Sized {
     /// Whether δ < k.
     fn is_stuck(&self, v: u32) -> bool;
 
-    /// δ, if that is a number of nodes.
-    fn count(&self, v: u32) -> Option<u32>;
+    /// δ: a number of nodes, or the sum of their weights.
+    fn delta(&self, v: u32) -> u64;
 
     /// Lowers k by `K` times and δ by `DELTA` times the weight, and returns whether k has reached 0.
     /// `queued` tells whether the node belongs in the queue.
@@ -39,8 +36,11 @@ pub(crate) trait State: Sized {
     ) -> bool;
 
     /// Takes an open node of the highest priority. `remaining` counts the open nodes, none of
-    /// which has k = 0; there is at least one. `expect` hears of nodes that may come soon.
-    fn pop(&mut self, open: &Bits, remaining: usize, expect: impl Fn(u32)) -> u32;
+    /// which has k = 0; there is at least one.
+    fn pop(&mut self, open: &Bits, remaining: usize) -> u32;
+
+    /// A guess at the node that will be taken after `depth` others, where `depth` is below 31.
+    fn upcoming(&self, depth: usize) -> Option<u32>;
 
     /// The open nodes that are likely to be taken next, until `each` returns false.
     fn likely(&self, open: &Bits, each: &mut dyn FnMut(u32) -> bool);

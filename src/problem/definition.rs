@@ -282,13 +282,29 @@ impl<'a> Problem<'a> {
     /// Calls `each(v, d, t)` for these nodes, ascending.
     #[inline]
     pub(crate) fn for_each_in(&self, nodes: Range<u32>, mut each: impl FnMut(u32, u32, u64)) {
+        self.for_each_run(nodes, |run, degree, threshold| run.for_each(|v| each(v, degree, threshold)));
+    }
+
+    /// Calls `each(run, d, t)` for runs of these nodes that agree in both, ascending.
+    #[inline]
+    pub(crate) fn for_each_run(&self, nodes: Range<u32>, mut each: impl FnMut(Range<u32>, u32, u64)) {
         match &self.network {
             Network::Stored(_, thresholds) => {
-                thresholds
-                    .for_each(nodes, |v, degree, steps| each(v, degree, steps.max(self.least_threshold)));
+                let least = self.least_threshold;
+                thresholds.for_each_run(nodes, |run, degree, steps| each(run, degree, steps.max(least)));
             }
-            Network::Loaded(_) => nodes.for_each(|v| each(v, self.degree(v), self.threshold(v))),
+            Network::Loaded(_) => nodes.for_each(|v| each(v..v + 1, self.degree(v), self.threshold(v))),
         }
+    }
+
+    /// Calls `each(v, d)` for the nodes whose threshold is 0, ascending.
+    #[inline]
+    pub(crate) fn for_each_spontaneous(&self, mut each: impl FnMut(u32, u32)) {
+        self.for_each_run(0..self.nodes(), |run, degree, threshold| {
+            if threshold == 0 {
+                run.for_each(|v| each(v, degree));
+            }
+        });
     }
 
     /// Calls `each(v, d, t)` for all nodes, ascending.

@@ -1,6 +1,7 @@
 //! How many active neighbours, or how much of their weight, each node needs.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::draft::{Draft, Given, Scale};
@@ -229,12 +230,16 @@ impl Thresholds {
         }
     }
 
-    /// Calls `each(node, degree, threshold in steps)` for these nodes, ascending.
+    /// Calls `each(run, degree, threshold in steps)` for runs of these nodes that agree in both, ascending.
     #[inline]
-    pub(crate) fn for_each(&self, nodes: std::ops::Range<u32>, mut each: impl FnMut(u32, u32, u64)) {
-        for (members, class) in self.layout.classes_of(nodes) {
-            let shared = matches!(self.values, Values::ByDegree(_)).then(|| self.of(members.start));
-            members.for_each(|v| each(v, class.in_degree, shared.unwrap_or_else(|| self.of(v))));
+    pub(crate) fn for_each_run(&self, nodes: Range<u32>, mut each: impl FnMut(Range<u32>, u32, u64)) {
+        for (mut members, class) in self.layout.classes_of(nodes) {
+            while !members.is_empty() {
+                let first = members.start;
+                members.start =
+                    if matches!(self.values, Values::ByDegree(_)) { members.end } else { first + 1 };
+                each(first..members.start, class.in_degree, self.of(first));
+            }
         }
     }
 

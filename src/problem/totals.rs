@@ -17,7 +17,7 @@ pub(crate) fn add_totals(stored: Stored<'_>, totals: &mut [u64], context: &Conte
             if (v as usize).is_multiple_of(RUN) {
                 tick(v)?;
             }
-            lists.fetch(v, v + 1..nodes)?.iter().for_each(|(u, weight)| totals[u as usize] += weight);
+            lists.scan(v, nodes)?.iter().for_each(|(u, weight)| totals[u as usize] += weight);
         }
         return Ok(());
     }
@@ -30,7 +30,7 @@ pub(crate) fn add_totals(stored: Stored<'_>, totals: &mut [u64], context: &Conte
         |lists, (run, first)| {
             let end = first + run.len() as u32;
             for (total, v) in run.iter_mut().zip(first..end) {
-                *total += lists.fetch(v, v + 1..end)?.weights.iter().sum::<u64>();
+                *total += lists.scan(v, end)?.weights.iter().sum::<u64>();
             }
             tick(first)
         },

@@ -39,12 +39,18 @@ impl<'a> List<'a> {
         batch: &mut Batch,
     ) {
         for (index, nodes) in self.nodes.chunks(BATCH).enumerate() {
-            let (set, mut weighed) = (set(state), 0);
-            let count = set.filter(nodes, &mut batch.nodes);
-            for (&u, &weight) in nodes.iter().zip(self.weights.get(index * BATCH..).unwrap_or_default()) {
-                batch.weights[weighed % BATCH] = weight;
-                weighed += usize::from(set.contains(u));
-            }
+            let set = set(state);
+            let (count, weighed) = if self.weights.is_empty() {
+                (set.filter(nodes, &mut batch.nodes), 0)
+            } else {
+                let mut count = 0;
+                for (&u, &weight) in nodes.iter().zip(&self.weights[index * BATCH..]) {
+                    batch.nodes[count % BATCH] = u;
+                    batch.weights[count % BATCH] = weight;
+                    count += usize::from(set.contains(u));
+                }
+                (count, count)
+            };
             if !each(state, List { nodes: &batch.nodes[..count], weights: &batch.weights[..weighed] }) {
                 return;
             }

@@ -105,11 +105,7 @@ pub(crate) fn replay(
     state.missing = problem.included().filter(|&v| state.inactive.contains(v)).collect();
     state.barred = state.round(0).iter().copied().filter(|&v| problem.is_excluded(v)).collect();
     let lacking = Lacking::new(problem, stored)?;
-    problem.for_each(|v, _, threshold| {
-        if threshold == 0 {
-            state.turn_active(v);
-        }
-    });
+    problem.for_each_spontaneous(|v, _| state.turn_active(v));
     let (mut sorter, mut served, mut round_end) = (Bits::empty(nodes)?, 0, state.size() as usize);
     let mut reported = 0;
     loop {

@@ -48,9 +48,9 @@ impl Spontaneous {
     ) -> Result<Option<Spontaneous>> {
         let (mut nodes, mut has_influence, mut has_sources) = (0, false, false);
         let is_certain = problem.uncertainty.is_none();
-        problem.for_each(|v, degree, threshold| {
+        problem.for_each_spontaneous(|v, degree| {
             // An uncertain threshold is surely 0 only where there is no neighbour.
-            if threshold == 0 && (is_certain || degree == 0) {
+            if is_certain || degree == 0 {
                 nodes += 1;
                 has_influence = has_influence || problem.out_degree(v) > 0;
                 has_sources = has_sources || (degree == 0 && problem.out_degree(v) > 0);
