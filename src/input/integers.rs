@@ -48,6 +48,56 @@ impl Prefix {
     }
 }
 
+/// What separates the two ids of a line, and what follows them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LineForm {
+    pub delimiter: u8,
+    /// The decimal mark, if the third field is a weight that is wanted.
+    pub weight: Option<u8>,
+    /// Whether further fields may follow the ids and that weight.
+    pub more_fields: bool,
+}
+
+impl LineForm {
+    pub const ANY: LineForm = LineForm { delimiter: BLANKS, weight: None, more_fields: true };
+
+    #[inline(always)]
+    pub fn separates(&self, byte: u8) -> bool {
+        byte == self.delimiter || (byte == b'\t' && self.delimiter == BLANKS)
+    }
+
+    /// The weight that follows the ids, which stop at `end`, and the position after it.
+    #[inline(always)]
+    pub fn weight_after(&self, bytes: &[u8], end: usize) -> Option<(Weight, usize)> {
+        let start = self.separates(bytes[end]).then_some(end + 1)?;
+        let window = bytes[start..].first_chunk()?;
+        let ends_field = |byte: u8| byte < b' ' || self.separates(byte);
+        let (weight, length) = match integer(window, 0) {
+            Some((whole, length)) if ends_field(window[length]) => (Weight::from_u64(whole), length),
+            _ => {
+                let length = window.iter().position(|&byte| ends_field(byte))?;
+                (Weight::parse(&window[..length], self.weight?), length)
+            }
+        };
+        Some((weight.ok()?, start + length))
+    }
+
+    /// The length of the line whose wanted fields stop at `end`.
+    #[inline(always)]
+    pub fn line_length(&self, bytes: &[u8], end: usize) -> Option<usize> {
+        if bytes[end] == b'\n' {
+            return Some(end + 1);
+        }
+        let end =
+            if self.more_fields && self.separates(bytes[end]) { unquoted_end(bytes, end)? } else { end };
+        match bytes[end..] {
+            [b'\r', b'\n', ..] => Some(end + 2),
+            [b'\r' | b'\n', ..] => Some(end + 1),
+            _ => None,
+        }
+    }
+}
+
 /// The lines that the fast path may take.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct IntegerLines {
@@ -56,11 +106,7 @@ pub(super) struct IntegerLines {
     /// Whether a row number comes before the ids.
     pub indexed: bool,
     pub prefixes: Option<[Prefix; 2]>,
-    pub delimiter: u8,
-    /// The decimal mark, if the third field is a weight that is wanted.
-    pub weight: Option<u8>,
-    /// Whether further fields may follow the ids and that weight.
-    pub more_fields: bool,
+    pub form: LineForm,
     /// The least id, and the greatest of each column.
     pub low: u64,
     pub high: [u64; 2],
@@ -71,9 +117,7 @@ impl IntegerLines {
         tag: None,
         indexed: false,
         prefixes: None,
-        delimiter: BLANKS,
-        weight: None,
-        more_fields: true,
+        form: LineForm::ANY,
         low: 0,
         high: [u64::MAX; 2],
     };
@@ -118,28 +162,14 @@ impl IntegerLines {
     #[inline(always)]
     fn line(&self, bytes: &[u8]) -> Option<([u64; 2], usize)> {
         let (edge, end) = self.ids(bytes.first_chunk()?)?;
-        Some((edge, self.line_length(bytes, end)?))
+        Some((edge, self.form.line_length(bytes, end)?))
     }
 
     #[inline(always)]
     fn weighted_line(&self, bytes: &[u8]) -> Option<([u64; 2], Weight, usize)> {
-        let window = bytes.first_chunk()?;
-        let (edge, end) = self.ids(window)?;
-        let start = self.separates(window[end]).then_some(end + 1)?;
-        let ends_field = |byte: u8| byte < b' ' || self.separates(byte);
-        let (weight, end) = match integer(window, start) {
-            Some((whole, end)) if ends_field(window[end]) => (Weight::from_u64(whole), end),
-            _ => {
-                let end = start + window[start..].iter().position(|&byte| ends_field(byte))?;
-                (Weight::parse(&window[start..end], self.weight?), end)
-            }
-        };
-        Some((edge, weight.ok()?, self.line_length(bytes, end)?))
-    }
-
-    #[inline(always)]
-    fn separates(&self, byte: u8) -> bool {
-        byte == self.delimiter || (byte == b'\t' && self.delimiter == BLANKS)
+        let (edge, end) = self.ids(bytes.first_chunk()?)?;
+        let (weight, end) = self.form.weight_after(bytes, end)?;
+        Some((edge, weight, self.form.line_length(bytes, end)?))
     }
 
     /// The two ids that a line begins with, and the position after them.
@@ -148,7 +178,7 @@ impl IntegerLines {
         let start = match self.tag {
             None if self.indexed => {
                 let (_, end) =
-                    integer(window, 0).filter(|&(_, end)| end < 12 && self.separates(window[end]))?;
+                    integer(window, 0).filter(|&(_, end)| end < 12 && self.form.separates(window[end]))?;
                 end + 1
             }
             None => 0,
@@ -160,7 +190,7 @@ impl IntegerLines {
             Some(prefixes) => prefixes[column].skip(window, at),
         };
         let (source, end) = integer(window, number_start(0, start)?)?;
-        if !self.separates(window[end]) {
+        if !self.form.separates(window[end]) {
             return None;
         }
         let start = end + 1 + usize::from(*window.get(end + 1)? == b' ');
@@ -169,21 +199,6 @@ impl IntegerLines {
             return None;
         }
         Some(([source, target], end))
-    }
-
-    /// The length of the line whose wanted fields stop at `end`.
-    #[inline(always)]
-    fn line_length(&self, bytes: &[u8], end: usize) -> Option<usize> {
-        if bytes[end] == b'\n' {
-            return Some(end + 1);
-        }
-        let end =
-            if self.more_fields && self.separates(bytes[end]) { unquoted_end(bytes, end)? } else { end };
-        match bytes[end..] {
-            [b'\r', b'\n', ..] => Some(end + 2),
-            [b'\r' | b'\n', ..] => Some(end + 1),
-            _ => None,
-        }
     }
 }
 

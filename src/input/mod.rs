@@ -8,6 +8,7 @@ mod emit;
 mod features;
 mod formats;
 mod integers;
+mod names;
 mod options;
 mod parallel;
 mod report;

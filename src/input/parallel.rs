@@ -9,9 +9,11 @@ use std::sync::Mutex;
 use super::Job;
 use super::emit::{Emitter, Shape, Tally};
 use super::integers::{IntegerLines, Prefix};
+use super::names::NameLines;
 use super::table::{Batch, Cell, Cells, Content, Dialect, Row, RowSource, Rows, Speller, Spelling};
 use crate::context::lock;
 use crate::error::{Error, Result};
+use crate::label::Key;
 use crate::weight::Weight;
 
 /// How to read the rows of one file.
@@ -19,8 +21,9 @@ pub(super) struct RowPlan {
     pub dialect: Dialect,
     pub spelling: Spelling,
     pub shape: Shape,
-    /// The fast paths, for text and for typed cells.
+    /// The fast paths: for integers and for names in text, and for typed cells.
     pub fast: Option<IntegerLines>,
+    pub fast_names: Option<NameLines>,
     pub fast_cells: Option<IntegerCells>,
 }
 
@@ -28,7 +31,7 @@ impl RowPlan {
     /// For words between blanks, with no fast path.
     pub fn words() -> RowPlan {
         let (spelling, shape) = Default::default();
-        RowPlan { dialect: Dialect::WORDS, spelling, shape, fast: None, fast_cells: None }
+        RowPlan { dialect: Dialect::WORDS, spelling, shape, fast: None, fast_names: None, fast_cells: None }
     }
 }
 
@@ -112,14 +115,20 @@ pub(super) fn read_rows(
         let (mut rows, mut row) = (Rows::new(&name, lines, batch.line, plan.dialect), Row::default());
         loop {
             if let Some(fast) = plan.fast.as_ref().filter(|fast| fast.may_take(rows.rest())) {
-                emitter.fill(fast.weight.is_some(), |edges, weights, limit| {
+                emitter.fill(fast.form.weight.is_some(), |edges, weights, limit| {
                     let before = edges.len();
-                    let taken = match fast.weight {
+                    let taken = match fast.form.weight {
                         None => fast.parse(rows.rest(), edges, limit),
                         Some(_) => fast.parse_weighted(rows.rest(), edges, weights, limit),
                     };
                     rows.skip(taken, (edges.len() - before) as u64);
                 })?;
+            }
+            if let Some((fast, text)) = plan.fast_names.as_ref().zip(rows.rest_as_text()) {
+                let (bytes, lines) = fast.parse(text, |source, target, weight| {
+                    emitter.weighted_edge(Key::Text(source), Key::Text(target), weight, false)
+                })?;
+                rows.skip(bytes, lines);
             }
             if !rows.next(&mut row)? {
                 return Ok(());

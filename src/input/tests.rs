@@ -237,3 +237,35 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
     }
     assert!(refused > 1000, "only {refused} damaged files were refused");
 }
+
+#[test]
+fn names_are_read_alike_by_the_fast_path_and_the_tokenizer() {
+    let uuid = "0e1d2c3b-4a59-4687-9012-345678901234";
+    let spellings = [
+        (uuid, uuid),
+        ("ann@example.org", "ann@example.org"),
+        ("@bo", "@bo"),
+        ("12", "12"),
+        ("3e+05", "300000"),
+        ("4.00000000000000000000", "4"),
+        ("007", "007"),
+        ("\"cy\"", "cy"),
+        ("e\u{301}", "\u{e9}"),
+        ("1234567890123456789z", "1234567890123456789z"),
+    ];
+    let mut rng = Rng::new(1);
+    for (delimiter, end) in [(",", "\n"), ("\t", "\r\n"), (" ", "\n"), (" , ", "\n")] {
+        let header = format!("source{delimiter}target{end}");
+        let (mut text, mut expected) = (header.clone(), Edges::new());
+        for row in 0..400 {
+            let name = format!("n{:x}z", rng.next_u64() >> rng.below(64));
+            let mut ends = [pick(&mut rng, &spellings), (&name, &name)];
+            rng.shuffle(&mut ends);
+            text += &format!("{}{delimiter}{}{end}", ends[0].0, ends[1].0);
+            text += if row == 200 { &header } else { "" };
+            let [a, b] = ends.map(|(_, label)| Label::from(label.to_owned()));
+            expected.insert([a.clone().min(b.clone()), a.max(b)]);
+        }
+        assert_eq!(read("names.txt", text.as_bytes(), &ReadOptions::default(), 4096).unwrap(), expected);
+    }
+}

@@ -6,7 +6,7 @@ use super::{CORRECT_IT, miscount, node_number, words};
 use crate::error::{Error, Result};
 use crate::input::bytes::{Text, lines};
 use crate::input::emit::{Shape, check_node_count};
-use crate::input::integers::IntegerLines;
+use crate::input::integers::{IntegerLines, LineForm};
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{count, is_number, shown};
@@ -84,7 +84,7 @@ pub(super) fn read(text: &mut Text, job: &mut Job) -> Result<()> {
         shape: Shape { undirected: !has_arcs, ..Shape::default() },
         fast: weight.is_none_or(|position| position == OWN).then_some(IntegerLines {
             tag,
-            weight: weight.map(|_| b'.'),
+            form: LineForm { weight: weight.map(|_| b'.'), ..LineForm::ANY },
             low: 1,
             high: [nodes; 2],
             ..IntegerLines::ANY

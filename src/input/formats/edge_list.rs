@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
-use crate::input::integers::{IntegerLines, Prefix};
+use crate::input::integers::{IntegerLines, LineForm, Prefix};
+use crate::input::names::NameLines;
 use crate::input::parallel::{IntegerCells, RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{Counts, Layout, Preamble, Sample, Table, WeightField, shown};
@@ -33,6 +34,9 @@ pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
         has_nodes: AtomicBool::new(false),
     };
     let is_plain = layout.direction.is_none() && layout.list_separator.is_none();
+    let text = table.rows.text().filter(|_| is_plain);
+    let fast = text.and_then(|text| integer_lines(&layout, text));
+    let has_prefixes = fast.is_some_and(|fast| fast.prefixes.is_some());
     let plan = RowPlan {
         dialect: layout.dialect,
         spelling: layout.spelling,
@@ -42,7 +46,8 @@ pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {
             undirected: preamble.shape.undirected && layout.direction.is_none(),
             ..preamble.shape
         },
-        fast: table.rows.text().filter(|_| is_plain).and_then(|text| integer_lines(&layout, text)),
+        fast,
+        fast_names: text.filter(|_| !has_prefixes).and_then(|_| name_lines(&layout)),
         fast_cells: integer_cells(&layout).filter(|_| is_plain),
     };
     let read =
@@ -110,23 +115,36 @@ fn integer_cells(layout: &Layout) -> Option<IntegerCells> {
     Some(IntegerCells { ends: layout.columns, weight })
 }
 
-/// The lines that the fast path can take.
-fn integer_lines(layout: &Layout, text: &Text) -> Option<IntegerLines> {
-    let skipped = layout.columns[0];
+/// The form of the lines, if the ids stand side by side and any weight follows them.
+fn line_form(layout: &Layout) -> Option<LineForm> {
+    let [source, target] = layout.columns;
     let weight = match layout.weight {
         None => None,
-        Some(WeightField::Column(column, decimals)) if column == skipped + 2 => Some(decimals.usual()),
+        Some(WeightField::Column(column, decimals)) if column == target + 1 => Some(decimals.usual()),
         Some(_) => return None,
     };
+    let more_fields = layout.width > target + 1;
+    (target == source + 1).then_some(LineForm { delimiter: layout.dialect.delimiter, weight, more_fields })
+}
+
+/// The lines that the fast path for integers can take.
+fn integer_lines(layout: &Layout, text: &Text) -> Option<IntegerLines> {
+    let mut form = line_form(layout).filter(|_| layout.columns[0] <= 1)?;
     let prefixes = prefixes(layout, text);
-    (skipped <= 1 && layout.columns[1] == skipped + 1).then_some(IntegerLines {
-        delimiter: layout.dialect.delimiter,
-        indexed: skipped == 1,
-        prefixes,
-        weight,
-        more_fields: (layout.header.is_none() && prefixes.is_none()) || layout.width > skipped + 2,
-        ..IntegerLines::ANY
-    })
+    form.more_fields |= layout.header.is_none() && prefixes.is_none();
+    Some(IntegerLines { form, indexed: layout.columns[0] == 1, prefixes, ..IntegerLines::ANY })
+}
+
+/// The lines that the fast path for names can take.
+fn name_lines(layout: &Layout) -> Option<NameLines> {
+    // Each of these needs a look at the labels of every row.
+    if layout.columns[0] > 0 || layout.spelling.numeric || layout.lone_row.is_some() {
+        return None;
+    }
+    // A surplus field could come from a separator inside a name, so the tokenizer counts them.
+    let form = LineForm { more_fields: false, ..line_form(layout)? };
+    let heading = layout.header.as_ref().and_then(|names| names.first().cloned());
+    (layout.width == 2 + usize::from(form.weight.is_some())).then_some(NameLines { form, heading })
 }
 
 /// The prefixes that most of the first rows have before a number, as in `user_7,item_12`.

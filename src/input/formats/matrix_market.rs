@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::input::Job;
 use crate::input::bytes::{Text, lines};
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
-use crate::input::integers::IntegerLines;
+use crate::input::integers::{IntegerLines, LineForm};
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{is_number, shown, whole_number};
@@ -153,8 +153,8 @@ fn read_entries(
     weighted: bool,
 ) -> Result<Tally> {
     let file = text.name().to_owned();
-    let fast =
-        Some(IntegerLines { weight: weighted.then_some(b'.'), low: 1, high: size, ..IntegerLines::ANY });
+    let form = LineForm { weight: weighted.then_some(b'.'), ..LineForm::ANY };
+    let fast = Some(IntegerLines { form, low: 1, high: size, ..IntegerLines::ANY });
     let plan = RowPlan { shape, fast, ..RowPlan::words() };
     read_rows(text, job, &plan, |row, _, emitter| {
         let id = |column: usize| {

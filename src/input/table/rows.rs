@@ -157,6 +157,12 @@ impl<'a> Rows<'a> {
         &self.bytes[self.at..]
     }
 
+    /// The same, if all the rows are UTF-8.
+    #[inline]
+    pub fn rest_as_text(&self) -> Option<&'a str> {
+        self.valid?.get(self.at..)
+    }
+
     /// Passes over lines that the caller has read itself.
     #[inline]
     pub fn skip(&mut self, bytes: usize, lines: u64) {
