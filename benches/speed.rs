@@ -4,6 +4,7 @@ mod common;
 
 use std::fs::File;
 use std::io::Write;
+use std::process::Command;
 
 use common::{Bench, Run, Textbook, seconds, table};
 
@@ -54,12 +55,25 @@ fn rivals(bench: &Bench) {
     }
 }
 
+fn scrambled(id: u64) -> u128 {
+    (u128::from(id) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15_F39C_C060_5CED_C835)
+}
+
+fn uuid(id: u64) -> String {
+    let hex = format!("{:032x}", scrambled(id));
+    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
+}
+
+fn address(id: u64) -> String {
+    let name = ["ann", "robert", "li", "christina"][id as usize % 4];
+    format!("{name}.{:x}@example.org", scrambled(id) >> 88)
+}
+
 fn convert(bench: &Bench) {
     let text = bench.text("30M");
     bench.rewrite("30M", "labels.txt", |a, b| format!("user_{a} user_{b}"));
-    // Scrambled, so that the labels have no common form.
-    let name = |id: u64| format!("{:x}z", id.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 20);
-    bench.rewrite("30M", "names.txt", |a, b| format!("{} {}", name(a), name(b)));
+    bench.rewrite("30M", "uuids.txt", |a, b| format!("{} {}", uuid(a), uuid(b)));
+    bench.rewrite("30M", "addresses.txt", |a, b| format!("{} {}", address(a), address(b)));
     bench.rewrite("30M", "weights.txt", |a, b| format!("{a} {b} {}", 1 + (a * b + a + b) % 101 % 100));
     let open = || File::open(bench.path(&text)).unwrap();
     let create = |name| File::create(bench.path(name)).unwrap();
@@ -71,13 +85,18 @@ fn convert(bench: &Bench) {
     let base = seconds(|| Textbook::load(&bench.path(&text)));
     table("30M | Seconds | Times faster | Peak MiB | File, MB");
     println!("| Textbook | {base:.2} | | | |");
+    let unpack = || Command::new("gzip").arg("-t").arg(bench.path("edges.gz")).status();
+    if unpack().is_ok() {
+        println!("| `gzip -t` | {:.2} | | | |", seconds(unpack));
+    }
     for (name, arguments) in [
         ("Integer labels", format!("{text} -o plain.tss")),
         ("`--memory 128MiB`", format!("{text} -o other.tss --memory 128MiB")),
         ("zstd", "edges.zst -o other.tss".into()),
         ("gzip", "edges.gz -o other.tss".into()),
         ("Labels such as `user_123`", "labels.txt -o other.tss".into()),
-        ("Labels of no common form", "names.txt -o other.tss".into()),
+        ("UUIDs", "uuids.txt -o other.tss".into()),
+        ("E-mail addresses", "addresses.txt -o other.tss".into()),
         ("Weights from 1 to 100", "weights.txt --weights 3 -o weights.tss".into()),
         ("The same, `--memory 128MiB`", "weights.txt --weights 3 -o other.tss --memory 128MiB".into()),
     ] {
@@ -91,7 +110,7 @@ fn convert(bench: &Bench) {
         let run = named(bench, arguments, "majority", "tss");
         println!("| {arguments} | {:.2} | {:.0} |", run.seconds, run.peak_mib);
     }
-    let sources = ["labels.txt", "names.txt", "weights.txt", "edges.zst", "edges.gz"];
+    let sources = ["labels.txt", "uuids.txt", "addresses.txt", "weights.txt", "edges.zst", "edges.gz"];
     sources.into_iter().chain(["plain.tss", "other.tss", "weights.tss"]).for_each(|name| bench.remove(name));
 }
 

@@ -24,6 +24,7 @@ pub(crate) const MAX_LABEL_BYTES: usize = 1 << 16;
 
 impl<'a> Label<'a> {
     /// The number, if the label is one.
+    #[inline]
     pub fn as_number(&self) -> Option<u64> {
         match self.0 {
             Repr::Number(number) => Some(number),
@@ -32,6 +33,7 @@ impl<'a> Label<'a> {
     }
 
     /// The text, if the label is not a number.
+    #[inline]
     pub fn as_text(&self) -> Option<&str> {
         match &self.0 {
             Repr::Number(_) => None,
@@ -48,6 +50,7 @@ impl<'a> Label<'a> {
     }
 
     /// The label as a plain value to match on.
+    #[inline]
     pub(crate) fn key(&self) -> Key<'_> {
         match &self.0 {
             Repr::Number(number) => Key::Number(*number),
@@ -86,6 +89,7 @@ impl<'a> Key<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn label(self) -> Label<'a> {
         Label(match self {
             Key::Number(number) => Repr::Number(number),

@@ -5,15 +5,15 @@
 
 use std::hash::{BuildHasher, Hasher};
 use std::mem;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::quality::RandomState;
 
 use super::edge::{pair, unpair};
 use super::plan::Plan;
 use super::record;
-use super::spill::{Lanes, Stream};
+use super::runs::{Run, RunWriter, Splitters};
 use super::workers::lock;
 use crate::error::{Error, Result};
 use crate::label::Key;
@@ -28,6 +28,8 @@ const MAX_SHARD_BYTES: usize = 1 << 31;
 
 /// The labels whose cache misses are overlapped.
 const GROUP: usize = 128;
+/// In a pass over slots, the record of one this far ahead is prefetched.
+const AHEAD: usize = 16;
 
 pub(super) struct Dictionary {
     shards: Vec<Mutex<Shard>>,
@@ -192,15 +194,17 @@ impl Dictionary {
     }
 
     /// Empties the dictionary into runs of records, each sorted by label. Their ids count from 0.
-    pub(super) fn empty(&mut self, plan: &Plan) -> Result<Vec<Stream>> {
+    /// It chooses the `splitters` if there are none yet.
+    pub(super) fn empty(&mut self, plan: &Plan, splitters: &OnceLock<Splitters>) -> Result<Vec<Run>> {
         let labels = mem::take(self.labels.get_mut());
         (*self.bytes.get_mut(), *self.full.get_mut()) = (0, false);
         let threads = plan.threads.min(self.shards.len()).min(labels as usize / (1 << 14) + 1);
-        let mut states = (0..threads)
-            .map(|_| Ok((Lanes::new(&plan.spool, 1)?, Vec::new())))
-            .collect::<Result<Vec<_>>>()?;
+        let splitters =
+            splitters.get_or_init(|| Splitters::choose(plan, labels.into(), lock(&self.shards[0]).labels()));
+        let mut writers =
+            (0..threads).map(|_| RunWriter::new(plan, splitters)).collect::<Result<Vec<_>>>()?;
         // The other threads may be waiting for the dictionary.
-        plan.context.with_own_pool().share_out(&mut states, &self.shards, |(lanes, runs), shard| {
+        plan.context.with_own_pool().share_out(&mut writers, &self.shards, |writer, shard| {
             if plan.context.is_cancelled() {
                 return Err(Error::Cancelled);
             }
@@ -212,14 +216,17 @@ impl Dictionary {
                 kept += usize::from(slots[index] != 0);
             }
             sort(&mut slots[..labels], &records, 0);
-            for &slot in &slots[..labels] {
+            for (index, &slot) in slots[..labels].iter().enumerate() {
+                slots
+                    .get(index + AHEAD)
+                    .into_iter()
+                    .for_each(|&later| prefetch(&records, later as u32 as usize));
                 let (id, label) = record::parse(&records[slot as u32 as usize..]);
-                record::write(lanes, 0, id, label)?;
+                writer.push(id, label)?;
             }
-            runs.push(lanes.cut(0)?);
-            Ok(())
+            writer.end_run()
         })?;
-        Ok(states.into_iter().flat_map(|(_, runs)| runs).filter(|run| run.bytes() > 0).collect())
+        Ok(writers.into_iter().flat_map(|writer| writer.runs).collect())
     }
 }
 
@@ -239,6 +246,12 @@ impl Shard {
 
     fn bytes(&self) -> usize {
         self.slots.len() * 8 + self.records.len()
+    }
+
+    /// The labels in the order of their hashes, which is as good as random.
+    fn labels(&self) -> impl Iterator<Item = &[u8]> {
+        let taken = self.slots.iter().filter(|&&slot| slot != 0);
+        taken.map(|&slot| record::parse(&self.records[slot as u32 as usize..]).1)
     }
 
     /// Makes room for so many more labels and bytes. Growth slows as the shard nears `limit`.

@@ -14,6 +14,7 @@ use super::dictionary::{Batch, Dictionary, FIRST_ID};
 use super::edge::{Edge, Edge64, pair};
 use super::numbers::Numbers;
 use super::plan::Plan;
+use super::runs::{Run, Splitters};
 use super::series::Series;
 use super::spill::{Lanes, Stream};
 use super::units::Totals;
@@ -50,6 +51,7 @@ pub(super) struct Intake {
     labels: RwLock<Labels>,
     /// That of the first prefixes to arrive.
     series: OnceLock<Series>,
+    splitters: OnceLock<Splitters>,
     labels_read: AtomicU64,
     /// The bound that the memory limit sets on small numbers.
     max_span: u64,
@@ -68,8 +70,8 @@ struct Labels {
 pub(super) struct Epoch {
     /// The ids that were given are below this.
     pub(super) ids: u32,
-    /// Their records, each run sorted by label.
-    pub(super) runs: Vec<Stream>,
+    /// Their records.
+    pub(super) runs: Vec<Run>,
     /// Pairs of provisional ids, without self-loops. In a weighted graph each has a [`Weight`].
     pub(super) edges: Vec<Stream>,
 }
@@ -97,6 +99,7 @@ impl Intake {
             weighted,
             labels: RwLock::new(Labels { numbers: Numbers::default(), dictionary, epochs: Vec::new() }),
             series: OnceLock::new(),
+            splitters: OnceLock::new(),
             labels_read: AtomicU64::new(0),
             max_span,
             memory,
@@ -127,14 +130,13 @@ impl Intake {
             collector.flush()?;
         }
         let labels = &mut *write_lock(&self.labels);
+        // Where there is a series it has most of the labels, so it comes first to choose the splitters.
+        let series = self.series.get().map(|series| series.empty(&self.plan, &self.splitters)).transpose()?;
         self.end_epoch(labels)?;
         let (numbers, epochs) = (mem::take(&mut labels.numbers), mem::take(&mut labels.epochs));
         let mut collected = Collected { numbers, epochs, self_loops: 0, longest: 0, totals: None };
-        if let Some(series) = self.series.get() {
-            let (ids, runs) = series.empty(&self.plan)?;
-            collected.epochs.push(Epoch { ids, runs, edges: Vec::new() });
-            collected.longest = series.longest();
-        }
+        collected.epochs.extend(series.map(|(ids, runs)| Epoch { ids, runs, edges: Vec::new() }));
+        collected.longest = self.series.get().map_or(0, Series::longest);
         for collector in collectors {
             collected.self_loops += collector.self_loops;
             collected.longest = collected.longest.max(collector.longest);
@@ -148,7 +150,7 @@ impl Intake {
 
     fn end_epoch(&self, labels: &mut Labels) -> Result<()> {
         let ids = labels.dictionary.labels();
-        let runs = labels.dictionary.empty(&self.plan)?;
+        let runs = labels.dictionary.empty(&self.plan, &self.splitters)?;
         labels.epochs.push(Epoch { ids, runs, edges: Vec::new() });
         Ok(())
     }

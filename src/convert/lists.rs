@@ -1,19 +1,20 @@
 //! Sorts each bucket of arcs into adjacency lists, and hands them to the writer in order.
 //!
-//! Threads sort different buckets at once and take turns to write. Even a hub's list has fewer
-//! entries than there are nodes, so without weights it fits in the memory that the degrees have
-//! just given back.
+//! Threads sort and pack different buckets at once, and take turns only to write. Even a hub's list
+//! has fewer entries than there are nodes, so without weights it fits in the memory that the degrees
+//! have just given back.
 
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::ops::Range;
 
 use super::buckets::{self, Bucket, entries};
 use super::edge::{Arc, unpair};
 use super::list_sort::{SCRATCH, sort_list};
 use super::plan::Plan;
 use super::spill::drain;
-use super::workers::{Meter, lock};
+use super::turns::Turns;
+use super::workers::Meter;
 use crate::error::Result;
-use crate::store::{Layout, Writer};
+use crate::store::{BLOCK_ARCS, Layout, Packer, Writer};
 use crate::sys::{Buffer, vectorised};
 
 /// A thread's area has at least this many bytes, unless the whole graph needs fewer.
@@ -39,34 +40,71 @@ pub(super) fn write<A: Arc>(
     let most = largest.min(u32::MAX.into()) as usize;
     let (fixed, entry) = (2 * plan.lane_bytes() + SCRATCH * size_of::<A::Entry>(), size_of::<A::Entry>());
     let least = most.min((LEAST_AREA / entry).max(layout.longest_list() + 1));
-    let share = plan.share(held, layout.arcs(), fixed + entry * least, fixed + entry * most)?;
-    let area = (share.bytes - fixed) / entry;
+    let for_packing = writer.packer_bytes(most);
+    let share = plan.share(held, layout.arcs(), fixed + entry * least, fixed + entry * most + for_packing)?;
+    let area = most.min((share.bytes - fixed) / entry);
+    // Where memory is short, the writer packs the blocks itself.
+    let packs = for_packing > 0 && share.bytes >= fixed + entry * most + for_packing;
     let buckets = buckets::refine::<A>(plan, held, layout, buckets, area as u64)?;
 
-    let mut areas = (0..share.threads).map(|_| Buffer::zeroed(SCRATCH + area)).collect::<Result<Vec<_>>>()?;
+    let worker = || Ok((Buffer::zeroed(SCRATCH + area)?, packs.then(|| writer.packer(area)).transpose()?));
+    let mut workers = (0..share.threads).map(|_| worker()).collect::<Result<Vec<_>>>()?;
     let meter = Meter::start(&plan.context, "writing edges", layout.arcs())?;
-    let turns = Turns { state: Mutex::new((Some(0), writer)), changed: Condvar::new() };
-    plan.context.share_out(&mut areas, buckets.into_iter().enumerate(), |area, (index, bucket)| {
-        let turn = Turn { turns: &turns, index };
-        let arcs = sort::<A>(plan, layout, bucket, area)?;
-        turn.take(|writer| {
-            arcs.chunks(STEP).try_for_each(|arcs| push::<A>(writer, arcs).and(meter.add(arcs.len())))
-        })
-    })
+    let turns = Turns::new(writer);
+    plan.context.share_out(
+        &mut workers,
+        buckets.into_iter().enumerate(),
+        |(area, packer), (index, bucket)| {
+            let turn = turns.of(index);
+            let start = layout.range(bucket.nodes.start).start;
+            let arcs = sort::<A>(plan, layout, bucket, area)?;
+            let packed = packer.as_mut().map_or(Ok(0..0), |packer| pack::<A>(packer, start, arcs, &meter))?;
+            turn.take(|writer| {
+                push::<A>(writer, &arcs[..packed.start], &meter)?;
+                packer.iter_mut().try_for_each(|packer| writer.push_blocks(packer))?;
+                push::<A>(writer, &arcs[packed.end..], &meter)
+            })
+        },
+    )
 }
 
-fn push<A: Arc>(writer: &mut Writer, entries: &[A::Entry]) -> Result<()> {
-    if !A::WEIGHTED {
-        return writer.push_arcs(bytemuck::cast_slice(entries));
+/// Packs the whole blocks among `entries`, which begin at the position `start`, and returns where they lie.
+fn pack<A: Arc>(
+    packer: &mut Packer,
+    start: u64,
+    entries: &[A::Entry],
+    meter: &Meter,
+) -> Result<Range<usize>> {
+    let mut position = start.next_multiple_of(BLOCK_ARCS as u64);
+    let first = entries.len().min((position - start) as usize);
+    let blocks = entries[first..].chunks_exact(BLOCK_ARCS);
+    let end = first + blocks.len() * BLOCK_ARCS;
+    for block in blocks {
+        with_columns::<A>(block, |targets, weights| packer.pack(position, targets, weights))?;
+        position += BLOCK_ARCS as u64;
+        meter.add(BLOCK_ARCS)?;
     }
-    let (mut targets, mut weights) = ([0; 1024], [0; 1024]);
-    entries.chunks(targets.len()).try_for_each(|entries| {
-        for ((target, weight), &entry) in targets.iter_mut().zip(&mut weights).zip(entries) {
-            (*target, *weight) = A::target_and_weight(entry);
-        }
-        writer.push_arcs(&targets[..entries.len()])?;
-        writer.push_weights(&weights[..entries.len()])
-    })
+    Ok(first..end)
+}
+
+fn push<A: Arc>(writer: &mut Writer, entries: &[A::Entry], meter: &Meter) -> Result<()> {
+    for entries in entries.chunks(if A::WEIGHTED { BLOCK_ARCS } else { STEP }) {
+        with_columns::<A>(entries, |targets, weights| writer.push_arcs(targets, weights))?;
+        meter.add(entries.len())?;
+    }
+    Ok(())
+}
+
+/// Calls `then` with the targets and any weights of `entries`. With weights, they are at most a block.
+fn with_columns<A: Arc>(entries: &[A::Entry], then: impl FnOnce(&[u32], &[u64]) -> Result<()>) -> Result<()> {
+    if !A::WEIGHTED {
+        return then(bytemuck::cast_slice(entries), &[]);
+    }
+    let (mut targets, mut weights) = ([0; BLOCK_ARCS], [0; BLOCK_ARCS]);
+    for ((target, weight), &entry) in targets.iter_mut().zip(&mut weights).zip(entries) {
+        (*target, *weight) = A::target_and_weight(entry);
+    }
+    then(&targets[..entries.len()], &weights[..entries.len()])
 }
 
 /// Returns the bucket's lists, one after another, each ascending.
@@ -104,38 +142,4 @@ fn sort<'a, A: Arc>(
         },
     );
     Ok(&targets[..start])
-}
-
-/// Lends the writer to one bucket after another.
-struct Turns<W> {
-    /// Whose turn it is, or `None` once a bucket has failed, and the writer.
-    state: Mutex<(Option<usize>, W)>,
-    changed: Condvar,
-}
-
-/// One bucket's place in the queue. Dropping it before it has written releases all who wait.
-struct Turn<'a, W> {
-    turns: &'a Turns<W>,
-    index: usize,
-}
-
-impl<W> Turn<'_, W> {
-    /// Waits for the turn and writes. If another bucket has failed, its thread reports the error.
-    fn take(self, write: impl FnOnce(&mut W) -> Result<()>) -> Result<()> {
-        let waiting = |state: &mut (Option<usize>, W)| state.0.is_some_and(|next| next != self.index);
-        let waited = self.turns.changed.wait_while(lock(&self.turns.state), waiting);
-        let (next, writer) = &mut *waited.unwrap_or_else(PoisonError::into_inner);
-        if let Some(next) = next {
-            write(writer)?;
-            *next += 1;
-        }
-        Ok(())
-    }
-}
-
-impl<W> Drop for Turn<'_, W> {
-    fn drop(&mut self) {
-        lock(&self.turns.state).0.take_if(|next| *next <= self.index);
-        self.turns.changed.notify_all();
-    }
 }

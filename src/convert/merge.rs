@@ -1,7 +1,8 @@
 //! Ranks all labels: merges the dictionary's sorted runs with the set of small numbers.
 //!
-//! The rank of a label is the same whatever the order of the lines and wherever epochs ended. If
-//! there are more runs than one merge can hold, groups of them are merged first.
+//! The rank of a label is the same whatever the order of the lines and wherever epochs ended. Each
+//! range of labels is merged by one thread, with ranks that count from its start. If it has more
+//! runs than one merge can hold, groups of them are merged first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -26,7 +27,13 @@ pub(super) struct Ranked {
     pub(super) nodes: u32,
     pub(super) numbers: Numbers,
     /// Records whose ids are ranks.
-    pub(super) others: Stream,
+    pub(super) others: Vec<Ranks>,
+}
+
+/// A stream whose ranks count from `first`.
+pub(super) struct Ranks {
+    pub(super) first: u32,
+    pub(super) stream: Stream,
 }
 
 /// The edges of one epoch, and what their ids mean.
@@ -34,7 +41,23 @@ pub(super) struct Edges {
     pub(super) streams: Vec<Stream>,
     pub(super) ids: u32,
     /// Pairs of a dictionary id and its label's rank.
-    pub(super) ranks: Vec<Stream>,
+    pub(super) ranks: Vec<Ranks>,
+}
+
+/// One range of labels, before and after its merge.
+#[derive(Default)]
+struct LabelRange {
+    runs: Vec<Stream>,
+    /// The epoch of each run.
+    epochs: Vec<usize>,
+    /// The small numbers, if this is the first range.
+    numbers: Numbers,
+    labels: u32,
+    /// Records of the labels that are not among `numbers`.
+    others: Stream,
+    /// The groups of each round before the last merge, and the (id, rank) pairs of each run in that merge.
+    levels: Vec<Vec<Group>>,
+    ranks: Vec<Stream>,
 }
 
 /// Ranks the labels. `admit` is told their number before anything that large is allocated.
@@ -43,61 +66,67 @@ pub(super) fn rank(
     collected: Collected,
     admit: &dyn Fn(u32) -> Result<()>,
 ) -> Result<(Ranked, Vec<Edges>)> {
-    let Collected { mut numbers, mut epochs, longest, .. } = collected;
-    let run_counts: Vec<usize> = epochs.iter().map(|epoch| epoch.runs.len()).collect();
-    let runs: Vec<Stream> = epochs.iter_mut().flat_map(|epoch| mem::take(&mut epoch.runs)).collect();
+    let Collected { numbers, epochs, longest, .. } = collected;
     let held = numbers.bytes();
-    let run_bytes = 2 * plan.lane_bytes() + 2 * longest;
-    let most = (runs.len().min(MAX_RUNS) + 1) * run_bytes;
-    let share = plan.share(held, 0, 3 * run_bytes, most.min(plan.memory / 4))?;
-    let labels = epochs.iter().map(|epoch| u64::from(epoch.ids)).sum();
-    let meter = Meter::start(&plan.context, "sorting labels", labels)?;
-    let merger = Merger { plan, meter, width: share.bytes / run_bytes - 1, held };
-
-    let (top, levels) = merger.narrow(runs)?;
-    let mut others = Lanes::new(&plan.spool, 1)?;
-    let mut next = None;
-    let mut ranks = merger.merge(top, |label| {
-        if let Some(number) = record::as_number(label).filter(|&number| number < numbers.span()) {
-            numbers.insert(&[number as u32]);
-            numbers.rank_up_to(number as u32);
-            return Ok(numbers.ranker()(number as u32));
+    let mut ranges = vec![LabelRange { numbers, ..LabelRange::default() }];
+    let mut edges = Vec::new();
+    for (index, epoch) in epochs.into_iter().enumerate() {
+        for run in epoch.runs {
+            ranges.resize_with(ranges.len().max(run.range + 1), LabelRange::default);
+            ranges[run.range].runs.push(run.records);
+            ranges[run.range].epochs.push(index);
         }
-        let rank = take_id(next.get_or_insert_with(|| numbers.rank_all()))?;
-        record::write(&mut others, 0, rank, label).map(|()| rank)
-    })?;
-    let ranked =
-        Ranked { nodes: next.unwrap_or_else(|| numbers.rank_all()), numbers, others: others.cut(0)? };
-    admit(ranked.nodes)?;
-    for level in levels.into_iter().rev() {
-        ranks = merger.pass_down(level, ranks)?;
+        edges.push(Edges { streams: epoch.edges, ids: epoch.ids, ranks: Vec::new() });
     }
 
-    let mut ranks = ranks.into_iter();
-    let edges = epochs.into_iter().zip(run_counts).map(|(epoch, runs)| Edges {
-        streams: epoch.edges,
-        ids: epoch.ids,
-        ranks: ranks.by_ref().take(runs).collect(),
-    });
-    Ok((ranked, edges.collect()))
+    let run_bytes = 2 * plan.lane_bytes() + 2 * longest;
+    let runs = ranges.iter().map(|range| range.runs.len()).max().unwrap_or(0);
+    let bytes = ((runs.min(MAX_RUNS) + 1) * run_bytes).min(plan.memory / 4).max(3 * run_bytes);
+    let labels = edges.iter().map(|epoch| u64::from(epoch.ids)).sum();
+    let threads = plan.share(held, labels, bytes, bytes)?.threads;
+    let meter = Meter::start(&plan.context, "sorting labels", labels)?;
+    let merger = Merger { plan, meter, width: bytes / run_bytes - 1, held };
+    plan.context.share_out(&mut vec![(); threads], &mut ranges, |(), range| merger.rank(range))?;
+
+    let nodes = ranges.iter().map(|range| u64::from(range.labels)).sum();
+    check_count(nodes)?;
+    admit(nodes as u32)?;
+    let mut ranked = Ranked { nodes: 0, numbers: mem::take(&mut ranges[0].numbers), others: Vec::new() };
+    for LabelRange { epochs, labels, others, levels, mut ranks, .. } in ranges {
+        for level in levels.into_iter().rev() {
+            ranks = merger.pass_down(level, ranks)?;
+        }
+        let first = ranked.nodes;
+        for (epoch, stream) in epochs.into_iter().zip(ranks) {
+            edges[epoch].ranks.push(Ranks { first, stream });
+        }
+        ranked.others.push(Ranks { first, stream: others });
+        ranked.nodes += labels;
+    }
+    Ok((ranked, edges))
+}
+
+fn check_count(nodes: u64) -> Result<()> {
+    if nodes <= MAX_NODES {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("the graph has more than {MAX_NODES} nodes"), "convert a part of it"))
 }
 
 fn take_id(next: &mut u32) -> Result<u32> {
-    if u64::from(*next) == MAX_NODES {
-        return Err(Error::invalid(
-            format!("the graph has more than {MAX_NODES} nodes"),
-            "convert a part of it",
-        ));
-    }
+    check_count(u64::from(*next) + 1)?;
     Ok(mem::replace(next, *next + 1))
 }
 
-/// Fills `table` from streams of (index, value) pairs.
-pub(super) fn load(plan: &Plan, pairs: impl IntoIterator<Item = Stream>, table: &mut [u32]) -> Result<()> {
-    drain(&plan.spool, pairs, |pairs: &mut [u64]| {
-        pairs.iter().map(|&word| unpair(word)).for_each(|(index, value)| table[index as usize] = value);
-        Ok(())
-    })
+/// Fills `table` from streams of (id, rank) pairs.
+pub(super) fn load(plan: &Plan, pairs: impl IntoIterator<Item = Ranks>, table: &mut [u32]) -> Result<()> {
+    for Ranks { first, stream } in pairs {
+        drain(&plan.spool, [stream], |pairs: &mut [u64]| {
+            pairs.iter().map(|&word| unpair(word)).for_each(|(id, rank)| table[id as usize] = first + rank);
+            Ok(())
+        })?;
+    }
+    Ok(())
 }
 
 /// Runs that were merged into one.
@@ -117,6 +146,26 @@ struct Merger<'a> {
 }
 
 impl Merger<'_> {
+    fn rank(&self, range: &mut LabelRange) -> Result<()> {
+        let (top, levels) = self.narrow(mem::take(&mut range.runs))?;
+        let numbers = &mut range.numbers;
+        let mut others = Lanes::new(&self.plan.spool, 1)?;
+        let mut next = None;
+        range.ranks = self.merge(top, |label| {
+            if let Some(number) = record::as_number(label).filter(|&number| number < numbers.span()) {
+                numbers.insert(&[number as u32]);
+                numbers.rank_up_to(number as u32);
+                return Ok(numbers.ranker()(number as u32));
+            }
+            let rank = take_id(next.get_or_insert_with(|| numbers.rank_all()))?;
+            record::write(&mut others, 0, rank, label).map(|()| rank)
+        })?;
+        range.labels = next.unwrap_or_else(|| numbers.rank_all());
+        range.others = others.cut(0)?;
+        range.levels = levels;
+        Ok(())
+    }
+
     /// Merges groups of runs until one merge can take the rest. Returns those, and the groups of
     /// each round.
     fn narrow(&self, mut runs: Vec<Stream>) -> Result<(Vec<Stream>, Vec<Vec<Group>>)> {
@@ -181,7 +230,7 @@ impl Merger<'_> {
         let mut within = Vec::new();
         for (group, ranks) in groups.into_iter().zip(ranks) {
             let table = &mut *table;
-            load(self.plan, [ranks], table)?;
+            load(self.plan, [Ranks { first: 0, stream: ranks }], table)?;
             for ids in group.ids {
                 drain(&self.plan.spool, [ids], |pairs: &mut [u64]| {
                     for word in pairs.iter_mut() {

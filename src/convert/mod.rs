@@ -25,11 +25,13 @@ mod order;
 mod pipeline;
 mod plan;
 mod record;
+mod runs;
 mod series;
 mod spill;
 mod spool;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod units;
 mod workers;
 

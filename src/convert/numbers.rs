@@ -2,6 +2,7 @@
 //! itself until the input ends, and is then replaced by its rank in the set.
 
 use std::iter;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::edge::{pair, unpair};
@@ -89,9 +90,10 @@ impl Numbers {
         }
     }
 
-    /// The members, ascending.
-    pub(super) fn iter(&self) -> impl Iterator<Item = u64> {
-        self.words.iter().enumerate().flat_map(|(index, word)| {
+    /// The members within `span`, ascending. Both of its ends are multiples of 32.
+    pub(super) fn members(&self, span: Range<u64>) -> impl Iterator<Item = u64> {
+        let first = (span.start / 32) as usize;
+        (first..).zip(&self.words[first..(span.end / 32) as usize]).flat_map(|(index, word)| {
             let mut bits = unpair(word.load(Relaxed)).1;
             iter::from_fn(move || {
                 let lowest = (bits != 0).then(|| bits.trailing_zeros())?;

@@ -138,7 +138,7 @@ impl Numbered<'_> {
         require(plan, layout.nodes(), held.max(tables + lists::least_bytes::<A>(&layout)) as u64)?;
         let mut writer = Writer::new(target.file, target.path, &layout, target.compress, A::WEIGHTED)?;
         let node_of = &degrees[..ranked.nodes as usize];
-        labels::write(plan, held, ranked, node_of, |label| writer.push_label(label))?;
+        labels::write(plan, held, ranked, node_of, &mut writer)?;
 
         let rounded = AtomicBool::new(unit.is_some_and(|unit| unit.inexact));
         let units = |fine: u128| {

@@ -19,8 +19,12 @@ const LEAST_BUFFERS: u64 = 768 << 10;
 /// The most streams that one thread writes at once. More would thrash the processor's caches.
 pub(super) const MAX_LANES: usize = 1024;
 
+/// The bytes of a block of the spool. Larger blocks would push the lanes out of the processor's caches.
+const LEAST_BLOCK: usize = 4 << 10;
+const LARGEST_BLOCK: usize = 16 << 10;
+
 /// The least work that is worth a thread, in edges or labels.
-const ITEMS_A_THREAD: u64 = 1 << 16;
+pub(super) const ITEMS_A_THREAD: u64 = 1 << 16;
 
 /// Memory for one degree class while the nodes are ordered, and for the index over all classes.
 const CLASS_BYTES: u64 = 80;
@@ -70,7 +74,7 @@ impl Plan {
 
     pub(super) fn with_threads(context: &Context, threads: usize, folder: &Path) -> Plan {
         let memory = context.spendable().min(isize::MAX as u64 / 16) as usize;
-        let block_bytes = 1 << (memory / threads / (2 * MAX_LANES)).clamp(4 << 10, 64 << 10).ilog2();
+        let block_bytes = 1 << (memory / threads / (2 * MAX_LANES)).clamp(LEAST_BLOCK, LARGEST_BLOCK).ilog2();
         let spool = Arc::new(Spool::new(block_bytes, memory, folder));
         // Reading can wait for a pipe, which must not hold up other calls.
         Plan { context: context.with_own_pool(), spool, memory, threads }

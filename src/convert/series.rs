@@ -3,14 +3,13 @@
 //! They need no dictionary: the number gives the id, and a bitmap says which occur. The whole series
 //! is an epoch of its own, so the merge joins any of its labels that also came as plain text.
 
-use std::io::Write;
 use std::iter;
-use std::sync::RwLock;
+use std::sync::{OnceLock, RwLock};
 
 use super::numbers::Numbers;
 use super::plan::Plan;
 use super::record;
-use super::spill::{Lanes, Stream};
+use super::runs::{Run, RunWriter, SAMPLE, Splitters};
 use super::workers::{Meter, read_lock, write_lock};
 use crate::error::Result;
 use crate::label::Key;
@@ -50,29 +49,43 @@ impl Series {
         self.prefixes.iter().map(String::len).max().unwrap_or(0) + u32::MAX.to_string().len()
     }
 
-    /// Empties the series. Returns a bound on its ids, and for each prefix a run sorted by label.
-    pub(super) fn empty(&self, plan: &Plan) -> Result<(u32, Vec<Stream>)> {
+    /// Empties the series. Returns a bound on its ids, and runs that are sorted by label.
+    /// It chooses the `splitters` if there are none yet.
+    pub(super) fn empty(&self, plan: &Plan, splitters: &OnceLock<Splitters>) -> Result<(u32, Vec<Run>)> {
         let ids = std::mem::take(&mut *write_lock(&self.ids));
         let step = self.prefixes.len() as u64;
+        let splitters = splitters.get_or_init(|| {
+            let sample = (0..SAMPLE as u64).map(|index| {
+                let mut label = Vec::new();
+                self.spell((index % step) as usize, index * ids.span() / step / SAMPLE as u64, &mut label);
+                label
+            });
+            Splitters::choose(plan, ids.span(), sample)
+        });
         let meter = Meter::start(&plan.context, "sorting labels", ids.span())?;
-        let mut runs = Lanes::new(&plan.spool, self.prefixes.len())?;
-        for (turn, prefix) in self.prefixes.iter().enumerate() {
-            let mut label = Vec::new();
-            record::encode(Key::Text(prefix), &mut label);
-            let start = label.len();
+        let (mut writer, mut label) = (RunWriter::new(plan, splitters)?, Vec::new());
+        for turn in 0..self.prefixes.len() {
             for (done, number) in in_text_order(ids.span() / step).enumerate() {
                 let id = (number * step) as u32 + turn as u32;
                 if ids.contains(id) {
-                    label.truncate(start);
-                    write!(label, "{number}").expect("a Vec takes any bytes");
-                    record::write(&mut runs, turn, id, &label)?;
+                    self.spell(turn, number, &mut label);
+                    writer.push(id, &label)?;
                 }
                 if done % 1024 == 0 {
                     meter.add(1024)?;
                 }
             }
+            writer.end_run()?;
         }
-        Ok((ids.span() as u32, runs.finish()?))
+        Ok((ids.span() as u32, writer.runs))
+    }
+
+    /// Makes `label` the encoded label of `number` after the prefix that has this `turn`.
+    #[inline]
+    fn spell(&self, turn: usize, number: u64, label: &mut Vec<u8>) {
+        label.clear();
+        record::encode(Key::Text(&self.prefixes[turn]), label);
+        label.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     }
 }
 

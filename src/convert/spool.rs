@@ -12,8 +12,10 @@ use super::workers::{lock, read_lock, write_lock};
 use crate::error::{Error, Result};
 use crate::sys::{self, Buffer};
 
-/// The blocks of one slab, which are also those of one word of the free map.
-const SLAB_BLOCKS: usize = 64;
+/// The blocks of one slab, which are also those of one word of the free map. With the largest
+/// blocks, a slab is one huge page.
+const SLAB_BLOCKS: usize = u128::BITS as usize;
+const SLABS_AT_ONCE: usize = 64;
 
 pub(super) struct Spool {
     block_bytes: usize,
@@ -26,7 +28,7 @@ pub(super) struct Spool {
 #[derive(Default)]
 struct FreeMap {
     /// A set bit is a free block.
-    words: Vec<u64>,
+    words: Vec<u128>,
     /// No earlier word has a free block.
     first: usize,
     /// One more than the highest block ever handed out.
@@ -35,8 +37,22 @@ struct FreeMap {
 
 struct Resident {
     slabs: Vec<Arc<Mutex<Buffer<u8>>>>,
+    /// Slabs that are mapped and not yet touched, and so take no memory.
+    spare: Vec<Buffer<u8>>,
     /// The most slabs there may be.
     limit: usize,
+}
+
+impl Resident {
+    /// Maps slabs many at a time, since a new mapping waits for every thread that is touching one.
+    fn new_slab(&mut self, bytes: usize) -> Result<Buffer<u8>> {
+        if self.spare.is_empty() {
+            for _ in 1..self.slabs.len().min(self.limit - self.slabs.len()).min(SLABS_AT_ONCE) {
+                self.spare.push(Buffer::zeroed(bytes)?);
+            }
+        }
+        self.spare.pop().map_or_else(|| Buffer::zeroed(bytes), Ok)
+    }
 }
 
 impl Spool {
@@ -45,7 +61,11 @@ impl Spool {
             block_bytes,
             folder: folder.to_owned(),
             free: Mutex::default(),
-            resident: RwLock::new(Resident { slabs: Vec::new(), limit: memory / block_bytes / SLAB_BLOCKS }),
+            resident: RwLock::new(Resident {
+                slabs: Vec::new(),
+                spare: Vec::new(),
+                limit: memory / block_bytes / SLAB_BLOCKS,
+            }),
             file: OnceLock::new(),
         }
     }
@@ -98,16 +118,16 @@ impl Spool {
         let word = free.words.len();
         let mut resident = write_lock(&self.resident);
         if word >= resident.limit {
-            free.words.push(u64::MAX);
+            free.words.push(u128::MAX);
             return Ok(free);
         }
-        let slab = Arc::new(Mutex::new(Buffer::zeroed(SLAB_BLOCKS * self.block_bytes)?));
+        let slab = Arc::new(Mutex::new(resident.new_slab(SLAB_BLOCKS * self.block_bytes)?));
         resident.slabs.push(Arc::clone(&slab));
         free.words.push(0);
         drop((resident, free));
         lock(&slab).iter_mut().step_by(4 << 10).for_each(|byte| *byte = 1);
         let mut free = lock(&self.free);
-        (free.words[word], free.first) = (u64::MAX, free.first.min(word));
+        (free.words[word], free.first) = (u128::MAX, free.first.min(word));
         Ok(free)
     }
 
@@ -162,17 +182,17 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let spool = Spool::new(16, 2 * 16 * SLAB_BLOCKS, folder.path());
         for round in 0..3 {
-            for value in 0..200 {
+            for value in 0..250 {
                 assert_eq!(spool.allocate().unwrap(), usize::from(value));
                 spool.put(value.into(), &[value, round]).unwrap();
             }
             spool.shrink(usize::from(2 - round) * 16 * SLAB_BLOCKS).unwrap();
-            for value in 0..200 {
+            for value in 0..250 {
                 let mut bytes = [0; 2];
                 spool.take(value.into(), &mut bytes).unwrap();
                 assert_eq!(bytes, [value, round]);
             }
-            assert_eq!(spool.scratch_bytes(), 16 * (72 + 64 * u64::from(round)));
+            assert_eq!(spool.scratch_bytes(), 16 * [0, 122, 250][usize::from(round)]);
         }
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     }

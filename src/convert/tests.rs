@@ -17,6 +17,7 @@ use crate::weight::Weight;
 struct Outcome {
     bytes: Vec<u8>,
     epochs: usize,
+    ranges: usize,
     stages: BTreeSet<&'static str>,
 }
 
@@ -45,6 +46,8 @@ fn convert(
         .unwrap();
     let collected = intake.finish(sinks).unwrap();
     let epochs = collected.epochs.len();
+    let runs = collected.epochs.iter().flat_map(|epoch| &epoch.runs);
+    let ranges = runs.map(|run| run.range + 1).max().unwrap_or(0);
     let mut file = tempfile::tempfile().unwrap();
     let target = Target {
         file: &file,
@@ -56,7 +59,7 @@ fn convert(
     pipeline::build(&intake.plan, collected, &target).unwrap();
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).unwrap();
-    Outcome { bytes, epochs, stages: stages.lock().unwrap().clone() }
+    Outcome { bytes, epochs, ranges, stages: stages.lock().unwrap().clone() }
 }
 
 #[test]
@@ -87,5 +90,21 @@ fn crowded_threads_write_the_same_bytes() {
             "{kind:?}"
         );
         assert!(crowded.bytes == ample.bytes);
+    }
+}
+
+#[test]
+fn labels_that_are_merged_in_ranges_get_the_same_bytes() {
+    let label = |node: usize| match node % 5 {
+        0 => node.into(),
+        1 => (u64::MAX - node as u64).into(),
+        _ => format!("{:x}z", crate::rng::mix(node as u64)).into(),
+    };
+    let labels: Vec<Label> = (0..260_000).map(label).collect();
+    let edges: Vec<_> = (1..labels.len()).map(|node| [node / 3, node]).collect();
+    for kind in [[false, false], [true, true]] {
+        let [alone, shared] = [1, 3].map(|threads| convert(&labels, &edges, kind, 1 << 30, threads));
+        assert_eq!((alone.ranges, shared.ranges), (1, 3));
+        assert!(alone.bytes == shared.bytes);
     }
 }

@@ -9,7 +9,7 @@ use zstd::bulk::{Compressor, Decompressor};
 
 use super::layout::Layout;
 
-pub(super) const BLOCK_ARCS: usize = 4096;
+pub(crate) const BLOCK_ARCS: usize = 4096;
 /// The most bytes in a block before zstd.
 const RAW_BYTES: usize = BLOCK_ARCS / 4 + 4 * BLOCK_ARCS;
 /// The most bytes in a stored block.

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::graph::Graph;
 use super::header::Part;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::label::{Key, MAX_LABEL_BYTES, plain_decimal};
 
-pub(super) const BLOCK_LABELS: u32 = 256;
+pub(crate) const BLOCK_LABELS: u32 = 256;
 /// The labels in one thread's task.
 const RUN_LABELS: u32 = 256 * BLOCK_LABELS;
 /// The most bytes in one label's record.
@@ -17,22 +17,60 @@ const WINDOW_BYTES: usize = 2 * RECORD_BYTES;
 /// The tag of a number that is given in full.
 const FULL: u64 = 1;
 
+/// The labels of consecutive nodes in the form that the file has, waiting for the writer.
+#[derive(Default)]
+pub(crate) struct LabelEncoder {
+    previous: Previous,
+    pub(super) count: u32,
+    pub(super) bytes: Vec<u8>,
+    /// Where blocks start in `bytes`.
+    pub(super) starts: Vec<usize>,
+}
+
+impl LabelEncoder {
+    pub(crate) fn with_capacity(bytes: usize) -> LabelEncoder {
+        LabelEncoder { bytes: Vec::with_capacity(bytes), ..LabelEncoder::default() }
+    }
+
+    /// Adds the label of `v`. Unless `v` starts a block, this encoder has had the node before it.
+    #[inline]
+    pub(crate) fn push(&mut self, v: u32, label: Key<'_>) -> Result<()> {
+        if matches!(label, Key::Text(text) if text.len() > MAX_LABEL_BYTES) {
+            let cause = format!("a label is longer than {MAX_LABEL_BYTES} bytes");
+            return Err(Error::invalid(cause, "give the nodes shorter names"));
+        }
+        if v.is_multiple_of(BLOCK_LABELS) {
+            self.starts.push(self.bytes.len());
+            self.previous.start_block();
+        }
+        self.count += 1;
+        self.previous.encode(label, &mut self.bytes);
+        Ok(())
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.count = 0;
+        self.bytes.clear();
+        self.starts.clear();
+    }
+}
+
 /// The last number and the last text in this block, against which the next label is coded.
 #[derive(Default)]
-pub(super) struct Previous {
+struct Previous {
     number: u64,
     text: Vec<u8>,
 }
 
 impl Previous {
-    pub(super) fn start_block(&mut self) {
+    fn start_block(&mut self) {
         self.number = 0;
         self.text.clear();
     }
 
     /// Appends the record of `label` to `out`.
     #[inline]
-    pub(super) fn encode(&mut self, label: Key<'_>, out: &mut Vec<u8>) {
+    fn encode(&mut self, label: Key<'_>, out: &mut Vec<u8>) {
         match label {
             Key::Number(number) => {
                 match number.checked_sub(self.number).and_then(|step| step.checked_mul(2)) {

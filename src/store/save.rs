@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::graph::Graph;
+use super::labels::LabelEncoder;
 use super::writer::Writer;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -32,12 +33,16 @@ impl Graph {
             "save this graph".to_owned()
         })?;
         let mut writer = Writer::new(output.file(), path, &self.layout, compress, self.is_weighted())?;
-        self.for_each_key(0..self.nodes(), context, |_, label| writer.push_label(label))?;
+        let mut labels = LabelEncoder::default();
+        self.for_each_key(0..self.nodes(), context, |v, label| {
+            labels.push(v, label)?;
+            writer.push_labels(&mut labels)
+        })?;
         if let Some(weighting) = self.weighting() {
             writer.start_weights(weighting.places, weighting.rounded)?;
         }
         self.scan_weighted(0..self.nodes(), "writing", context, |_, list, weights| {
-            writer.push_arcs(list).and_then(|()| writer.push_weights(weights))
+            writer.push_arcs(list, weights)
         })?;
         let bytes = writer.finish()?;
         output.commit()?;

@@ -6,13 +6,13 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::blocks::{BLOCK_ARCS, BlockEncoder, MAX_BLOCK_BYTES};
+use super::blocks::{BLOCK_ARCS, MAX_BLOCK_BYTES};
 use super::header::{ALIGN, Header, Part, Section};
-use super::labels::{BLOCK_LABELS, Previous};
+use super::labels::{BLOCK_LABELS, LabelEncoder};
 use super::layout::Layout;
-use super::weights::{self, Weighting};
+use super::packer::Packer;
+use super::weights::Weighting;
 use crate::error::{Error, Result};
-use crate::label::{Key, MAX_LABEL_BYTES};
 use crate::sys;
 
 const BUFFER_BYTES: usize = 256 << 10;
@@ -22,22 +22,24 @@ pub(crate) struct Writer<'a> {
     sections: Sections<'a>,
     layout: &'a Layout,
     labels: u32,
-    previous: Previous,
     arcs: u64,
     /// The offset of each block of the section that is being written.
     index: Vec<u64>,
-    /// When compressing, the arcs of the block that is not yet full.
-    packer: Option<(BlockEncoder, Vec<u32>)>,
+    /// Unless the arcs are stored just as they are, the block that is not yet full.
+    open_block: Option<OpenBlock<'a>>,
     weights: Option<WeightWriter<'a>>,
+}
+
+struct OpenBlock<'a> {
+    targets: Vec<u32>,
+    weights: Vec<u64>,
+    packer: Packer<'a>,
 }
 
 struct WeightWriter<'a> {
     sections: Sections<'a>,
     weighting: Weighting,
-    /// The weights of the block that is not yet full.
-    block: Vec<u64>,
     widths: Vec<u8>,
-    count: u64,
 }
 
 /// Appends bytes to one section after another.
@@ -83,91 +85,96 @@ impl<'a> Writer<'a> {
             sections.push(bytemuck::cast_slice(&[class.nodes, class.in_degree, class.out_degree]))?;
         }
         sections.close()?;
-        let encoder = compress.then(BlockEncoder::new).transpose().map_err(Error::io(path, "compress"))?;
-        let packer = encoder.map(|encoder| (encoder, Vec::with_capacity(BLOCK_ARCS)));
-        let previous = Previous::default();
-        Ok(Writer {
+        let mut writer = Writer {
             sections,
             layout,
             labels: 0,
-            previous,
             arcs: 0,
             index: Vec::new(),
-            packer,
+            open_block: None,
             weights: None,
-        })
+        };
+        if compress || weighted {
+            let packer = writer.packer(BLOCK_ARCS)?;
+            writer.open_block = Some(OpenBlock { targets: Vec::new(), weights: Vec::new(), packer });
+        }
+        Ok(writer)
     }
 
+    /// The memory of [`Writer::packer`], or 0 if this file needs no packing.
+    pub(crate) fn packer_bytes(&self, arcs: usize) -> usize {
+        let weighted = self.sections.header.weighting.is_some();
+        if self.open_block.is_some() { Packer::bytes(arcs, weighted) } else { 0 }
+    }
+
+    /// A packer for so many arcs at a time.
+    pub(crate) fn packer(&self, arcs: usize) -> Result<Packer<'a>> {
+        let Sections { header, path, .. } = &self.sections;
+        Packer::new(self.layout, path, arcs, header.compressed, header.weighting.is_some())
+    }
+
+    /// Takes the next labels out of `encoder`.
     #[inline]
-    pub(crate) fn push_label(&mut self, label: Key<'_>) -> Result<()> {
-        if matches!(label, Key::Text(text) if text.len() > MAX_LABEL_BYTES) {
-            let cause = format!("a label is longer than {MAX_LABEL_BYTES} bytes");
-            return Err(Error::invalid(cause, "give the nodes shorter names"));
-        }
-        if self.labels.is_multiple_of(BLOCK_LABELS) {
-            self.index.push(self.sections.len());
-            self.previous.start_block();
-        }
-        self.labels += 1;
-        self.previous.encode(label, &mut self.sections.buffer);
-        self.sections.push(&[])
+    pub(crate) fn push_labels(&mut self, encoder: &mut LabelEncoder) -> Result<()> {
+        self.labels += encoder.count;
+        self.push_indexed(&encoder.bytes, &encoder.starts)?;
+        encoder.clear();
+        Ok(())
     }
 
     /// Says what the weights mean. A weighted graph needs this between its labels and its arcs.
     pub(crate) fn start_weights(&mut self, places: i32, rounded: bool) -> Result<()> {
-        self.push_arcs(&[])?;
+        self.end_labels()?;
         let (arcs, blocks) = (self.layout.arcs(), self.layout.arcs().div_ceil(BLOCK_ARCS as u64));
-        let most = match self.packer {
-            Some(_) => [blocks * MAX_BLOCK_BYTES as u64, 8 * blocks],
-            None => [4 * arcs, 0],
+        let most = match self.sections.header.compressed {
+            true => [blocks * MAX_BLOCK_BYTES as u64, 8 * blocks],
+            false => [4 * arcs, 0],
         };
         let Sections { file, path, start, .. } = self.sections;
         let start = start + most.iter().map(|bytes| bytes.next_multiple_of(ALIGN)).sum::<u64>();
         self.weights = Some(WeightWriter {
             sections: Sections::new(file, path, Part::Weights, start, Header::default()),
             weighting: Weighting { places, rounded, min: if arcs == 0 { 0 } else { u64::MAX }, max: 0 },
-            block: Vec::with_capacity(BLOCK_ARCS),
             widths: Vec::new(),
-            count: 0,
         });
         Ok(())
     }
 
-    /// The weights of the next arcs, cut anywhere.
-    pub(crate) fn push_weights(&mut self, mut weights: &[u64]) -> Result<()> {
-        while let Some(writer) = self.weights.as_mut().filter(|_| !weights.is_empty()) {
-            let (now, later) = weights.split_at(weights.len().min(BLOCK_ARCS - writer.block.len()));
-            writer.block.extend_from_slice(now);
-            if writer.block.len() == BLOCK_ARCS {
-                writer.pack_block()?;
-            }
-            weights = later;
-        }
-        Ok(())
-    }
-
-    /// The next arcs, cut anywhere.
-    pub(crate) fn push_arcs(&mut self, mut arcs: &[u32]) -> Result<()> {
-        if self.sections.done == Part::Labels as usize {
-            self.close_with_index()?;
-        }
-        while let Some((_, block)) = &mut self.packer {
-            let (now, later) = arcs.split_at(arcs.len().min(BLOCK_ARCS - block.len()));
-            block.extend_from_slice(now);
-            if block.len() < BLOCK_ARCS {
+    /// The next arcs, cut anywhere, with their weights if the graph has them.
+    pub(crate) fn push_arcs(&mut self, mut targets: &[u32], mut weights: &[u64]) -> Result<()> {
+        self.end_labels()?;
+        while let Some(block) = &mut self.open_block {
+            let count = targets.len().min(BLOCK_ARCS - block.targets.len());
+            block.targets.extend_from_slice(targets.split_off(..count).unwrap_or_default());
+            block.weights.extend_from_slice(weights.split_off(..count).unwrap_or_default());
+            if block.targets.len() < BLOCK_ARCS {
                 return Ok(());
             }
-            self.pack_block()?;
-            arcs = later;
+            self.close_block()?;
         }
-        self.arcs += arcs.len() as u64;
-        self.sections.push(bytemuck::cast_slice(arcs))
+        self.arcs += targets.len() as u64;
+        self.sections.push(bytemuck::cast_slice(targets))
+    }
+
+    /// Takes the next blocks out of `packer`. If it has any, the arcs so far fill whole blocks.
+    pub(crate) fn push_blocks(&mut self, packer: &mut Packer) -> Result<()> {
+        self.end_labels()?;
+        self.arcs += packer.count;
+        self.push_indexed(&packer.arcs, &packer.starts)?;
+        if let Some(WeightWriter { sections, weighting, widths }) = &mut self.weights {
+            weighting.min = weighting.min.min(packer.extremes.0);
+            weighting.max = weighting.max.max(packer.extremes.1);
+            widths.extend_from_slice(&packer.widths);
+            sections.push(&packer.weights)?;
+        }
+        packer.clear();
+        Ok(())
     }
 
     /// Writes the header, without which the file is no graph, and returns the file's length.
     pub(crate) fn finish(mut self) -> Result<u64> {
-        self.push_arcs(&[])?;
-        self.pack_block()?;
+        self.end_labels()?;
+        self.close_block()?;
         if (self.labels, self.arcs) != (self.layout.nodes(), self.layout.arcs()) {
             let cause = format!("{} labels and {} arcs do not match the degrees", self.labels, self.arcs);
             return Err(Error::Internal { cause });
@@ -184,16 +191,28 @@ impl<'a> Writer<'a> {
         Ok(header.file_bytes())
     }
 
-    fn pack_block(&mut self) -> Result<()> {
-        let Some((encoder, block)) = self.packer.as_mut().filter(|(_, block)| !block.is_empty()) else {
+    fn close_block(&mut self) -> Result<()> {
+        let Some(mut block) = self.open_block.take_if(|block| !block.targets.is_empty()) else {
             return Ok(());
         };
-        self.index.push(self.sections.len());
-        let packed = encoder.encode(self.layout, self.arcs, block);
-        self.sections.push(packed.map_err(Error::io(self.sections.path, "compress"))?)?;
-        self.arcs += block.len() as u64;
-        block.clear();
+        block.packer.pack(self.arcs, &block.targets, &block.weights)?;
+        self.push_blocks(&mut block.packer)?;
+        block.targets.clear();
+        block.weights.clear();
+        self.open_block = Some(block);
         Ok(())
+    }
+
+    /// Appends `bytes`, in which blocks begin at `starts`.
+    #[inline]
+    fn push_indexed(&mut self, bytes: &[u8], starts: &[usize]) -> Result<()> {
+        let before = self.sections.len();
+        self.index.extend(starts.iter().map(|&start| before + start as u64));
+        self.sections.push(bytes)
+    }
+
+    fn end_labels(&mut self) -> Result<()> {
+        if self.sections.done == Part::Labels as usize { self.close_with_index() } else { Ok(()) }
     }
 
     fn close_with_index(&mut self) -> Result<()> {
@@ -204,25 +223,10 @@ impl<'a> Writer<'a> {
 }
 
 impl WeightWriter<'_> {
-    fn pack_block(&mut self) -> Result<()> {
-        let Weighting { min, max, .. } = &mut self.weighting;
-        (*min, *max) =
-            self.block.iter().fold((*min, *max), |(min, max), &next| (min.min(next), max.max(next)));
-        self.widths.push(weights::encode(&self.block, &mut self.sections.buffer));
-        self.count += self.block.len() as u64;
-        self.block.clear();
-        self.sections.push(&[])
-    }
-
     /// Ends both sections, moves them to `start` and enters them in `header`.
     fn finish(mut self, start: u64, header: &mut Header) -> Result<()> {
-        if !self.block.is_empty() {
-            self.pack_block()?;
-        }
-        if self.count != header.arcs {
-            return Err(Error::Internal {
-                cause: format!("{} weights for {} arcs", self.count, header.arcs),
-            });
+        if self.widths.len() as u64 != header.arcs.div_ceil(BLOCK_ARCS as u64) {
+            return Err(Error::Internal { cause: "some arcs have no weights".into() });
         }
         let gap = self.sections.start - start;
         self.sections.close()?;
@@ -292,6 +296,7 @@ mod tests {
     use super::*;
     use crate::bits::Bits;
     use crate::context::Context;
+    use crate::label::Key;
     use crate::store::{Class, Demand, Graph, Stored};
 
     struct Only(Bits);
@@ -313,13 +318,15 @@ mod tests {
         let layout = Layout::new(false, vec![Class { nodes, in_degree: degree, out_degree: degree }]);
         let (file, path) = (tempfile::tempfile().unwrap(), Path::new("sparse"));
         let mut writer = Writer::new(&file, path, &layout, false, false).unwrap();
-        (0..nodes).for_each(|v| writer.push_label(Key::Number(v.into())).unwrap());
-        writer.push_arcs(&[]).unwrap();
+        let mut labels = LabelEncoder::default();
+        (0..nodes).for_each(|v| labels.push(v, Key::Number(v.into())).unwrap());
+        writer.push_labels(&mut labels).unwrap();
+        writer.end_labels().unwrap();
         writer.arcs = layout.range(nodes - 1).start;
         writer.sections.offset += 4 * writer.arcs;
         assert!(writer.arcs > 1 << 32);
         let last: Vec<u32> = (0..degree).collect();
-        writer.push_arcs(&last).unwrap();
+        writer.push_arcs(&last, &[]).unwrap();
         writer.finish().unwrap();
 
         let graph = Graph::from_file(file, path.into(), &context).unwrap();
