@@ -18,6 +18,8 @@ use crate::sys::{self, prefetch};
 /// A scan asks the disk for so many arcs at a time, and so many such stretches ahead.
 const STRETCH_ARCS: u64 = 1 << 18;
 const STRETCHES_AHEAD: u64 = 8;
+/// The arcs in one line of the processor's cache.
+const LINE_ARCS: u64 = 16;
 
 /// One thread's way to a list for each node.
 pub(crate) enum Lists<'a> {
@@ -231,15 +233,13 @@ impl Mapped<'_> {
     }
 
     #[inline(always)]
-    fn near(&self) -> Near<'_> {
-        Near(Some((self.layout, bytemuck::cast_slice(&self.arcs))))
-    }
-
-    #[inline(always)]
     pub(crate) fn expect(&self, v: u32) {
-        self.near().expect(v);
+        let range = self.layout.range(v);
+        let arcs: &[u32] = bytemuck::cast_slice(&self.arcs);
+        prefetch(arcs, range.start as usize);
+        prefetch(arcs, (range.start + LINE_ARCS).min(range.end) as usize);
         if let Some(weights) = &self.weights {
-            let bytes = self.stored.graph.weight_index.stored(self.layout.range(v));
+            let bytes = self.stored.graph.weight_index.stored(range);
             prefetch(weights, bytes.start as usize);
             prefetch(weights, bytes.end as usize);
         }
@@ -249,26 +249,26 @@ impl Mapped<'_> {
     fn get(&mut self, v: u32) -> (List<'_>, Near<'_>) {
         let arcs = self.layout.range(v);
         if let Some(weights) = &self.weights {
+            // So that the nodes arrive while the weights are awaited.
+            prefetch(self.nodes(arcs.clone()), 0);
             self.decoded.resize((arcs.end - arcs.start) as usize, 0);
             self.stored.graph.weight_index.decode(weights, 0, arcs.start, &mut self.decoded);
             self.stored.to_steps(&mut self.decoded);
         }
-        (List { nodes: self.nodes(arcs), weights: &self.decoded }, self.near())
+        (List { nodes: self.nodes(arcs), weights: &self.decoded }, Near(Some(self)))
     }
 }
 
 /// The lists, if they are so near that a prefetch costs almost nothing.
 #[derive(Clone, Copy)]
-pub(crate) struct Near<'a>(Option<(&'a Layout, &'a [u32])>);
+pub(crate) struct Near<'a>(Option<&'a Mapped<'a>>);
 
 impl Near<'_> {
     /// Hints that the list of `v` may be read next.
     #[inline(always)]
     pub(crate) fn expect(self, v: u32) {
-        if let Some((layout, arcs)) = self.0 {
-            let range = layout.range(v);
-            prefetch(arcs, range.start as usize);
-            prefetch(arcs, (range.start + 16).min(range.end) as usize);
+        if let Some(mapped) = self.0 {
+            mapped.expect(v);
         }
     }
 }
