@@ -7,6 +7,9 @@ use crate::context::{Context, Progress, Unit};
 /// Work between two looks at the clock and the cancellation flag: about a millisecond.
 const POLL: u64 = 1 << 18;
 
+/// A [paced](WorkLimit::paced) task may fall behind by this share of its time before it skips steps.
+const GRACE: f64 = 0.3;
+
 /// The search has reached its [`WorkLimit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Spent;
@@ -18,6 +21,8 @@ pub(crate) struct WorkLimit<'a> {
     /// The stage that is reported at each look at the clock, and its whole span.
     report: Option<(&'static str, Span)>,
     span: Span,
+    /// The steps that must keep up with the time, if any.
+    pace: Option<Span>,
     done: u64,
     next_poll: u64,
     stopped: bool,
@@ -33,6 +38,12 @@ struct Span {
 }
 
 impl Span {
+    /// The share of the time that has passed, or 0 with no deadline.
+    fn time_used(self, now: Instant) -> f64 {
+        let share = |end: Instant| (now - self.started).div_duration_f64(end.duration_since(self.started));
+        self.deadline.map_or(0.0, |end| share(end).min(1.0))
+    }
+
     /// In steps if these are limited, and otherwise in time.
     fn progress(self, stage: &'static str, done: u64, now: Instant) -> Progress {
         if self.last < u64::MAX {
@@ -47,7 +58,7 @@ impl<'a> WorkLimit<'a> {
     /// At most `work` steps; `u64::MAX` for no limit but cancellation.
     pub(crate) fn new(work: u64, context: &'a Context) -> WorkLimit<'a> {
         let span = Span { first: 0, last: work, started: Instant::now(), deadline: None };
-        WorkLimit { context, report: None, span, done: 0, next_poll: 0, stopped: false }
+        WorkLimit { context, report: None, span, pace: None, done: 0, next_poll: 0, stopped: false }
     }
 
     /// Also stops at `deadline`.
@@ -82,9 +93,8 @@ impl<'a> WorkLimit<'a> {
 
     /// The share of the steps or of the time that is used, whichever is larger.
     pub(crate) fn used(&self) -> f64 {
-        let Span { first, last, started, deadline } = self.span;
-        let time =
-            deadline.map_or(0.0, |end| started.elapsed().div_duration_f64(end.duration_since(started)));
+        let Span { first, last, .. } = self.span;
+        let time = self.span.time_used(Instant::now());
         ((self.done - first) as f64 / last.saturating_sub(first).max(1) as f64).max(time).min(1.0)
     }
 
@@ -129,6 +139,16 @@ impl<'a> WorkLimit<'a> {
         result
     }
 
+    /// Runs `task`, which plans by steps alone, so that it ends by the context's deadline: if it falls far
+    /// behind the clock, steps are counted that it has not taken. If it does not, the deadline changes nothing.
+    pub(crate) fn paced<T>(&mut self, task: impl FnOnce(&mut WorkLimit<'a>) -> T) -> T {
+        let is_by_steps = self.span.deadline.is_none() && self.span.last < u64::MAX;
+        self.pace = is_by_steps.then(|| Span { deadline: self.context.deadline(), ..self.span });
+        let result = task(self);
+        self.pace = None;
+        result
+    }
+
     /// The same limit for another thread, which reports nothing.
     pub(crate) fn fork(&self) -> WorkLimit<'a> {
         WorkLimit { report: None, ..*self }
@@ -140,8 +160,12 @@ impl<'a> WorkLimit<'a> {
 
     #[cold]
     fn poll(&mut self) {
-        self.next_poll = self.done + POLL;
         let now = Instant::now();
+        if let Some(pace) = self.pace {
+            let due = (pace.time_used(now) - GRACE) / (1.0 - GRACE);
+            self.done = self.done.max(pace.first + (due * (pace.last - pace.first) as f64) as u64);
+        }
+        self.next_poll = self.done + POLL;
         if let Some((stage, span)) = self.report {
             self.context.report(&span.progress(stage, self.done, now));
         }

@@ -212,14 +212,14 @@ impl<'a, S: Support> Cascade<'a, S> {
     }
 
     /// Makes the tentative cascade last that began when `before` was the score.
-    pub(crate) fn keep(&mut self, before: Score) {
+    pub(super) fn keep(&mut self, before: Score) {
         self.log.order[before.active as usize..self.log.len]
             .iter()
             .for_each(|&v| self.log.inactive.remove(v));
     }
 
     /// Takes back the tentative cascade that began when `before` was the score, but for the needs.
-    pub(crate) fn undo(&mut self, before: Score) {
+    pub(super) fn undo(&mut self, before: Score) {
         let len = before.active as usize;
         self.seeds.remove(self.log.order[len]);
         (self.log.len, self.log.served, self.log.wave_end, self.score) = (len, len, len, before);

@@ -11,6 +11,7 @@ mod queue;
 mod record;
 mod state;
 mod sums;
+mod tentative;
 mod weighted_state;
 
 pub(crate) use cascade::{Cascade, NEVER, Observer};
@@ -19,4 +20,5 @@ pub(crate) use peel::Peel;
 pub(crate) use priority::{Priority, Ranks, Ratio, WeightedPriority};
 pub(crate) use record::Record;
 pub(crate) use state::State;
+pub(crate) use tentative::Tentative;
 pub(crate) use weighted_state::WeightedState;

@@ -16,11 +16,23 @@ pub(crate) struct Components {
 impl Components {
     /// Kosaraju's method, without recursion.
     pub(crate) fn of(problem: &Problem<'_>) -> Components {
+        if !problem.is_directed() {
+            return Components::weak(problem);
+        }
+        Components::from_roots(problem, finishing_order(problem).into_iter().rev(), false)
+    }
+
+    /// The components if directions are ignored, between which there is no arc at all.
+    pub(crate) fn weak(problem: &Problem<'_>) -> Components {
+        Components::from_roots(problem, 0..problem.nodes(), problem.is_directed())
+    }
+
+    /// Each root that is in no component yet starts one, of all that it reaches through sources.
+    fn from_roots(problem: &Problem<'_>, roots: impl Iterator<Item = u32>, and_targets: bool) -> Components {
         let nodes = problem.nodes();
-        let roots = if problem.is_directed() { finishing_order(problem) } else { (0..nodes).rev().collect() };
         let mut component = vec![UNSEEN; nodes as usize];
         let mut members = Adjacency::with_capacity(0, nodes as usize, false);
-        for &root in roots.iter().rev() {
+        for root in roots {
             if component[root as usize] != UNSEEN {
                 continue;
             }
@@ -30,7 +42,8 @@ impl Components {
             let mut next = start;
             while let Some(&v) = members.nodes.get(next) {
                 next += 1;
-                for &u in problem.sources(v) {
+                let targets = if and_targets { problem.targets(v) } else { &[] };
+                for &u in problem.sources(v).iter().chain(targets) {
                     if component[u as usize] == UNSEEN {
                         component[u as usize] = id;
                         members.nodes.push(u);

@@ -5,7 +5,7 @@ use super::incumbent::Incumbent;
 use super::order::Order;
 use super::parameters::PARAMETERS;
 use super::policy::{self, Facts, Refiners};
-use super::refiners::{Status, Turn, avalanche_share};
+use super::refiners::{Decimate, Status, Turn, avalanche_share};
 use crate::answer::Answer;
 use crate::error::Result;
 use crate::problem::{Aim, Support};
@@ -17,6 +17,8 @@ use crate::work::WorkLimit;
 pub(crate) struct Cycle {
     /// The number of earlier cycles.
     pub(crate) index: u32,
+    /// Whether it is the first of its search, and not one that runs beside that.
+    pub(crate) is_first: bool,
     /// Whether every second cycle anneals a new order, and not the best.
     pub(crate) has_restarts: bool,
     /// Chooses the random numbers.
@@ -125,6 +127,7 @@ impl<S: Support> Run<'_, '_, S> {
         let is_on_disk = self.is_on_disk();
         Ok(Facts {
             index: cycle.index,
+            is_first: cycle.is_first,
             has_restarts: cycle.has_restarts,
             avalanche_share: if is_on_disk {
                 PARAMETERS.disk_avalanche_share
@@ -134,10 +137,12 @@ impl<S: Support> Run<'_, '_, S> {
             passes: turn.limit.left() as f64 / problem.size() as f64,
             tightness,
             must_reach_everyone: problem.aim == Aim::Everyone,
-            has_deadline: problem.within.is_some(),
+            deadline: problem.within,
+            is_like_feedback_set: Decimate::suits(problem),
             has_costs: !problem.costs.is_unit(),
             has_windows: self.order.resources.windows.is_some(),
             is_on_disk,
+            has_room: self.order.resources.has_room,
         })
     }
 

@@ -101,9 +101,15 @@ impl<'a> Search<'a> {
         let mut workers = vec![(); self.context.threads().min(self.rivals as usize)];
         let outcome =
             self.context.share_out(&mut workers, tasks, |_, ((incumbent, methods, limit), number)| {
-                let cycle =
-                    Cycle { index: cycle.index + number, stream: cycle.stream ^ u64::from(number), ..cycle };
-                limit.share(work, |limit| cycle::run(self, cycle, incumbent, methods, limit))
+                let cycle = Cycle {
+                    index: cycle.index + number,
+                    is_first: cycle.is_first && number == 0,
+                    stream: cycle.stream ^ u64::from(number),
+                    ..cycle
+                };
+                limit.share(work, |limit| {
+                    limit.paced(|limit| cycle::run(self, cycle, incumbent, methods, limit))
+                })
             });
         for (rival, used, _) in rivals {
             limit.charge(if self.is_reproducible { work } else { 0 });

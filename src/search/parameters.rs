@@ -51,6 +51,9 @@ parameters! {
     work_a_seed = 5e4;
     /// Steps. About what one thread does, until that has been measured.
     work_a_second = 1e8;
+    /// Steps. About the most that the threads of a search do together. With less time than that takes for
+    /// the default work, the search plans by the clock from the start.
+    most_work_a_second = 1e9;
 
     // Constructions.
 
@@ -91,10 +94,31 @@ parameters! {
     reduction_passes = 100.0;
     /// Share of the work, for the contraction and for the exact searches of small components.
     reduction_work_share = 0.125;
-    /// Ratio. A cover or a budget starts from a full target set if that costs at most so many times as much.
-    full_set_ratio = 2.0;
-    /// Share of the work that then goes to the full set.
+    /// Passes over a small component that its exact search may take for free, if it ends in a proof.
+    component_free_passes = 256.0;
+    /// Share of the nodes. With so many in small components, even a short search looks for those.
+    component_least_share = 0.125;
+
+    // Covers and budgets.
+
+    /// Ratio. A full target set is searched for if its first form costs at most so many times as much.
+    full_set_ratio = 1.5;
+    /// Share of a given time that then goes to the full set.
     full_set_share = 0.5;
+    /// Share of the default work that the cover or the budget itself gets after the full set has had all of it.
+    after_full_set_share = 0.25;
+    /// Ratio of values. A reach that is so much larger than a budget's stands for an avalanche.
+    near_miss_gain = 1.2;
+    /// Ratio. If that reach costs at most so many times the budget, it is searched for as a cover.
+    near_miss_ratio = 1.06;
+    /// Share of the work or the time for that cover.
+    near_miss_share = 0.5;
+    /// Passes from which a set is also grown one seed at a time.
+    grow_passes = 16.0;
+    /// Share of a cycle that this may take.
+    grow_share = 0.4;
+    /// Trial cascades for each seed.
+    grow_candidates = 16.0;
 
     // Cycles.
 
@@ -172,6 +196,32 @@ parameters! {
     evict_passes = 30.0;
     /// Neighbours. A seed with more is offered a place less often.
     evict_hub_degree = 32.0;
+
+    // Decimation.
+
+    /// Share of the nodes that can spare two or more neighbours, above which the model does not fit.
+    decimate_loose_share = 0.1;
+    /// Passes from which it pays. With fewer, the batches are too large.
+    decimate_passes = 200.0;
+    /// Share of a cycle that it may take.
+    decimate_share = 0.6;
+    /// Logarithm of the odds against a seed of typical cost. More favours cheap sets, until no estimate settles.
+    decimate_sharpness = 10.0;
+    /// Share of the way from its old value to its new one that a message moves.
+    decimate_step = 0.8;
+    /// Sweeps before the first batch.
+    decimate_first_sweeps = 30.0;
+    /// Sweeps between two batches.
+    decimate_sweeps = 4.0;
+    /// Share of the inactive nodes. A smaller batch gains nothing.
+    decimate_least_share = 0.0002;
+
+    // Penalties, for a deadline of one round.
+
+    /// Passes from which they do better than annealing.
+    reweight_least_passes = 7.0;
+    /// Passes between two reports of the best set.
+    reweight_passes = 100.0;
 
     // Pruning, swaps and refills.
 

@@ -3,7 +3,8 @@
 
 use super::parameters::PARAMETERS;
 use super::refiners::{
-    Anneal, BackwardForward, Complete, Evict, Prune, Refill, Refiner, Replay, Restart, Swap,
+    Anneal, BackwardForward, Complete, Decimate, Defer, Evict, Grow, Prune, Refill, Refiner, Replay, Restart,
+    Reweight, Swap,
 };
 use super::windows::InWindows;
 use crate::problem::Support;
@@ -66,6 +67,8 @@ pub(super) fn window_weight(size: u64, cost: u128) -> f64 {
 pub(super) struct Facts {
     /// The number of earlier cycles.
     pub(super) index: u32,
+    /// Whether it is the first of its search, and not one that runs beside that.
+    pub(super) is_first: bool,
     pub(super) has_restarts: bool,
     /// The work of the whole cycle.
     pub(super) passes: f64,
@@ -74,16 +77,20 @@ pub(super) struct Facts {
     /// The share of all weight that the thresholds ask for.
     pub(super) tightness: f64,
     pub(super) must_reach_everyone: bool,
-    pub(super) has_deadline: bool,
+    pub(super) deadline: Option<u32>,
+    /// Whether the graph is undirected, and nearly no node can spare two neighbours.
+    pub(super) is_like_feedback_set: bool,
     pub(super) has_costs: bool,
     /// Whether windows can be cut, and whether the lists can be reached only in scans and windows.
     pub(super) has_windows: bool,
     pub(super) is_on_disk: bool,
+    /// Whether there is memory for the refiners that have a state of their own.
+    pub(super) has_room: bool,
 }
 
 impl Facts {
     fn is_classic(self) -> bool {
-        self.must_reach_everyone && !self.has_deadline
+        self.must_reach_everyone && self.deadline.is_none()
     }
 
     fn is_odd(self) -> bool {
@@ -106,15 +113,24 @@ fn stage<S>(until: f64, refiners: Refiners<S>) -> Stage<S> {
     Stage { refiners, until: until.min(1.0), starts_from_best: false }
 }
 
-/// A cycle anneals if that pays, prunes, and then walks among sets that are no worse.
+/// A cycle tries the constructions that suit the problem, anneals if that pays, prunes, and then walks
+/// among sets that are no worse.
 pub(super) fn stages<S: Support>(facts: Facts) -> Vec<Stage<S>> {
-    let mut stages = if facts.is_classic() && facts.tightness > PARAMETERS.evict_tightness {
+    let mut stages = Vec::from_iter(constructing(facts));
+    let is_covering = facts.must_reach_everyone && facts.deadline == Some(1);
+    if is_covering && facts.has_room && facts.passes >= PARAMETERS.reweight_least_passes {
+        stages.push(stage(1.0, vec![Box::new(Reweight::default())]));
+        return stages;
+    }
+    let annealing = if facts.is_classic() && facts.tightness > PARAMETERS.evict_tightness {
         evicting(facts)
     } else if annealing_pays(facts) {
         annealing(facts)
     } else {
         Vec::new()
     };
+    let annealed = annealing.last().map_or(0.0, |stage| stage.until);
+    stages.extend(annealing);
     if facts.is_on_disk {
         let in_windows = InWindows::new(PARAMETERS.window_prune_passes, || {
             vec![Box::new(Prune::up_to(PARAMETERS.prune_last_nodes))]
@@ -122,7 +138,6 @@ pub(super) fn stages<S: Support>(facts: Facts) -> Vec<Stage<S>> {
         stages.extend(facts.has_windows.then(|| stage(1.0, vec![Box::new(in_windows)])));
         return stages;
     }
-    let annealed = stages.last().map_or(0.0, |stage| stage.until);
     if annealed > 0.0 {
         // Only a pruned order can be compared with the best.
         stages.push(stage(1.0, vec![Box::new(Prune::up_to(PARAMETERS.probe_nodes))]));
@@ -136,6 +151,20 @@ pub(super) fn stages<S: Support>(facts: Facts) -> Vec<Stage<S>> {
     stages.push(Stage { starts_from_best: true, ..pruning });
     stages.push(stage(1.0, walking(facts)));
     stages
+}
+
+/// A construction that needs the graph in memory. The order stays as it is unless the new set is better.
+fn constructing<S: Support>(facts: Facts) -> Option<Stage<S>> {
+    let (share, refiner): (f64, Box<dyn Refiner<S>>) = match (facts.must_reach_everyone, facts.deadline) {
+        _ if !facts.has_room || !facts.is_first => return None,
+        (true, Some(_)) => (0.0, Box::new(Defer)),
+        (true, None) if facts.is_like_feedback_set && facts.passes >= PARAMETERS.decimate_passes => {
+            (PARAMETERS.decimate_share, Box::new(Decimate))
+        }
+        (false, None) if facts.passes >= PARAMETERS.grow_passes => (PARAMETERS.grow_share, Box::new(Grow)),
+        _ => return None,
+    };
+    Some(stage(share, vec![refiner]))
 }
 
 /// Annealing wins where the seeds start an avalanche together, and swaps where each serves its
@@ -159,7 +188,7 @@ fn annealing<S: Support>(facts: Facts) -> Vec<Stage<S>> {
     let start = (PARAMETERS.anneal_warm_start * (1.0 - heat)).min(1.0);
     let sweeps = (facts.passes / PARAMETERS.anneal_passes_a_sweep).max(2.0).min(PARAMETERS.anneal_sweeps);
     let mut refiners: Refiners<S> = vec![Box::new(Anneal::new(start, sweeps as u32))];
-    if !facts.has_deadline {
+    if facts.deadline.is_none() {
         // The probe has moved the seeds to the start, and this finds out when each is needed.
         stages.extend((!facts.is_on_disk).then(|| stage(0.0, vec![backward_forward(facts)])));
         refiners.push(backward_forward(facts));
@@ -228,7 +257,10 @@ mod tests {
         avalanche_share: 0.9,
         tightness: 0.5,
         must_reach_everyone: true,
-        has_deadline: false,
+        deadline: None,
+        is_like_feedback_set: false,
+        is_first: true,
+        has_room: false,
         has_costs: false,
         has_windows: false,
         is_on_disk: false,
@@ -250,9 +282,18 @@ mod tests {
         assert!(plan(Facts { index: 1, ..long }).starts_with("restart "));
         assert!(plan(Facts { tightness: 1.0, ..long }).starts_with("evict+backward-forward "));
         assert_eq!(
-            plan(Facts { has_deadline: true, ..long }),
+            plan(Facts { deadline: Some(3), ..long }),
             "anneal complete prune replay+prune swap+refill+replay"
         );
+    }
+
+    #[test]
+    fn each_goal_gets_the_construction_that_suits_it() {
+        let roomy = Facts { passes: 1000.0, has_room: true, ..SHORT_AND_PLAIN };
+        assert_eq!(plan(Facts { deadline: Some(1), ..roomy }), "defer reweight");
+        assert!(plan(Facts { must_reach_everyone: false, ..roomy }).starts_with("grow "));
+        assert!(plan(Facts { is_like_feedback_set: true, ..roomy }).starts_with("decimate "));
+        assert!(plan(Facts { deadline: Some(1), has_room: false, ..roomy }).starts_with("anneal "));
     }
 
     #[test]
@@ -260,6 +301,6 @@ mod tests {
         let on_disk = Facts { passes: 100.0, is_on_disk: true, has_windows: true, ..SHORT_AND_PLAIN };
         assert_eq!(plan(on_disk), "anneal+windows windows");
         assert_eq!(plan(Facts { tightness: 1.0, ..on_disk }), "windows windows");
-        assert_eq!(plan(Facts { has_deadline: true, has_windows: false, ..on_disk }), "anneal complete");
+        assert_eq!(plan(Facts { deadline: Some(3), has_windows: false, ..on_disk }), "anneal complete");
     }
 }

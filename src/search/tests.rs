@@ -3,15 +3,19 @@
 use super::look_ahead::Recipe;
 use super::order::{Order, SEED};
 use super::policy::Refiners;
-use super::refiners::{Anneal, BackwardForward, Complete, Evict, Prune, Refill, Refiner, Replay, Swap, Turn};
+use super::refiners::{
+    Anneal, BackwardForward, Complete, Decimate, Defer, Evict, Grow, Prune, Refill, Refiner, Replay,
+    Reweight, Status, Swap, Turn,
+};
 use super::resources::OrderResources;
 use super::trial::{Trial, Workspace};
 use super::windows::InWindows;
 use super::*;
 use crate::answer::Answer;
 use crate::engine::NEVER;
+use crate::problem::Aim;
 use crate::problem::testing::{
-    best_answer, from_edges, is_answer, random_edges, random_general_problem, score,
+    best_answer, from_edges, is_answer, random_classic_problem, random_edges, random_general_problem, score,
 };
 use crate::rng::Rng;
 
@@ -198,6 +202,70 @@ fn evictions_keep_everyone_active() {
 }
 
 #[test]
+fn constructions_and_penalties_never_make_the_set_worse() {
+    for_each_order(2500, 30, |bench| {
+        let problem = bench.order.problem;
+        match (problem.aim == Aim::Everyone, problem.within) {
+            (true, Some(1)) => bench.improve(&mut Reweight::default()),
+            (true, Some(_)) => bench.improve(&mut Defer),
+            (true, None) if Decimate::suits(problem) => bench.improve(&mut Decimate),
+            (false, None) => bench.improve(&mut Grow),
+            _ => {}
+        }
+    });
+}
+
+/// The seeds that `refiner` finds from the set of all nodes.
+fn seeds_from_all(problem: &Problem<'_>, refiner: &mut dyn Refiner<i64>) -> Vec<u32> {
+    let context = &Context::new();
+    let resources = OrderResources::for_test(problem, false, 1 << 12, false, context);
+    let mut order = Order::new(problem, &problem.scanning(context).unwrap(), resources).unwrap();
+    let limit = &mut WorkLimit::new(3000 * problem.size(), context);
+    order.load(Answer::of_seeds(problem, problem.allowed(), context).unwrap().times.unwrap(), limit).unwrap();
+    let turn = &mut Turn { limit, rng: &mut Rng::new(1), methods: &mut Methods::default(), progress: 0.0 };
+    while refiner.refine(&mut order, turn).unwrap() == Status::Useful && !turn.limit.is_reached() {}
+    check(&order);
+    order.seeds().collect()
+}
+
+#[test]
+fn deferring_is_optimal_on_trees_and_cycles() {
+    let mut rng = Rng::new(6);
+    for case in 0..300 {
+        let nodes = 3 + rng.below(8) as u32;
+        let edge = |v: u32| (v, if case % 4 == 0 { (v + 1) % nodes } else { rng.below(v as usize) as u32 });
+        let mut problem = from_edges(nodes, &(0..nodes).map(edge).collect::<Vec<_>>(), false, |_, _| 1);
+        problem.within = Some(1 + rng.below(3) as u32);
+        assert_eq!(seeds_from_all(&problem, &mut Defer).len(), best_answer(&problem).unwrap().len());
+    }
+}
+
+#[test]
+fn penalties_find_the_optimum_of_small_problems_with_one_round() {
+    let mut rng = Rng::new(7);
+    for _ in 0..300 {
+        let mut problem = random_classic_problem(&mut rng, 8);
+        problem.within = Some(1);
+        let Some(best) = best_answer(&problem) else { continue };
+        let found = seeds_from_all(&problem, &mut Reweight::default());
+        assert_eq!(problem.costs.sum(found), problem.costs.sum(best), "{problem:?}");
+    }
+}
+
+#[test]
+fn decimation_is_near_the_bound_on_a_random_regular_graph() {
+    // Two random cycles through all nodes. A feedback set has more than a third of them.
+    let (mut rng, mut nodes, mut edges) = (Rng::new(8), Vec::from_iter(0..900), Vec::new());
+    for _ in 0..2 {
+        rng.shuffle(&mut nodes);
+        edges.extend((0..900).map(|index| (nodes[index], nodes[(index + 1) % 900])));
+    }
+    let problem = from_edges(900, &edges, false, |_, degree| degree - 1);
+    let size = seeds_from_all(&problem, &mut Decimate).len();
+    assert!(size <= 305, "{size} seeds");
+}
+
+#[test]
 fn no_refiner_depends_on_the_threads() {
     for directed in [false, true] {
         let edges = random_edges(&mut Rng::new(3), 3000, 0.01, directed);
@@ -242,7 +310,7 @@ fn a_cycle_gives_an_answer_and_on_small_problems_nearly_always_the_best() {
         let mut incumbent = Incumbent::new(&problem);
         incumbent.offer(first);
         let search = Search::new(&incumbent, true, context).unwrap();
-        let cycle = Cycle { index: 0, has_restarts: true, stream: 1 };
+        let cycle = Cycle { index: 0, is_first: true, has_restarts: true, stream: 1 };
         search
             .improve(&mut incumbent, cycle, &mut Methods::default(), &mut WorkLimit::new(120_000, context))
             .unwrap();

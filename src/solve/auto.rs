@@ -2,13 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use super::improve::Improver;
+use super::improve::{self, Phase, Task};
+use super::partial::{self, FullSet};
 use super::{Job, Solution, construct, feasible, proof};
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::search::{Incumbent, Methods, Scoreboard, resources};
+use crate::problem::Aim;
+use crate::search::{Incumbent, MOST_NODES, Methods, Scoreboard, resources};
 
 /// The final check takes about one part in so many of the time that the constructions took.
 const CHECKING_PARTS: u32 = 6;
@@ -41,31 +43,73 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
 }
 
 fn find(job: &Job<'_>, incumbent: &mut Incumbent<'_>, findings: &mut Findings) -> Result<()> {
-    let Job { problem, context, .. } = *job;
-    // Without these two steps there may be no valid set, so they outlast the deadline.
-    let patient = Job { context: &context.until(None), ..*job };
-    feasible::check(&patient)?;
-    if let Some(seeds) = one_seed_a_component(&patient)? {
-        findings.methods.note("components");
-        findings.is_optimal = true;
-        incumbent.offer(Answer::of_target_set(problem, seeds));
-        return Ok(());
-    }
-
+    let problem = job.problem;
+    // Without this step there may be no valid set, so it outlasts the deadline.
+    feasible::check(&Job { context: &job.context.until(None), ..*job })?;
     let constructing = Instant::now();
-    construct::run(job, incumbent, findings)?;
-    if proof::is_met_by_counting(problem, incumbent.best().score) {
-        findings.is_optimal = true;
+    first_set(job, incumbent, findings)?;
+    if findings.is_optimal {
         return Ok(());
     }
-    if let Some(missing) = resources::least_bytes(problem).checked_sub(context.spendable() + 1) {
-        let mib = missing / (1 << 20) + 1;
-        let note = format!("the memory limit left no room for the search; it needs {mib} MiB more --memory");
+    let context = &leaving(constructing.elapsed() / CHECKING_PARTS, job.context);
+    let is_worth = improve::is_worth_searching(incumbent, context) || partial::has_all_value(incumbent);
+    if let Some(note) = obstacle(job, is_worth, context) {
         findings.notes.push(note);
         return Ok(());
     }
-    let context = &leaving(constructing.elapsed() / CHECKING_PARTS, context);
-    Improver::run(job.options, incumbent, findings, context)
+    context.check()?;
+
+    let everyone = problem.with_aim(Aim::Everyone);
+    let mut full_set = None;
+    if problem.aim != Aim::Everyone {
+        full_set = FullSet::construct(job, &everyone, incumbent)?;
+    }
+    let phases = [is_worth.then_some(Phase::Fixed), job.options.improve.map(|_| Phase::Timed)];
+    for phase in phases.into_iter().flatten() {
+        let task = Task { options: job.options, phase, share: 1.0, larger_set: None };
+        match &mut full_set {
+            Some(full_set) => full_set.search(task, incumbent, findings, context)?,
+            None => partial::improve(task, incumbent, findings, context)?,
+        }
+        findings.is_optimal |= proof::is_plainly_cheapest(problem, incumbent.best().score, context)?;
+        if findings.is_optimal {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Gives `incumbent` an answer if there is one, even after the deadline, and notes if it is plainly optimal.
+pub(super) fn first_set(job: &Job<'_>, incumbent: &mut Incumbent<'_>, findings: &mut Findings) -> Result<()> {
+    let patient = &job.context.until(None);
+    if let Some(seeds) = one_seed_a_component(&Job { context: patient, ..*job })? {
+        findings.methods.note("components");
+        findings.is_optimal = true;
+        incumbent.offer(Answer::of_target_set(job.problem, seeds));
+        return Ok(());
+    }
+    construct::run(job, incumbent, findings)?;
+    if incumbent.has_answer() {
+        let beside = &patient.less(incumbent.bytes());
+        findings.is_optimal = proof::is_plainly_cheapest(job.problem, incumbent.best().score, beside)?;
+    }
+    Ok(())
+}
+
+/// Why there is no search, if there is none. Without `--improve` it must be `is_worth` its time.
+fn obstacle(job: &Job<'_>, is_worth: bool, context: &Context) -> Option<String> {
+    if let Some(missing) = resources::least_bytes(job.problem).checked_sub(context.spendable() + 1) {
+        let mib = missing / (1 << 20) + 1;
+        Some(format!("the memory limit left no room for the search; it needs {mib} MiB more --memory"))
+    } else if !is_worth && job.options.improve.is_none() {
+        Some("a search would take long for so few seeds; --improve runs it".into())
+    } else if job.problem.nodes() > MOST_NODES {
+        Some(format!("the search was left out, as it takes at most {MOST_NODES} nodes"))
+    } else if context.is_cancelled() && !context.until(None).is_cancelled() {
+        Some("the time given left none for the search".into())
+    } else {
+        None
+    }
 }
 
 /// `context` with a deadline that is so much `time` sooner.

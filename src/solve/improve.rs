@@ -1,10 +1,11 @@
 //! What `auto` does with its first set: reduce the problem, settle its small components, build a
 //! better start, and run cycles of the search.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::SolveOptions;
 use super::auto::Findings;
-use super::{SolveOptions, settle};
+use super::settle::{self, Settled};
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
@@ -13,7 +14,7 @@ use crate::problem::{Aim, Problem};
 use crate::reduce::{self, Reduced, Rules};
 use crate::rng::Rng;
 use crate::search::look_ahead::{self, Recipe};
-use crate::search::{Cycle, Incumbent, MOST_NODES, PARAMETERS, Search, policy, resources};
+use crate::search::{Cycle, Incumbent, PARAMETERS, Search, policy, resources};
 use crate::work::WorkLimit;
 
 /// The passes below which a look for small components is not worth setting up.
@@ -22,12 +23,45 @@ const LEAST_SETTLING_PASSES: u64 = 4;
 /// Constructions and contractions are planned for at most so many seconds of search.
 const PLANNED_SECONDS: f64 = 60.0;
 
+/// The two phases of a search. `--improve` starts with the same steps as a run without it, so that it
+/// ends no worse.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Phase {
+    /// The default amount of work, with a result that does not depend on the threads.
+    Fixed,
+    /// Until the deadline.
+    Timed,
+}
+
+/// One search.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub(super) options: &'a SolveOptions,
+    pub(super) phase: Phase,
+    /// Of the default work, or of the time that is left.
+    pub(super) share: f64,
+    /// For a cover or a budget, a set that reaches further and is worth cutting down.
+    pub(super) larger_set: Option<&'a Bits>,
+}
+
+/// The steps of the search when no time is given.
+fn default_work(incumbent: &Incumbent<'_>, context: &Context) -> u64 {
+    let problem = incumbent.problem();
+    let is_on_disk = !resources::should_load(problem, context);
+    let mean_degree = problem.arcs() as f64 / f64::from(problem.nodes());
+    policy::default_work(problem.size(), mean_degree, incumbent.best().score.size, is_on_disk)
+}
+
+/// Whether the default work is enough for a search from the best answer.
+pub(super) fn is_worth_searching(incumbent: &Incumbent<'_>, context: &Context) -> bool {
+    passes(default_work(incumbent, context), incumbent.problem()) >= PARAMETERS.least_passes
+}
+
 /// In each method here, `context` has the memory beside the incumbent's problem.
 pub(super) struct Improver<'a> {
     /// The steps of the search when no time is given.
     default_work: u64,
-    /// Whether to go on after that, until the deadline if there is one.
-    goes_on: bool,
+    task: Task<'a>,
     rng: Rng,
     findings: &'a mut Findings,
 }
@@ -35,49 +69,49 @@ pub(super) struct Improver<'a> {
 impl Improver<'_> {
     /// Offers each better answer to `incumbent`, which has one.
     pub(super) fn run(
-        options: &SolveOptions,
+        task: Task<'_>,
         incumbent: &mut Incumbent<'_>,
         findings: &mut Findings,
         context: &Context,
     ) -> Result<()> {
         let problem = incumbent.problem();
-        let should_load = resources::should_load(problem, context);
-        let mean_degree = problem.arcs() as f64 / f64::from(problem.nodes());
-        let default_work =
-            policy::default_work(problem.size(), mean_degree, incumbent.best().score.size, !should_load);
-        let goes_on = options.improve.is_some();
-        let work = if goes_on { u64::MAX } else { default_work };
-        if passes(work, problem) < PARAMETERS.least_passes {
-            findings.notes.push("a search would take long for so few seeds; --improve runs it".into());
-            return Ok(());
-        }
-        if problem.nodes() > MOST_NODES {
-            findings.notes.push(format!("the search was left out, as it takes at most {MOST_NODES} nodes"));
-            return Ok(());
-        }
-        if context.is_cancelled() {
-            let is_interrupted = context.until(None).is_cancelled();
-            findings
-                .notes
-                .extend((!is_interrupted).then(|| "the time given left none for the search".into()));
-            return Ok(());
-        }
-        let limit = &mut WorkLimit::new(work, context).until(context.deadline()).reporting("searching");
-        let mut improver = Improver { default_work, goes_on, rng: Rng::new(options.seed), findings };
-        let outcome = if should_load {
+        let default_work = default_work(incumbent, context);
+        let time = context.deadline().map(|end| end.duration_since(Instant::now()));
+        let (work, deadline) = match task.phase {
+            Phase::Timed => (u64::MAX, time.map(|time| Instant::now() + time.mul_f64(task.share))),
+            Phase::Fixed => {
+                let work = share(default_work, task.share);
+                let is_too_short =
+                    |time: Duration| time.as_secs_f64() * PARAMETERS.most_work_a_second < work as f64;
+                let is_hurried = time.is_some_and(is_too_short);
+                if is_hurried && task.options.improve.is_some() {
+                    return Ok(());
+                }
+                (work, context.deadline().filter(|_| is_hurried))
+            }
+        };
+        let limit = &mut WorkLimit::new(work, context).until(deadline).reporting("searching");
+        let rng = Rng::new(task.options.seed.wrapping_add(u64::from(task.phase == Phase::Timed)));
+        let mut improver = Improver { default_work, task, rng, findings };
+        let outcome = if resources::should_load(problem, context) {
             let loaded = problem.in_memory(context)?;
             let context = &context.less(problem.in_memory_bytes());
             incumbent.lend_to(&loaded, |incumbent| improver.solve(incumbent, limit, context))
         } else {
             improver.solve(incumbent, limit, context)
         };
-        improver.findings.work = limit.done();
+        improver.findings.work += limit.done();
         outcome
+    }
+
+    fn is_timed(&self) -> bool {
+        self.task.phase == Phase::Timed
     }
 
     /// About how much work there will be in all.
     fn expected_work(&self, context: &Context) -> u64 {
-        let time = context.deadline().filter(|_| self.goes_on).map(|end| end.duration_since(Instant::now()));
+        let time =
+            context.deadline().filter(|_| self.is_timed()).map(|end| end.duration_since(Instant::now()));
         let seconds = time.unwrap_or_default().as_secs_f64().min(PLANNED_SECONDS);
         self.default_work.max((seconds * PARAMETERS.work_a_second) as u64)
     }
@@ -95,14 +129,49 @@ impl Improver<'_> {
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        if incumbent.problem().aim != Aim::Everyone {
+        let problem = incumbent.problem();
+        if problem.aim != Aim::Everyone {
             self.start_partial(incumbent, limit, context)?;
-        } else if let Some(reduced) = self.reduce(incumbent, limit, context)? {
+            return self.cycles(incumbent, None, limit, context);
+        }
+        if let Some(reduced) = self.reduce(incumbent, limit, context)? {
             return self.solve_reduced(incumbent, reduced, limit, context);
-        } else if self.is_look_ahead_due(incumbent.problem(), limit, context) {
+        }
+        if self.is_look_ahead_due(problem, limit, context) {
             self.construct(incumbent, Recipe::default(), limit, context)?;
         }
+        let whole = (problem.nodes().into(), problem.arcs());
+        if problem.stored().is_none()
+            && resources::fits_reduced(problem, whole, 2, &context.less(incumbent.bytes()))
+            && let Some(rest) = self.settle_components(problem, incumbent.best(), limit)
+        {
+            let context = &context.less(resources::reduced_bytes(problem, &rest) + incumbent.bytes());
+            let start = settle::project(&rest, incumbent.best(), context)?;
+            return self.search_reduced(incumbent, &rest, start, limit, context);
+        }
         self.cycles(incumbent, None, limit, context)
+    }
+
+    /// What is left of `problem` once its small components are solved exactly, if any are.
+    fn settle_components(
+        &mut self,
+        problem: &Problem<'_>,
+        start: &Answer,
+        limit: &mut WorkLimit,
+    ) -> Option<Reduced> {
+        let work = share(self.expected_work(limit.context()), PARAMETERS.reduction_work_share);
+        let least_share = PARAMETERS.component_least_share;
+        if work < LEAST_SETTLING_PASSES * problem.size() && settle::small_share(problem) < least_share {
+            return None;
+        }
+        let Settled { rest, untried } =
+            limit.share(work, |limit| settle::components(problem, &start.seeds, limit));
+        if untried as f64 > least_share * f64::from(problem.nodes()) && self.task.options.improve.is_none() {
+            let note =
+                format!("{untried} nodes in small components had no exact search; --improve gives it time");
+            self.findings.notes.push(note);
+        }
+        rest.inspect(|_| self.findings.methods.note("exact components"))
     }
 
     /// The reduced problem, if there is room for it and it is worth a copy.
@@ -152,18 +221,23 @@ impl Improver<'_> {
             improver.construct(part, Recipe::default(), limit, context)
         })?;
 
-        let work = share(self.default_work, PARAMETERS.reduction_work_share);
-        if work >= LEAST_SETTLING_PASSES * reduced.problem.size()
-            && let Some(rest) =
-                limit.share(work, |limit| settle::components(&reduced.problem, &answer.seeds, limit))
-        {
-            self.findings.methods.note("exact components");
+        if let Some(rest) = self.settle_components(&reduced.problem, &answer, limit) {
             answer = settle::project(&rest, &answer, context)?;
             reduced = reduced.then(rest);
         }
+        self.search_reduced(whole, &reduced, answer, limit, context)
+    }
 
+    fn search_reduced(
+        &mut self,
+        whole: &mut Incumbent<'_>,
+        reduced: &Reduced,
+        start: Answer,
+        limit: &mut WorkLimit,
+        context: &Context,
+    ) -> Result<()> {
         let mut is_proven = reduced.problem.nodes() == 0;
-        let outcome = self.improve_reduced(whole, &reduced, answer, |improver, part| {
+        let outcome = self.improve_reduced(whole, reduced, start, |improver, part| {
             improver.cycles(part, Some(&mut is_proven), limit, context)
         });
         self.findings.is_optimal = is_proven;
@@ -228,46 +302,18 @@ impl Improver<'_> {
         Ok(())
     }
 
-    /// Starts for a cover or a budget. Often the avalanche decides, and few seeds more reach everyone,
-    /// so one start is part of a good target set.
+    /// The first sets for a cover or a budget: one by value, and two from any larger set.
     fn start_partial(
         &mut self,
         incumbent: &mut Incumbent<'_>,
         limit: &mut WorkLimit,
         context: &Context,
     ) -> Result<()> {
-        let problem = incumbent.problem();
         self.construct(incumbent, Recipe { by_value: true, ..Recipe::default() }, limit, context)?;
-        let everyone = problem.with_aim(Aim::Everyone);
-        let beside = &context.less(incumbent.bytes());
-        if !resources::fits_full_search(problem, beside) {
-            return Ok(());
-        }
-        let best = incumbent.best().score;
-        let mut full = Incumbent::new(&everyone);
-        full.offer(look_ahead::build(
-            &everyone,
-            Recipe { size: best.size, ..Recipe::default() },
-            &beside.silent(),
-        )?);
-        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { best.cost };
-        if !full.has_answer() || full.best().score.cost as f64 > PARAMETERS.full_set_ratio * spent as f64 {
-            return Ok(());
-        }
-        let outcome = limit.portion(PARAMETERS.full_set_share, |limit| self.solve(&mut full, limit, beside));
-        // A proof for the full set is none for this problem.
-        self.findings.is_optimal = false;
-        outcome?;
-        full.take_times();
-        let context = &context.less(full.bytes());
-        let seeds = &full.best().seeds;
+        let Some(seeds) = self.task.larger_set else { return Ok(()) };
         self.construct(incumbent, Recipe { preferred: Some(seeds), ..Recipe::default() }, limit, context)?;
-        self.construct(
-            incumbent,
-            Recipe { first: &seeds.to_vec(), by_value: true, ..Recipe::default() },
-            limit,
-            context,
-        )
+        let first = &seeds.to_vec();
+        self.construct(incumbent, Recipe { first, by_value: true, ..Recipe::default() }, limit, context)
     }
 
     /// Runs cycles of growing length. Given `is_proven`, it also tries to prove the best answer optimal.
@@ -279,15 +325,19 @@ impl Improver<'_> {
         context: &Context,
     ) -> Result<()> {
         let problem = incumbent.problem();
-        let work_of = |index| policy::cycle_work(self.default_work, problem.size(), index);
-        let search = Search::new(incumbent, !self.goes_on, context)?;
+        let (default_work, is_timed) = (self.default_work, self.is_timed());
+        let work_of = |index| policy::cycle_work(default_work, problem.size(), index);
+        let search = Search::new(incumbent, !is_timed, context)?;
         let mut bound = 0;
-        for index in 0.. {
+        // After the fixed phase, the shortest cycle has been run.
+        let first = u32::from(is_timed && self.findings.work > 0);
+        for index in first.. {
             if problem.nodes() == 0 || limit.is_reached() || problem.is_unbeatable(incumbent.best().score) {
                 break;
             }
             let cycle = Cycle {
                 index,
+                is_first: index == first,
                 has_restarts: policy::has_restarts(work_of(0), problem.size()),
                 stream: self.rng.next_u64(),
             };
@@ -297,12 +347,12 @@ impl Improver<'_> {
             limit.share(if is_last { u64::MAX } else { work_of(index) }, |limit| {
                 search.improve(incumbent, cycle, methods, limit)
             })?;
-            if let Some(is_proven) = is_proven.as_deref_mut().filter(|_| self.goes_on) {
+            if let Some(is_proven) = is_proven.as_deref_mut().filter(|_| is_timed) {
                 *is_proven = limit.share(share(work_of(index), PARAMETERS.proof_share), |limit| {
                     settle::prove(incumbent, &mut bound, limit)
                 })?;
             }
-            if is_proven.as_deref() == Some(&true) || (is_last && !self.goes_on) {
+            if is_proven.as_deref() == Some(&true) || (is_last && !is_timed) {
                 break;
             }
         }

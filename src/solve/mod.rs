@@ -14,6 +14,7 @@ mod greedy;
 mod improve;
 mod mts;
 mod options;
+mod partial;
 mod prefix;
 mod proof;
 #[cfg(test)]

@@ -60,9 +60,24 @@ fn counted(problem: &Problem<'_>) -> u128 {
     (u128::from(seeds) * u128::from(cheapest)).max(problem.costs.sum(problem.included()))
 }
 
-/// Whether a bound that takes no pass over the file proves an answer with this score optimal.
-pub(super) fn is_met_by_counting(problem: &Problem<'_>, score: Score) -> bool {
-    problem.is_unbeatable(score) || (problem.aim == Aim::Everyone && score.cost <= counted(problem))
+/// Whether counting shows that no answer costs less than one with this score, or the fact that it
+/// has just one seed of the least cost, and needs it. A budget asks another question.
+pub(super) fn is_plainly_cheapest(problem: &Problem<'_>, score: Score, context: &Context) -> Result<bool> {
+    if matches!(problem.aim, Aim::Budget(_)) {
+        return Ok(false);
+    }
+    if score.cost <= counted(problem) {
+        return Ok(true);
+    }
+    let own_cost = score.cost - problem.costs.sum(problem.included());
+    let mut open = problem.allowed().filter(|&v| !problem.is_included(v));
+    if open.any(|v| u128::from(problem.costs.of(v)) < own_cost) {
+        return Ok(false);
+    }
+    match Answer::of_seeds(problem, std::iter::empty(), context) {
+        Err(Error::Memory { .. }) => Ok(false),
+        without => Ok(!problem.accepts(without?.score)),
+    }
 }
 
 /// Bounds the optimum until the bound meets `answer` or the limit is reached. A cancellation leaves

@@ -8,44 +8,81 @@ use crate::error::Result;
 use crate::exact::{GENERAL_NODES, Outcome, SEARCH_NODES, minimize};
 use crate::problem::Problem;
 use crate::reduce::{Components, Reduced};
-use crate::search::Incumbent;
 use crate::search::look_ahead::{self, Recipe};
+use crate::search::{Incumbent, PARAMETERS};
 use crate::work::WorkLimit;
 
 /// The work of the exact search for one component.
 const COMPONENT_WORK: u64 = 1 << 18;
 
-/// The work of setting up that search, for each node and each arc.
-const NODE_WORK: usize = 64;
-const ARC_WORK: usize = 4;
+/// The passes over a component that setting up its search takes.
+const SET_UP_PASSES: u64 = 8;
+
+/// The nodes from which [`small_share`] looks around.
+const SAMPLE: usize = 64;
 
 /// The most nodes that the exact search takes.
 fn most_nodes(problem: &Problem<'_>) -> usize {
     if problem.is_plain() { SEARCH_NODES } else { GENERAL_NODES }
 }
 
+/// What the exact searches of the small components have left.
+pub(super) struct Settled {
+    /// If any were proven, the rest of the problem, with their seeds as forced ones.
+    pub(super) rest: Option<Reduced>,
+    /// The nodes of the small components for which there was no work left.
+    pub(super) untried: usize,
+}
+
 /// Gives each small component an exact search, from the `seeds` of an answer and as far as the limit
-/// goes. If it proves any, it returns the rest, with their seeds as forced ones.
-pub(super) fn components(problem: &Problem<'_>, seeds: &Bits, limit: &mut WorkLimit) -> Option<Reduced> {
-    let mut open = Vec::new();
-    let mut forced = Vec::new();
-    for nodes in Components::of(problem).iter() {
-        let set_up = nodes.iter().map(|&v| NODE_WORK + ARC_WORK * problem.targets(v).len()).sum();
-        if nodes.len() > most_nodes(problem) || limit.spend(set_up).is_err() {
+/// goes. A quick proof is free, since it spares the later search that component.
+pub(super) fn components(problem: &Problem<'_>, seeds: &Bits, limit: &mut WorkLimit) -> Settled {
+    // Under a deadline it matters when an arc from another strong component turns active.
+    let components =
+        if problem.within.is_some() { Components::weak(problem) } else { Components::of(problem) };
+    let searching = &mut WorkLimit::new(u64::MAX, limit.context());
+    let (mut open, mut forced, mut untried) = (Vec::new(), Vec::new(), 0);
+    for nodes in components.iter() {
+        let is_small = nodes.len() <= most_nodes(problem);
+        if !is_small || limit.is_reached() || searching.is_reached() {
+            untried += if is_small { nodes.len() } else { 0 };
             open.extend(nodes);
             continue;
         }
+        let before = searching.done();
         let part = problem.part(nodes);
+        searching.charge(SET_UP_PASSES * part.size());
         let seeds = (0..).zip(nodes).filter(|&(_, &v)| seeds.contains(v)).map(|(i, _)| i).collect();
         let mut known = Outcome { seeds, lower_bound: bound::count(problem, nodes) };
-        limit.share(COMPONENT_WORK, |limit| minimize(&part, &mut known, limit));
-        match known.is_proven(&part) {
-            true => forced.extend(known.seeds.iter().map(|&i| nodes[i as usize])),
-            false => open.extend(nodes),
+        searching.share(COMPONENT_WORK, |limit| minimize(&part, &mut known, limit));
+        let mut work = searching.done() - before;
+        if known.is_proven(&part) {
+            forced.extend(known.seeds.iter().map(|&i| nodes[i as usize]));
+            work = work.saturating_sub(PARAMETERS.component_free_passes as u64 * part.size());
+        } else {
+            open.extend(nodes);
         }
+        limit.charge(work);
     }
     open.sort_unstable();
-    (open.len() < problem.nodes() as usize).then(|| Reduced::new(problem.part(&open), open, forced))
+    let has_proofs = open.len() < problem.nodes() as usize;
+    Settled { rest: has_proofs.then(|| Reduced::new(problem.part(&open), open, forced)), untried }
+}
+
+/// About the share of the nodes that are in small components, from a sample.
+pub(super) fn small_share(problem: &Problem<'_>) -> f64 {
+    let is_in_small = |&root: &u32| {
+        let (mut found, mut served) = (vec![root], 0);
+        while let Some(&v) = found.get(served).filter(|_| found.len() <= GENERAL_NODES) {
+            for &u in problem.sources(v).iter().chain(problem.targets(v)).take(2 * GENERAL_NODES + 1) {
+                found.extend((!found.contains(&u)).then_some(u));
+            }
+            served += 1;
+        }
+        found.len() <= GENERAL_NODES
+    };
+    let sample = (0..problem.nodes()).step_by(problem.nodes() as usize / SAMPLE + 1);
+    sample.clone().filter(is_in_small).count() as f64 / sample.len().max(1) as f64
 }
 
 /// Goes on with the exact search of a whole reduced problem from this lower `bound`, and returns

@@ -10,10 +10,9 @@ use std::collections::BinaryHeap;
 
 use crate::answer::Answer;
 use crate::context::{Context, Unit};
-use crate::engine::{Cascade, Observer};
+use crate::engine::{Cascade, Tentative};
 use crate::error::Result;
 use crate::problem::{Problem, Support};
-use crate::sys::Buffer;
 
 /// The memory that a run takes beside the lists.
 pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
@@ -24,9 +23,9 @@ pub(super) fn bytes(problem: &Problem<'_>) -> u64 {
     }
 }
 
-/// The memory beside the cascade: the heap, and the needs and the list of a [`Trial`].
-fn own_bytes<S>(problem: &Problem<'_>) -> u64 {
-    (20 + size_of::<S>() as u64) * u64::from(problem.nodes())
+/// The memory beside the cascade: the heap, and the way to undo a trial.
+fn own_bytes<S: Support>(problem: &Problem<'_>) -> u64 {
+    (16 + Tentative::<S>::BYTES_A_NODE) * u64::from(problem.nodes())
 }
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Answer> {
@@ -41,11 +40,9 @@ fn seed_the_best<S: Support>(problem: &Problem<'_>, context: &Context) -> Result
     let nodes = problem.nodes();
     let context = &context.less(own_bytes::<S>(problem));
     let mut cascade = Cascade::<S>::new(problem, [], &mut (), context)?;
-    let (settled, touched) =
-        (Buffer::try_from_iter(cascade.needs.iter().copied())?, Vec::with_capacity(nodes as usize));
-    let mut trial = Trial { settled, touched };
+    let mut trial = Tentative::new(&cascade)?;
     let first = |v: u32| {
-        (u64::from(problem.out_degree(v)) + u64::from(trial.settled[v as usize].to_u32()), Reverse(v))
+        (u64::from(problem.out_degree(v)) + u64::from(cascade.needs[v as usize].to_u32()), Reverse(v))
     };
     let mut entries = Vec::with_capacity(nodes as usize);
     entries.extend(cascade.inactive().iter().map(first));
@@ -62,42 +59,16 @@ fn seed_the_best<S: Support>(problem: &Problem<'_>, context: &Context) -> Result
         while heap.peek().is_some_and(|&(_, Reverse(u))| cascade.is_active(u)) {
             heap.pop();
         }
-        let before = cascade.score;
-        trial.touched.push(v);
-        cascade.needs[v as usize] = S::ZERO;
-        cascade.add(v, &mut trial)?;
-        let met = |&u: &u32| {
-            u64::from((trial.settled[u as usize] - cascade.needs[u as usize].max(S::ZERO)).to_u32())
-        };
-        let entry = (trial.touched.iter().map(met).sum(), Reverse(v));
+        trial.add(&mut cascade, v)?;
+        let met = trial.touched().iter().map(|&u| u64::from(trial.met(&cascade, u).to_u32()));
+        let entry = (met.sum(), Reverse(v));
         if heap.peek().is_some_and(|&top| top > entry) {
-            cascade.undo(before);
-            trial.touched.drain(..).for_each(|u| cascade.needs[u as usize] = trial.settled[u as usize]);
+            trial.undo(&mut cascade);
             heap.push(entry);
         } else {
-            cascade.keep(before);
-            trial.touched.drain(..).for_each(|u| trial.settled[u as usize] = cascade.needs[u as usize]);
+            trial.keep(&mut cascade);
         }
     }
     drop((heap, trial));
     Answer::of_cascade(cascade)
-}
-
-/// What it takes to undo a cascade.
-struct Trial<S> {
-    /// The needs before it.
-    settled: Buffer<S>,
-    /// The inactive nodes whose need it has lowered.
-    touched: Vec<u32>,
-}
-
-impl<S: Support> Observer<S> for Trial<S> {
-    const TENTATIVE: bool = true;
-
-    #[inline(always)]
-    fn lowering(&mut self, u: u32, need: S) {
-        if need > S::ZERO && need == self.settled[u as usize] {
-            self.touched.push(u);
-        }
-    }
 }

@@ -34,6 +34,9 @@ const FEW_POSTPONED: u32 = 8;
 /// However few nodes are active, a batch goes on until so many are postponed.
 const LEAST_POSTPONED: f64 = 1024.0;
 
+/// The factor by which the candidates grow after a batch for which they were too few.
+const CANDIDATE_GROWTH: f64 = 4.0;
+
 /// How to build a set.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Recipe<'a> {
@@ -90,6 +93,8 @@ struct Builder<'a, S> {
     cascade: Cascade<'a, S>,
     /// Whether many nodes have been postponed at once.
     has_run_short: bool,
+    /// The candidates for each seed of a batch.
+    candidates_a_seed: f64,
     /// For the cascades, which cannot stop half way and still leave a set.
     context: &'a Context,
 }
@@ -111,7 +116,9 @@ impl<'a, S: Support> Builder<'a, S> {
             false => problem.lists(resources.list_bytes, context)?,
         };
         let cascade = Cascade::with_lists(problem, lists, at_once, &mut (), context)?;
-        let mut builder = Builder { problem, recipe, resources, cascade, has_run_short: false, context };
+        let candidates_a_seed = PARAMETERS.look_ahead_candidates;
+        let mut builder =
+            Builder { problem, recipe, resources, cascade, has_run_short: false, candidates_a_seed, context };
         builder.seed(recipe.first, |_| false)?;
         Ok(builder)
     }
@@ -141,7 +148,13 @@ impl<'a, S: Support> Builder<'a, S> {
             if candidates.is_empty() && self.recipe.preferred.take().is_none() {
                 break;
             }
+            let batch = self.batch();
             self.seed_batch(&candidates)?;
+            // The best candidates can lie so close together that a few seeds activate them all.
+            let added = self.cascade.score.size - before.size;
+            if added < batch.div_ceil(2) && candidates.iter().all(|&v| self.cascade.is_active(v)) {
+                self.candidates_a_seed *= CANDIDATE_GROWTH;
+            }
             if problem.within.is_some() {
                 // Only a new run finds the nodes that the batch has made earlier.
                 self.cascade.run_again(self.resources.list_bytes)?;
@@ -173,7 +186,9 @@ impl<'a, S: Support> Builder<'a, S> {
     }
 
     fn candidate_count(&self) -> usize {
-        (PARAMETERS.look_ahead_candidates * f64::from(self.batch())).ceil() as usize
+        let largest_batch = PARAMETERS.look_ahead_most_share * f64::from(self.problem.nodes()) + 1.0;
+        let most = PARAMETERS.look_ahead_candidates * largest_batch;
+        (self.candidates_a_seed * f64::from(self.batch())).min(most).ceil() as usize
     }
 
     /// Scores the inactive nodes, and returns the next candidates, best first. It keeps the lists that

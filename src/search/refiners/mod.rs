@@ -3,25 +3,34 @@
 
 mod anneal;
 mod backward_forward;
+mod decimate;
+mod defer;
 mod evict;
+mod grow;
 mod heat_bath;
 mod power;
 mod prune;
 mod rebuild;
 mod refill;
+mod reweight;
 mod swap;
 
 pub(super) use anneal::Anneal;
 pub(super) use backward_forward::BackwardForward;
+pub(super) use decimate::Decimate;
+pub(super) use defer::Defer;
 pub(super) use evict::Evict;
+pub(super) use grow::Grow;
 pub(super) use heat_bath::Neighbour;
 pub(super) use prune::{Prune, avalanche_share};
 pub(super) use rebuild::{Complete, Replay, Restart};
 pub(super) use refill::Refill;
+pub(super) use reweight::Reweight;
 pub(super) use swap::Swap;
 
 use super::cycle::Methods;
 use super::order::Order;
+use crate::answer::Answer;
 use crate::error::Result;
 use crate::problem::Support;
 use crate::rng::Rng;
@@ -61,4 +70,12 @@ fn shuffled_seeds<S: Support>(order: &mut Order<S>, turn: &mut Turn) -> Vec<u32>
     turn.limit.charge(u64::from(order.problem.nodes()) / 4 + 64);
     turn.rng.shuffle(&mut seeds);
     seeds
+}
+
+/// Makes `answer`, which has times, the order if it is better.
+fn take_if_better<S: Support>(answer: Answer, order: &mut Order<S>, turn: &mut Turn) -> Result<()> {
+    if order.problem.rank(answer.score) < order.problem.rank(order.score) {
+        order.load(answer.times.expect("a cascade gives times"), turn.limit)?;
+    }
+    Ok(())
 }

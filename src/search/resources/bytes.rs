@@ -149,3 +149,9 @@ pub(crate) fn construction_bytes(problem: &Problem<'_>) -> u64 {
 pub(crate) fn reduced_bytes(problem: &Problem<'_>, reduced: &reduce::Reduced) -> u64 {
     reduced.problem.in_memory_bytes() + 4 * u64::from(problem.nodes())
 }
+
+/// The most that a refiner with a state of its own holds beside the order.
+pub(super) fn refiner_bytes(problem: &Problem<'_>) -> u64 {
+    let for_messages = if problem.is_classic() { 12 * problem.arcs() } else { 0 };
+    96 * u64::from(problem.nodes()) + for_messages
+}

@@ -6,8 +6,8 @@
 mod bytes;
 
 use bytes::{
-    TRIAL_CAPACITY, draft_bytes, least_window_bytes, loading_bytes, order_bytes, scan_runs, search_bytes,
-    sweeper_bytes, thread_bytes, trial_bytes, window_bytes,
+    TRIAL_CAPACITY, draft_bytes, least_window_bytes, loading_bytes, order_bytes, refiner_bytes, scan_runs,
+    search_bytes, sweeper_bytes, thread_bytes, trial_bytes, window_bytes,
 };
 pub(crate) use bytes::{construction_bytes, least_bytes, reduced_bytes};
 
@@ -51,6 +51,8 @@ pub(super) struct OrderResources {
     /// The most nodes that a trial may look at.
     pub(super) trial_capacity: usize,
     pub(super) windows: Option<WindowResources>,
+    /// Whether there is memory for the refiners that have a state of their own.
+    pub(super) has_room: bool,
     /// The memory in which a new set can be built, while the order has no places.
     construction_bytes: u64,
 }
@@ -84,7 +86,9 @@ impl Resources {
         };
 
         let is_shared = is_on_disk || size >= PARAMETERS.shared_size;
-        let most_cycles = if is_shared { 1 } else { (memory / (order_bytes(problem) + a_thread)).max(1) };
+        let has_room = !is_on_disk && a_thread + refiner_bytes(problem) <= spare / THREAD_PARTS;
+        let a_cycle = order_bytes(problem) + a_thread + if has_room { refiner_bytes(problem) } else { 0 };
+        let most_cycles = if is_shared { 1 } else { (memory / a_cycle).max(1) };
         // Further threads may take a part of the memory, whether or not they exist.
         let for_threads = spare / if is_on_disk { DISK_THREAD_PARTS } else { THREAD_PARTS };
         let threads = if is_shared { (1 + for_threads / a_thread).min(context.threads() as u64) } else { 1 };
@@ -100,6 +104,7 @@ impl Resources {
             shares_sweeps: size >= PARAMETERS.windowed_size && !problem.is_constrained(),
             trial_capacity,
             windows: has_windows.then(|| WindowResources::plan(problem, for_windows, threads, context)),
+            has_room,
             construction_bytes: context.spendable().saturating_sub(held) / most_cycles,
         };
         Resources { most_cycles, order }
@@ -135,6 +140,7 @@ impl OrderResources {
                 scan_bytes: if spill { windows.all_bytes } else { 0 },
                 ..windows
             }),
+            has_room: true,
             construction_bytes: u64::MAX,
         }
     }
@@ -192,6 +198,7 @@ impl WindowResources {
             shares_sweeps: false,
             trial_capacity: self.trial_capacity,
             windows: None,
+            has_room: false,
             construction_bytes: 0,
         }
     }

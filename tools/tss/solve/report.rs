@@ -103,6 +103,7 @@ impl Report<'_> {
         }
         let share = 100.0 * self.size() as f64 / f64::from(self.source.graph.nodes().max(1));
         let proof = match (solution.optimal, self.options.algorithm) {
+            (true, _) if self.options.goal.budget.is_some() => ", with a value that is proven optimal",
             (true, _) => ", proven optimal",
             (false, Algorithm::Exact) => ", optimality unproven",
             (false, _) => "",

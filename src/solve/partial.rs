@@ -1,0 +1,166 @@
+//! Covers and budgets. Often one avalanche decides, and few seeds more reach everyone. So `auto` also
+//! solves the problem in which everyone must turn active, just as it would if that were asked, and
+//! cuts that *full set* down. A budget that pays for the full set therefore reaches everyone.
+
+use super::auto::{Findings, first_set};
+use super::improve::{Improver, Phase, Task};
+use super::{Job, SolveOptions};
+use crate::answer::Answer;
+use crate::bits::Bits;
+use crate::context::Context;
+use crate::error::Result;
+use crate::problem::{Aim, Problem, Score};
+use crate::search::look_ahead::{self, Recipe};
+use crate::search::{Incumbent, PARAMETERS, resources};
+
+pub(super) struct FullSet<'a> {
+    incumbent: Incumbent<'a>,
+    findings: Findings,
+}
+
+impl<'a> FullSet<'a> {
+    /// The first answer to `everyone`, if there is one and there is memory for it beside `partial`.
+    pub(super) fn construct(
+        job: &Job<'_>,
+        everyone: &'a Problem<'a>,
+        partial: &Incumbent<'a>,
+    ) -> Result<Option<FullSet<'a>>> {
+        let context = &job.context.less(partial.bytes());
+        if !resources::fits_full_search(everyone, context) {
+            return Ok(None);
+        }
+        let incumbent = partial.for_part(everyone, Score::default(), &Bits::to_vec);
+        let mut full = FullSet { incumbent, findings: Findings::default() };
+        let options = &SolveOptions { start: None, ..job.options.clone() };
+        first_set(
+            &Job { problem: everyone, options, context, ..*job },
+            &mut full.incumbent,
+            &mut full.findings,
+        )?;
+        Ok(full.incumbent.has_answer().then_some(full))
+    }
+
+    /// One phase of the search for `partial`.
+    pub(super) fn search(
+        &mut self,
+        task: Task<'_>,
+        partial: &mut Incumbent<'_>,
+        findings: &mut Findings,
+        context: &Context,
+    ) -> Result<()> {
+        let problem = partial.problem();
+        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { partial.best().score.cost };
+        let is_near = self.cost() as f64 <= PARAMETERS.full_set_ratio * spent as f64;
+        let is_searched = is_near && !self.findings.is_optimal;
+        self.offer_to(partial, findings)?;
+        if is_searched {
+            let is_shared = task.phase == Phase::Timed && !has_all_value(partial);
+            let share = if is_shared { PARAMETERS.full_set_share } else { 1.0 };
+            self.improve(Task { share, ..task }, partial, findings, context)?;
+            if is_shared && has_all_value(partial) {
+                self.improve(task, partial, findings, context)?;
+            }
+        }
+
+        self.incumbent.take_times();
+        let context = &context.less(self.incumbent.bytes());
+        let seeds = &self.incumbent.best().seeds;
+        let share =
+            if is_searched && task.phase == Phase::Fixed { PARAMETERS.after_full_set_share } else { 1.0 };
+        let task = Task { share, larger_set: Some(seeds), ..task };
+        if is_near && !has_all_value(partial) {
+            close_near_miss(task, seeds, partial, findings, context)?;
+        }
+        improve(task, partial, findings, context)
+    }
+
+    fn cost(&self) -> u128 {
+        self.incumbent.best().score.cost
+    }
+
+    /// However the search of the full set ends, `partial` is offered its best answer.
+    fn improve(
+        &mut self,
+        task: Task<'_>,
+        partial: &mut Incumbent<'_>,
+        findings: &mut Findings,
+        context: &Context,
+    ) -> Result<()> {
+        let outcome =
+            Improver::run(task, &mut self.incumbent, &mut self.findings, &context.less(partial.bytes()));
+        self.offer_to(partial, findings).and(outcome)
+    }
+
+    fn offer_to(&self, partial: &mut Incumbent<'_>, findings: &mut Findings) -> Result<()> {
+        self.findings.methods.names().iter().for_each(|name| findings.methods.note(name));
+        let best = self.incumbent.best();
+        if partial.is_beaten_by(best.score) {
+            partial.offer(Answer { seeds: best.seeds.try_clone()?, times: None, score: best.score });
+        }
+        Ok(())
+    }
+}
+
+/// Whether this is a budget whose best answer reaches all value, so that only its cost can improve.
+pub(super) fn has_all_value(incumbent: &Incumbent<'_>) -> bool {
+    let problem = incumbent.problem();
+    matches!(problem.aim, Aim::Budget(_)) && incumbent.best().score.value == problem.total_value()
+}
+
+/// Searches for `partial` itself. If a budget reaches all value, this looks for a cheaper way to that.
+pub(super) fn improve(
+    task: Task<'_>,
+    partial: &mut Incumbent<'_>,
+    findings: &mut Findings,
+    context: &Context,
+) -> Result<()> {
+    let problem = partial.problem();
+    if !has_all_value(partial) {
+        Improver::run(task, partial, findings, context)?;
+        if !has_all_value(partial) {
+            return Ok(());
+        }
+    } else if task.larger_set.is_some() && (0..problem.nodes()).all(|v| problem.values.of(v) > 0) {
+        // That is the problem of the full set, which has had its search.
+        return Ok(());
+    }
+    let cover = problem.with_aim(Aim::Cover(problem.total_value()));
+    partial.lend_to(&cover, |incumbent| Improver::run(task, incumbent, findings, context))
+}
+
+/// A budget can fall just short of an avalanche, and then no set within it shows the way there.
+/// So this makes a set that starts the avalanche cheaper, until the budget may pay for it.
+fn close_near_miss(
+    task: Task<'_>,
+    full_set: &Bits,
+    partial: &mut Incumbent<'_>,
+    findings: &mut Findings,
+    context: &Context,
+) -> Result<()> {
+    let problem = partial.problem();
+    let Aim::Budget(budget) = problem.aim else { return Ok(()) };
+    let cut = |problem: &Problem<'_>, seeds: &Bits, held: u64| {
+        let first = &seeds.to_vec();
+        let recipe = Recipe { first, size: first.len() as u32, by_value: true, ..Recipe::default() };
+        look_ahead::build(problem, recipe, &context.less(held + size_of_val(&first[..]) as u64).silent())
+    };
+    partial.offer(cut(problem, full_set, partial.bytes())?);
+    let reached = partial.best().score.value;
+    let wanted = reached.midpoint(problem.total_value());
+    if wanted as f64 <= PARAMETERS.near_miss_gain * reached as f64 {
+        return Ok(());
+    }
+    let cover = problem.with_aim(Aim::Cover(wanted));
+    let mut avalanche = Incumbent::new(&cover);
+    avalanche.offer(cut(&cover, full_set, partial.bytes())?);
+    if !avalanche.has_answer()
+        || avalanche.best().score.cost as f64 > PARAMETERS.near_miss_ratio * budget as f64
+    {
+        return Ok(());
+    }
+    let task = Task { share: PARAMETERS.near_miss_share, ..task };
+    Improver::run(task, &mut avalanche, findings, &context.less(partial.bytes()))?;
+    avalanche.take_times();
+    partial.offer(cut(problem, &avalanche.best().seeds, partial.bytes() + avalanche.bytes())?);
+    Ok(())
+}
