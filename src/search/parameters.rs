@@ -101,18 +101,20 @@ parameters! {
 
     // Covers and budgets.
 
-    /// Ratio. A full target set is searched for if its first form costs at most so many times as much.
-    full_set_ratio = 1.5;
+    /// Ratio. A full target set is searched for if its first form costs at most so many times the budget.
+    full_set_budget_ratio = 1.8;
+    /// Ratio. The same for the first cover. Where that is far cheaper, no one avalanche decides.
+    full_set_cover_ratio = 1.25;
     /// Share of a given time that then goes to the full set.
     full_set_share = 0.5;
     /// Share of the default work that the cover or the budget itself gets after the full set has had all of it.
-    after_full_set_share = 0.25;
+    after_full_set_share = 0.3;
     /// Ratio of values. A reach that is so much larger than a budget's stands for an avalanche.
     near_miss_gain = 1.2;
     /// Ratio. If that reach costs at most so many times the budget, it is searched for as a cover.
     near_miss_ratio = 1.06;
     /// Share of the work or the time for that cover.
-    near_miss_share = 0.5;
+    near_miss_share = 0.4;
     /// Passes from which a set is also grown one seed at a time.
     grow_passes = 16.0;
     /// Share of a cycle that this may take.
@@ -136,6 +138,8 @@ parameters! {
     tolerated_loss = 0.002;
     /// Seeds that are removed on trial, to measure the share that an avalanche relies on.
     probe_seeds = 256.0;
+    /// Share of a cycle that those trials may take.
+    probe_share = 0.2;
     /// Nodes. A loss that leaves more than these unsupported at once counts as the end of an avalanche.
     probe_nodes = 64.0;
 
@@ -177,6 +181,16 @@ parameters! {
     anneal_late_chance = 0.083;
     /// Neighbours. A node with more moves less often, so that it takes no more time than one with so many.
     anneal_hub_degree = 256.0;
+    /// Under a deadline, the exponent p at the start. No avalanche is to be built, so shortfalls may spread more.
+    anneal_deadline_first_exponent = 1.95;
+    /// Under a deadline, the exponent p at the end.
+    anneal_deadline_last_exponent = 0.375;
+    /// Under a deadline, the exponent w at the start. Hubs are then seldom reached in time, and should be cheap.
+    anneal_deadline_hub_exponent = 0.2;
+    /// Under a deadline, the neighbours beyond which a node moves less often.
+    anneal_deadline_hub_degree = 64.0;
+    /// Share of a cycle if everyone must turn active by a deadline.
+    anneal_deadline_share = 0.7;
 
     // Evictions.
 

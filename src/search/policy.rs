@@ -195,7 +195,11 @@ fn annealing<S: Support>(facts: Facts) -> Vec<Stage<S>> {
     }
     let avalanche_bonus = PARAMETERS.anneal_avalanche_share - PARAMETERS.anneal_local_share;
     let share = PARAMETERS.anneal_local_share + avalanche_bonus * facts.avalanche_share;
-    let until = if facts.is_on_disk { PARAMETERS.disk_anneal_share } else { share };
+    let until = match facts.deadline {
+        _ if facts.is_on_disk => PARAMETERS.disk_anneal_share,
+        Some(_) if facts.must_reach_everyone => share.max(PARAMETERS.anneal_deadline_share),
+        _ => share,
+    };
     stages.push(stage(until, refiners));
     if !facts.is_classic() {
         stages.push(stage(until, vec![Box::new(Complete)]));

@@ -4,7 +4,7 @@
 
 use super::auto::{Findings, first_set};
 use super::improve::{Improver, Phase, Task};
-use super::{Job, SolveOptions};
+use super::{Job, SolveOptions, proof};
 use crate::answer::Answer;
 use crate::bits::Bits;
 use crate::context::Context;
@@ -16,28 +16,41 @@ use crate::search::{Incumbent, PARAMETERS, resources};
 pub(super) struct FullSet<'a> {
     incumbent: Incumbent<'a>,
     findings: Findings,
+    /// The cost of the look-ahead's full set.
+    foreseen_cost: u128,
 }
 
 impl<'a> FullSet<'a> {
     /// The first answer to `everyone`, if there is one and there is memory for it beside `partial`.
-    pub(super) fn construct(
+    pub(super) fn construct<'p: 'a>(
         job: &Job<'_>,
         everyone: &'a Problem<'a>,
-        partial: &Incumbent<'a>,
+        partial: &mut Incumbent<'p>,
     ) -> Result<Option<FullSet<'a>>> {
         let context = &job.context.less(partial.bytes());
         if !resources::fits_full_search(everyone, context) {
             return Ok(None);
         }
         let incumbent = partial.for_part(everyone, Score::default(), &Bits::to_vec);
-        let mut full = FullSet { incumbent, findings: Findings::default() };
+        let mut full = FullSet { incumbent, findings: Findings::default(), foreseen_cost: u128::MAX };
         let options = &SolveOptions { start: None, ..job.options.clone() };
         first_set(
             &Job { problem: everyone, options, context, ..*job },
             &mut full.incumbent,
             &mut full.findings,
         )?;
-        Ok(full.incumbent.has_answer().then_some(full))
+        if !full.incumbent.has_answer() {
+            return Ok(None);
+        }
+        // A plain run would get to this set only later, and the full set must take the same steps.
+        if !full.findings.is_optimal && !full.findings.methods.names().contains(&"look-ahead") {
+            let context = &context.less(full.incumbent.bytes()).silent();
+            let recipe = Recipe { size: full.incumbent.best().score.size, ..Recipe::default() };
+            let Answer { seeds, score, .. } = look_ahead::build(everyone, recipe, context)?;
+            full.foreseen_cost = score.cost;
+            partial.offer(cut(partial.problem(), &seeds, context)?);
+        }
+        Ok(Some(full))
     }
 
     /// One phase of the search for `partial`.
@@ -49,10 +62,16 @@ impl<'a> FullSet<'a> {
         context: &Context,
     ) -> Result<()> {
         let problem = partial.problem();
-        let spent = if let Aim::Budget(budget) = problem.aim { budget } else { partial.best().score.cost };
-        let is_near = self.cost() as f64 <= PARAMETERS.full_set_ratio * spent as f64;
-        let is_searched = is_near && !self.findings.is_optimal;
         self.offer_to(partial, findings)?;
+        let beside_both = &context.less(self.incumbent.bytes() + partial.bytes());
+        partial.offer(cut(problem, &self.incumbent.best().seeds, beside_both)?);
+        let (spent, ratio) = match problem.aim {
+            Aim::Budget(budget) => (budget, PARAMETERS.full_set_budget_ratio),
+            _ => (partial.best().score.cost, PARAMETERS.full_set_cover_ratio),
+        };
+        let is_near = self.cost() as f64 <= ratio * spent as f64;
+        let is_too_dear = proof::counted(self.incumbent.problem()) > spent;
+        let is_searched = is_near && !is_too_dear && !self.findings.is_optimal;
         if is_searched {
             let is_shared = task.phase == Phase::Timed && !has_all_value(partial);
             let share = if is_shared { PARAMETERS.full_set_share } else { 1.0 };
@@ -75,7 +94,7 @@ impl<'a> FullSet<'a> {
     }
 
     fn cost(&self) -> u128 {
-        self.incumbent.best().score.cost
+        self.incumbent.best().score.cost.min(self.foreseen_cost)
     }
 
     /// However the search of the full set ends, `partial` is offered its best answer.
@@ -139,12 +158,7 @@ fn close_near_miss(
 ) -> Result<()> {
     let problem = partial.problem();
     let Aim::Budget(budget) = problem.aim else { return Ok(()) };
-    let cut = |problem: &Problem<'_>, seeds: &Bits, held: u64| {
-        let first = &seeds.to_vec();
-        let recipe = Recipe { first, size: first.len() as u32, by_value: true, ..Recipe::default() };
-        look_ahead::build(problem, recipe, &context.less(held + size_of_val(&first[..]) as u64).silent())
-    };
-    partial.offer(cut(problem, full_set, partial.bytes())?);
+    partial.offer(cut(problem, full_set, &context.less(partial.bytes()))?);
     let reached = partial.best().score.value;
     let wanted = reached.midpoint(problem.total_value());
     if wanted as f64 <= PARAMETERS.near_miss_gain * reached as f64 {
@@ -152,7 +166,7 @@ fn close_near_miss(
     }
     let cover = problem.with_aim(Aim::Cover(wanted));
     let mut avalanche = Incumbent::new(&cover);
-    avalanche.offer(cut(&cover, full_set, partial.bytes())?);
+    avalanche.offer(cut(&cover, full_set, &context.less(partial.bytes()))?);
     if !avalanche.has_answer()
         || avalanche.best().score.cost as f64 > PARAMETERS.near_miss_ratio * budget as f64
     {
@@ -161,6 +175,13 @@ fn close_near_miss(
     let task = Task { share: PARAMETERS.near_miss_share, ..task };
     Improver::run(task, &mut avalanche, findings, &context.less(partial.bytes()))?;
     avalanche.take_times();
-    partial.offer(cut(problem, &avalanche.best().seeds, partial.bytes() + avalanche.bytes())?);
+    partial.offer(cut(problem, &avalanche.best().seeds, &context.less(partial.bytes() + avalanche.bytes()))?);
     Ok(())
+}
+
+/// As many of `seeds` as `problem` needs or pays for, those of high degree first.
+fn cut(problem: &Problem<'_>, seeds: &Bits, context: &Context) -> Result<Answer> {
+    let first = &seeds.to_vec();
+    let recipe = Recipe { first, size: first.len() as u32, by_value: true, ..Recipe::default() };
+    look_ahead::build(problem, recipe, &context.less(size_of_val(&first[..]) as u64).silent())
 }

@@ -47,7 +47,7 @@ impl Proof {
 }
 
 /// The bound from the thresholds and the number of edges, which takes no pass over the file.
-fn counted(problem: &Problem<'_>) -> u128 {
+pub(super) fn counted(problem: &Problem<'_>) -> u128 {
     if problem.aim != Aim::Everyone || problem.is_weighted() {
         return problem.costs.sum(problem.included());
     }

@@ -59,8 +59,16 @@ impl Anneal {
     fn set_penalties<S: Support>(&mut self, order: &mut Order<S>, turn: &Turn) -> Result<()> {
         let point = self.start + (1.0 - self.start) * turn.progress;
         let between = |first: f64, last: f64| (first + (last - first) * f64::from(point)) as f32;
-        let exponent = between(PARAMETERS.anneal_first_exponent, PARAMETERS.anneal_last_exponent);
-        let hub_exponent = between(PARAMETERS.anneal_first_hub_exponent, 0.0);
+        let (exponent, hub_exponent) = match order.problem.within {
+            None => (
+                between(PARAMETERS.anneal_first_exponent, PARAMETERS.anneal_last_exponent),
+                between(PARAMETERS.anneal_first_hub_exponent, 0.0),
+            ),
+            Some(_) => (
+                between(PARAMETERS.anneal_deadline_first_exponent, PARAMETERS.anneal_deadline_last_exponent),
+                between(PARAMETERS.anneal_deadline_hub_exponent, 0.0),
+            ),
+        };
         let typical_cost = *self.typical_cost.get_or_insert(order.typical_cost());
         let temperature =
             typical_cost * between(PARAMETERS.anneal_first_temperature, PARAMETERS.anneal_last_temperature);
@@ -115,7 +123,10 @@ impl<'a> HeatBath<'a> {
             early_chance: fixed_point(PARAMETERS.anneal_early_chance),
             late_chance: fixed_point(PARAMETERS.anneal_late_chance),
             last_early: fixed_point(PARAMETERS.anneal_early_share),
-            hub_degree: PARAMETERS.anneal_hub_degree as u64,
+            hub_degree: match problem.within {
+                None => PARAMETERS.anneal_hub_degree as u64,
+                Some(_) => PARAMETERS.anneal_deadline_hub_degree as u64,
+            },
         }
     }
 }

@@ -85,8 +85,13 @@ pub(in crate::search) fn avalanche_share<S: Support>(order: &mut Order<S>, turn:
     let in_proportion = f64::from(order.problem.nodes()) / PARAMETERS.prune_first_nodes;
     let most_unsupported =
         in_proportion.max(PARAMETERS.prune_first_nodes).min(PARAMETERS.probe_nodes) as usize;
-    let spreading =
-        try_each(order, &mut &sample[..], turn, |trial, seed, _| trial.remove(&[seed], most_unsupported))?;
-    let needed = sample.iter().filter(|&&v| order.places[v as usize].is_seed()).count();
+    let mut untried = &sample[..];
+    // A loss can also run through a whole avalanche on a narrow front, as on a grid.
+    let spreading = turn.limit.portion(PARAMETERS.probe_share, |limit| {
+        let turn = &mut Turn { limit, rng: turn.rng, methods: turn.methods, progress: turn.progress };
+        try_each(order, &mut untried, turn, |trial, seed, _| trial.remove(&[seed], most_unsupported))
+    })?;
+    let tried = &sample[..sample.len() - untried.len()];
+    let needed = tried.iter().filter(|&&v| order.places[v as usize].is_seed()).count();
     Ok(spreading.len() as f64 / needed.max(spreading.len()).max(1) as f64)
 }
