@@ -9,7 +9,7 @@ use super::parameters::PARAMETERS;
 use super::refiners::Turn;
 use super::trial::Trial;
 use crate::error::Result;
-use crate::problem::Support;
+use crate::problem::{Aim, Problem, Score, Support};
 use crate::rng::Rng;
 use crate::sys::prefetch;
 
@@ -36,16 +36,17 @@ struct Findings {
     work: u64,
 }
 
-/// A trial that left the score no worse.
+/// A trial whose score is tolerable.
 struct Success {
     seed: u32,
     is_gain: bool,
+    allowed_loss: u128,
     /// The number of its moves.
     moves: usize,
 }
 
 /// Tries `change` on each of `seeds` that still is one, as far as the limit goes. The seeds of `order`
-/// come first. A change that returns true is kept if the score is then no worse. The seeds that were tried
+/// come first. A change that returns true is kept if the score is then tolerable. The seeds that were tried
 /// leave `seeds`. Returns those for which it gave up.
 pub(super) fn try_each<S: Support>(
     order: &mut Order<S>,
@@ -85,11 +86,12 @@ pub(super) fn try_each<S: Support>(
                 let mut trial = Trial::new(problem, places, workspace, *score);
                 if !change(&mut trial, seed, &mut Rng::new(stream ^ u64::from(seed))) {
                     found.unfinished.push(seed);
-                } else if problem.rank(trial.score) <= problem.rank(*score) {
+                } else if is_tolerable(problem, trial.score, *score, trial.allowed_loss) {
                     let before = found.moves.len();
                     found.moves.extend(trial.moves());
                     let is_gain = problem.rank(trial.score) < problem.rank(*score);
-                    found.successes.push(Success { seed, is_gain, moves: found.moves.len() - before });
+                    let moves = found.moves.len() - before;
+                    found.successes.push(Success { seed, is_gain, allowed_loss: trial.allowed_loss, moves });
                 }
                 found.work += trial.work;
             }
@@ -111,6 +113,15 @@ pub(super) fn try_each<S: Support>(
     Ok(unfinished)
 }
 
+/// Whether the score `after` a change is no worse than that `before`, but for the `allowed_loss`.
+fn is_tolerable(problem: &Problem<'_>, after: Score, mut before: Score, allowed_loss: u128) -> bool {
+    match problem.aim {
+        Aim::Budget(_) => before.value = before.value.saturating_sub(allowed_loss),
+        _ => before.cost += allowed_loss,
+    }
+    problem.rank(after) <= problem.rank(before)
+}
+
 /// A batch grows as long as few of its trials are `spoiled`, and its moves take little memory.
 fn next_batch_len(len: usize, spoiled: usize, has_many_moves: bool) -> usize {
     let is_wasteful = spoiled as f64 > PARAMETERS.trial_spoiled_share * len as f64;
@@ -124,7 +135,7 @@ impl Findings {
     fn carry_out<S: Support>(&mut self, order: &mut Order<S>, spoiled: &mut Vec<u32>) -> u64 {
         let problem = order.problem;
         let mut start = 0;
-        for Success { seed, is_gain, moves: count } in self.successes.drain(..) {
+        for Success { seed, is_gain, allowed_loss, moves: count } in self.successes.drain(..) {
             let before = order.score;
             let mut unsupported = 0;
             for index in start..start + count {
@@ -139,7 +150,7 @@ impl Findings {
                 unsupported += order.shift(*v, new_time);
                 self.work += u64::from(problem.out_degree(*v));
             }
-            if unsupported > 0 || problem.rank(order.score) > problem.rank(before) {
+            if unsupported > 0 || !is_tolerable(problem, order.score, before, allowed_loss) {
                 self.moves[start..start + count].iter().for_each(|&(v, time)| _ = order.shift(v, time));
                 spoiled.extend(is_gain.then_some(seed));
             }

@@ -261,6 +261,10 @@ parameters! {
     refill_nodes = 256.0;
     /// Nodes of each of two kinds among which it chooses a new seed.
     refill_candidates = 8.0;
+    /// Share of a mean seed's cost, or under a budget of its reach, that a refill may lose at first.
+    refill_temperature = 0.2;
+    /// Passes of a cycle from which it may lose that. A shorter one has no time to make up for it.
+    refill_warm_passes = 300.0;
     /// Passes of swaps and refills between two replays, each of which takes one.
     replay_passes = 6.0;
 

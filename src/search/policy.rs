@@ -244,7 +244,10 @@ fn walking<S: Support>(facts: Facts) -> Refiners<S> {
         refiners.push(Box::new(Swap));
     }
     if !facts.is_classic() || facts.has_costs {
-        refiners.push(Box::new(Refill));
+        let is_long = facts.passes >= PARAMETERS.refill_warm_passes;
+        refiners.push(Box::new(Refill {
+            temperature: if is_long { PARAMETERS.refill_temperature } else { 0.0 },
+        }));
     }
     refiners.push(Box::new(Replay::default()));
     refiners

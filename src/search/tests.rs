@@ -164,7 +164,7 @@ fn removing_a_seed_loses_just_the_nodes_that_rely_on_it() {
 fn exchanges_never_make_the_set_worse() {
     for_each_order(600, 120, |bench| {
         bench.improve(&mut Swap);
-        bench.improve(&mut Refill);
+        bench.improve(&mut Refill { temperature: 0.0 });
         bench.improve(&mut Prune::up_to(64.0));
     });
 }
@@ -281,7 +281,7 @@ fn no_refiner_depends_on_the_threads() {
                 Box::new(InWindows::new(4.0, || vec![Box::new(Evict::cooling(0.3, 0.1))])),
                 Box::new(Prune::up_to(64.0)),
                 Box::new(Swap),
-                Box::new(Refill),
+                Box::new(Refill { temperature: 0.5 }),
             ];
             let mut orders = vec![bench.order.times().unwrap().to_vec()];
             for mut refiner in refiners {

@@ -71,6 +71,8 @@ pub(super) struct Trial<'t, S> {
     space: &'t mut Workspace<S>,
     /// The score when the trial began.
     pub(super) before: Score,
+    /// By how much the score may get worse: in value under a budget, and otherwise in cost.
+    pub(super) allowed_loss: u128,
     pub(super) score: Score,
     /// The value of the inactive nodes, each times the share of its threshold that added seeds have met.
     progress: f64,
@@ -88,7 +90,17 @@ impl<'t, S: Support> Trial<'t, S> {
     ) -> Self {
         space.overlay.clear();
         space.displaced.clear();
-        Trial { problem, places, space, before: score, score, progress: 0.0, unsupported: 0, work: 1 }
+        Trial {
+            problem,
+            places,
+            space,
+            before: score,
+            allowed_loss: 0,
+            score,
+            progress: 0.0,
+            unsupported: 0,
+            work: 1,
+        }
     }
 
     /// Takes back all changes.

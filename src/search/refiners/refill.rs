@@ -17,7 +17,11 @@ const LOOKS_A_SEED: usize = 4;
 /// The steps of work for drawing a candidate.
 const CANDIDATE_WORK: u64 = 8;
 
-pub(in crate::search) struct Refill;
+pub(in crate::search) struct Refill {
+    /// At the start of the stage, in what a mean seed costs, or under a budget in what it reaches. A change
+    /// may lose about so much, which leads out of local optima. It falls to 0.
+    pub(in crate::search) temperature: f64,
+}
 
 impl<S: Support> Refiner<S> for Refill {
     fn name(&self) -> &'static str {
@@ -26,7 +30,14 @@ impl<S: Support> Refiner<S> for Refill {
 
     fn refine(&mut self, order: &mut Order<S>, turn: &mut Turn) -> Result<Status> {
         let seeds = shuffled_seeds(order, turn);
-        try_each(order, &mut &seeds[..], turn, |trial, seed, rng| drop_and_refill(trial, seed, &seeds, rng))?;
+        let score = order.score;
+        let amount = if matches!(order.problem.aim, Aim::Budget(_)) { score.value } else { score.cost };
+        let a_seed = amount as f64 / f64::from(score.size.max(1));
+        let temperature = self.temperature * a_seed * f64::from(1.0 - turn.progress);
+        try_each(order, &mut &seeds[..], turn, |trial, seed, rng| {
+            trial.allowed_loss = (-temperature * (1.0 - rng.unit()).ln()) as u128;
+            drop_and_refill(trial, seed, &seeds, rng)
+        })?;
         Ok(if seeds.is_empty() { Status::Exhausted } else { Status::Useful })
     }
 }
@@ -44,7 +55,7 @@ fn drop_and_refill<S: Support>(trial: &mut Trial<S>, seed: u32, seeds: &[u32], r
         let funds = match problem.aim {
             Aim::Budget(budget) => budget.saturating_sub(trial.score.cost),
             _ if problem.accepts(trial.score) => break,
-            _ => trial.before.cost - trial.score.cost,
+            _ => trial.before.cost + trial.allowed_loss - trial.score.cost,
         };
         let mut best = None;
         for v in candidates(trial, added, seeds, rng) {
