@@ -20,13 +20,14 @@ type Suite = &'static [(&'static str, &'static str)];
 const SMALL: Suite = &[("socfb-Mich67", ""), ("ca-HepTh", ""), ("town", "")];
 const TIGHT: Suite = &[("ca-HepTh", "--threshold slack:1"), ("town×20", "--threshold slack:1")];
 const GOALS: Suite = &[("ca-GrQc", "--budget 200"), ("ca-GrQc", "--within 3"), ("town", "--cover 0.5")];
+const ONE_ROUND: Suite = &[("ca-HepTh", "--within 1"), ("town×20", "--within 1")];
 const LARGE: Suite = &[("deezer_HR×21", "")];
 const DENSE: Suite = &[("socfb-Mich67×50", "")];
 const ON_DISK: Suite = &[("deezer_HR×8", "--memory 28MiB")];
 const UNCERTAIN: Suite = &[("ca-GrQc", "--accept 0.9 --cover 0.9"), ("town", "--accept 0.9 --budget 10")];
 const SPREAD: Suite = &[("ca-HepTh", "--model ic --budget 50"), ("town", "--model lt --budget 10")];
 
-const REFINERS: [(&str, &[Suite]); 10] = [
+const REFINERS: [(&str, &[Suite]); 14] = [
     ("anneal", &[SMALL, GOALS, ON_DISK]),
     ("backward-forward", &[SMALL, TIGHT]),
     ("windows", &[DENSE, ON_DISK]),
@@ -37,10 +38,17 @@ const REFINERS: [(&str, &[Suite]); 10] = [
     ("replay", &[SMALL, LARGE]),
     ("restart", &[SMALL]),
     ("complete", &[GOALS]),
+    ("decimate", &[TIGHT]),
+    ("defer", &[GOALS]),
+    ("grow", &[GOALS]),
+    ("reweight", &[ONE_ROUND]),
 ];
 
 /// A parameter is tried on the first suite that has a beginning of its name, or else on [`SMALL`].
-const SUITES: [(&[&str], Suite); 7] = [
+const SUITES: [(&[&str], Suite); 10] = [
+    (&["decimate_"], TIGHT),
+    (&["reweight_"], ONE_ROUND),
+    (&["grow_", "near_miss_", "after_full_", "anneal_deadline_"], GOALS),
     (&["chance_", "greedy_", "gradient_"], UNCERTAIN),
     (&["reverse_"], SPREAD),
     (&["disk_", "window_", "look_ahead_waiting", "look_ahead_postponed"], ON_DISK),

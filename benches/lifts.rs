@@ -137,7 +137,8 @@ fn curve(bench: &Bench) {
         Series { name: words.into(), style: threads - 1, lines: vec![points.into()], band: Vec::new() }
     });
     let chart = Chart {
-        title: format!("The search on {name}, a synthetic lift"),
+        title: format!("{name}: how small does the set get with time?"),
+        subtitle: "a synthetic lift, threshold majority".into(),
         x_label: "seconds".into(),
         y_label: "target set size".into(),
         x_ticks: (0..=4).map(|tens| (f64::from(10 * tens), (10 * tens).to_string())).collect(),

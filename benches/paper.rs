@@ -133,7 +133,8 @@ fn figure_4(bench: &Bench, nodes: u32) {
         }
     };
     let chart = Chart {
-        title: format!("G(n,p) with n = {nodes} and random thresholds"),
+        title: format!("G(n,p) with n = {nodes}: how few seeds reach everyone?"),
+        subtitle: "random thresholds".to_owned(),
         x_label: "edge probability p".to_owned(),
         y_label: format!("target set size (mean of {INSTANCES} graphs)"),
         x_ticks: tenths().map(|(_, p)| (p, p.to_string())).collect(),

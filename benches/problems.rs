@@ -1,5 +1,5 @@
 //! Problems beside the best answers known, whose sources `docs/benchmarks.md` gives. Parts: special,
-//! costs, goals, weights, gaps, uncertain, spread.
+//! sparse, costs, goals, weights, relations, gaps, uncertain, spread.
 
 mod common;
 
@@ -18,6 +18,11 @@ const SPECIAL: &[Row] = &[
     ("h_077", "--threshold degree --directed", 1265),
     ("regular-4", "--threshold const:3", 3339),
     ("regular-6", "--threshold const:4", 2656),
+];
+
+const SPARSE: &[Row] = &[
+    ("p2p-Gnutella31", "--threshold slack:1", 9282),
+    ("pace2025-private-058", "--threshold const:1 --within 1", 3142),
 ];
 
 /// `NAME.csv` has the threshold and the cost of each node.
@@ -86,9 +91,11 @@ fn main() {
     Bench::run_parts(
         &[
             ("special", |bench| measure(bench, SPECIAL, |name| bench.source(name).unwrap())),
+            ("sparse", |bench| measure(bench, SPARSE, |name| bench.source(name).unwrap())),
             ("costs", |bench| measure(bench, COSTS, |name| with_costs(bench, name))),
             ("goals", |bench| measure(bench, GOALS, |name| bench.graph(name))),
             ("weights", |bench| measure(bench, WEIGHTS, |name| with_weights(bench, name))),
+            ("relations", relations),
             ("gaps", gaps),
             ("uncertain", |bench| with_chance(bench, UNCERTAIN)),
             ("spread", |bench| with_chance(bench, SPREAD)),
@@ -135,6 +142,42 @@ fn with_chance(bench: &Bench, rows: &[Row]) {
         behind
     });
     print_geometric_mean("`auto`", &ratios.collect::<Vec<_>>());
+}
+
+/// How often two answers of plain `auto` contradict each other. Each figure is a ratio that should not
+/// be above 1.
+fn relations(bench: &Bench) {
+    const RELATIONS: [&str; 4] = [
+        "More budget never reaches less",
+        "A later deadline never costs more",
+        "A budget buys what a cover of that cost reached",
+        "A budget that pays for the full set reaches everyone",
+    ];
+    let mut ratios = RELATIONS.map(|_| Vec::new());
+    for name in
+        ["town", "ca-GrQc", "socfb-Mich67", "facebook_combined"].into_iter().filter(|name| bench.has(name))
+    {
+        let graph = bench.graph(name);
+        let solve = |flags: String| {
+            let run = bench.run(&format!("tss solve {graph} {flags} -o seeds.txt"));
+            (run.number("/cost"), run.number("/value"))
+        };
+        let reach = |budget: f64| solve(format!("--budget {}", budget.floor())).1;
+        let (full_cost, everyone) = solve(String::new());
+        let reaches = [0.25, 0.5, 0.9, 0.98, 1.0].map(|share| reach(share * full_cost));
+        ratios[0].extend(reaches.windows(2).map(|pair| pair[0] / pair[1]));
+        let costs = [2, 3, 10, 30].map(|rounds| solve(format!("--within {rounds}")).0);
+        ratios[1].extend(costs.windows(2).map(|pair| pair[1] / pair[0]).chain([full_cost / costs[3]]));
+        let covers = [0.3, 0.6, 0.99].map(|share| solve(format!("--cover {share}")));
+        ratios[2].extend(covers.map(|(cost, value)| value / reach(cost)));
+        ratios[3].push(everyone / reaches[4]);
+    }
+    table("Relation | Pairs | Failures | Worst ratio");
+    for (relation, ratios) in RELATIONS.iter().zip(ratios) {
+        let failures = ratios.iter().filter(|&&ratio| ratio > 1.0).count();
+        let worst = ratios.iter().copied().fold(1.0, f64::max);
+        println!("| {relation} | {} | {failures} | {worst:.3} |", ratios.len());
+    }
 }
 
 fn gaps(bench: &Bench) {

@@ -21,47 +21,40 @@
 //! [`Graph::read`]. A [`Context`] sets the memory limit and the threads of a call, reports its
 //! progress and cancels it. The library never prints and never exits.
 
-mod amount;
-mod answer;
-mod bits;
+mod basics;
 mod bound;
 mod chance;
-mod context;
 mod convert;
 mod engine;
-mod error;
 mod exact;
 mod input;
-mod label;
 mod problem;
 mod reduce;
-mod rng;
 mod search;
-mod setting;
-mod size;
 mod solve;
 mod store;
 mod sys;
 mod tables;
 mod verify;
-mod weight;
-mod work;
 
-pub use amount::Amount;
-pub use context::{Cancel, Context, Progress, Unit};
+pub use basics::amount::Amount;
+pub use basics::context::{Cancel, Context, Progress, Unit};
+pub use basics::error::{Error, Result};
+pub use basics::label::Label;
+pub use basics::setting::Setting;
+pub use basics::size::parse_size;
 pub use convert::{Conversion, ConvertOptions, GraphBuilder, convert};
-pub use error::{Error, Result};
 pub use input::{
     Columns, Delimiter, Encoding, Format, ReadOptions, Repeats, Weights, quote_label, split_column,
 };
-pub use label::Label;
 pub use problem::{Accept, Amounts, Chance, Fraction, Goal, Model, Rule, Shares, Thresholds, Transmit};
-pub use setting::Setting;
-pub use size::parse_size;
 pub use solve::{Algorithm, Checkpoint, Solution, SolveOptions, Stress, Trace, solve, solve_memory};
 pub use store::{Components, Graph, Node};
 pub use sys::OutputFile;
-pub use verify::{Activation, Estimate, Simulation, Spontaneous, Spread, simulate, verify, verify_goal};
+pub use tables::Attributes;
+pub use verify::{
+    Activation, Estimate, NodeRow, NodeTable, Simulation, Spontaneous, Spread, simulate, verify, verify_goal,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

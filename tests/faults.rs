@@ -1,5 +1,6 @@
 //! Whatever stops a conversion or a solve, the input and any earlier output stay whole, and
 //! nothing is left behind.
+#![cfg(unix)]
 
 use std::collections::BTreeMap;
 use std::fs::{self, Permissions};

@@ -5,10 +5,10 @@
 
 use super::edges::{Member, edge_cut};
 use super::program::{Cut, Program};
+use crate::basics::rng::Rng;
+use crate::basics::work::{Spent, WorkLimit};
 use crate::exact::{BitsetGraph, Position, Set, search_order};
 use crate::problem::Problem;
-use crate::rng::Rng;
-use crate::work::{Spent, WorkLimit};
 
 /// The work that one question about a rank may take.
 const PATIENCE: u64 = 8000;

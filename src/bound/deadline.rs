@@ -4,12 +4,12 @@
 //! by round r − 1. So each source, of weight w, accounts for at most min(1, w/t) of it.
 
 use super::program::{Cut, Program};
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Aim, Problem};
-use crate::rng::Rng;
 use crate::sys::Buffer;
-use crate::work::WorkLimit;
 
 /// The most rounds for which [`by_reach`] is worth its passes.
 const MOST_ROUNDS: u32 = 8;

@@ -18,10 +18,10 @@ pub(crate) use deadline::{by_reach, in_one_round};
 use relaxation::Relaxation;
 pub(crate) use upper::upper_bounds;
 
+use crate::basics::work::WorkLimit;
 use crate::exact::{Outcome, SEARCH_NODES, minimize};
 use crate::problem::Problem;
 use crate::reduce::Components;
-use crate::work::WorkLimit;
 
 /// The work of the short exact search.
 const FIRST_SEARCH: u64 = 1 << 20;

@@ -6,9 +6,9 @@
 
 use std::collections::HashSet;
 
+use crate::basics::rng::{Rng, mix};
+use crate::basics::work::{Spent, WorkLimit};
 use crate::problem::Problem;
-use crate::rng::{Rng, mix};
-use crate::work::{Spent, WorkLimit};
 
 /// The median cost in the integer accounting, and the most that a node is taken to cost.
 const ONE: u64 = 1 << 30;

@@ -4,9 +4,9 @@
 //! node is the one that has the largest share of that many inside already, less a penalty for its x.
 
 use super::program::Program;
+use crate::basics::rng::Rng;
+use crate::basics::work::{Spent, WorkLimit};
 use crate::problem::Problem;
-use crate::rng::Rng;
-use crate::work::{Spent, WorkLimit};
 
 /// Marks a node that is in the region.
 const INSIDE: u32 = u32::MAX;

@@ -4,9 +4,9 @@ use super::cuts::separate;
 use super::edges::{Member, edge_cut};
 use super::program::Program;
 use super::region::Grower;
+use crate::basics::rng::Rng;
+use crate::basics::work::{Spent, WorkLimit};
 use crate::problem::Problem;
-use crate::rng::Rng;
-use crate::work::{Spent, WorkLimit};
 
 /// The most nodes in a region. Each round uses one of these limits.
 const SIZES: [usize; 6] = [12, 24, 40, 64, 128, 256];

@@ -1,9 +1,9 @@
 use super::*;
-use crate::context::{Cancel, Context};
+use crate::basics::context::{Cancel, Context};
+use crate::basics::rng::Rng;
 use crate::problem::testing::{brute_force, from_edges, is_target_set, random_edges, random_problem};
 use crate::problem::{Aim, testing};
 use crate::reduce::reduce;
-use crate::rng::Rng;
 
 const GOAL: Goal = Goal { enough: u128::MAX, patience: 30_000, search: u64::MAX, memory: 1 << 30 };
 

@@ -2,8 +2,8 @@
 //! undirected graph they also bound the `tss` set. One forward pass finds both, with no memory for
 //! each node.
 
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::Graph;
 

@@ -2,8 +2,8 @@
 //! uncertain ones are on average. It reads the graph only in scans, so it serves at any size.
 
 use super::is_candidate;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::{Aim, Problem};
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::{PARAMETERS, resources};

@@ -1,6 +1,6 @@
 //! Tiny problems with chance, and their exact expectations from a list of all scenarios.
 
-use crate::rng::Rng;
+use crate::basics::rng::Rng;
 use crate::{
     Accept, Amount, Amounts, Context, Fraction, Goal, Graph, GraphBuilder, Shares, Thresholds, Transmit,
 };

@@ -8,7 +8,7 @@ use super::edge::{Arc, Edge, mapped, pair, unpair};
 use super::plan::{MAX_LANES, Plan};
 use super::spill::{Lanes, Stream, count, drain, gather};
 use super::workers::Meter;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::store::Layout;
 
 /// The size that a bucket aims for: it then sorts within the processor's cache.

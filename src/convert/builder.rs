@@ -9,15 +9,15 @@ use super::conversion::Conversion;
 use super::intake::{Collector, Intake};
 use super::pipeline::{self, Target};
 use super::plan::{Plan, scratch_folder};
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Label;
+use crate::basics::weight::Weight;
 use crate::input::Repeats;
 use crate::input::Sink;
-use crate::label::Label;
 use crate::store::Graph;
 use crate::sys;
-use crate::weight::Weight;
 
 /// Builds a [`Graph`] edge by edge, within the memory limit.
 ///

@@ -12,9 +12,9 @@ use super::plan::{MAX_LANES, Plan};
 use super::spill::{Lanes, Stream, count, drain, gather};
 use super::units::Extremes;
 use super::workers::{Meter, lock};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::mix;
 use crate::input::Repeats;
-use crate::rng::mix;
 use crate::sys::{Buffer, prefetch, vectorised};
 
 /// The size that a part aims for.

@@ -15,8 +15,8 @@ use super::plan::Plan;
 use super::record;
 use super::runs::{Run, RunWriter, Splitters};
 use super::workers::lock;
-use crate::error::{Error, Result};
-use crate::label::Key;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
 use crate::sys::{Buffer, prefetch};
 
 /// The first id that a dictionary gives. Lower ids are small numbers that stand for themselves.

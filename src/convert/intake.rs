@@ -19,10 +19,10 @@ use super::series::Series;
 use super::spill::{Lanes, Stream};
 use super::units::Totals;
 use super::workers::{read_lock, write_lock};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, MAX_LABEL_BYTES};
+use crate::basics::weight::Weight;
 use crate::input::{Sink, spell_edges};
-use crate::label::{Key, MAX_LABEL_BYTES};
-use crate::weight::Weight;
 
 /// The reader has one part in so many of the memory.
 pub(super) const READER_PARTS: u64 = 4;

@@ -9,7 +9,7 @@ use super::record;
 use super::spill::{Lanes, Reader, Stream, gather};
 use super::turns::Turns;
 use super::workers::Meter;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::store::{BLOCK_LABELS, LabelEncoder, Writer};
 use crate::sys::Buffer;
 

@@ -64,7 +64,7 @@ fn by_digits<'a, A: Arc>(mut from: &'a mut [A::Entry], mut to: &'a mut [A::Entry
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
+    use crate::basics::rng::Rng;
 
     #[test]
     fn lists_of_any_length_come_out_ascending() {

@@ -13,7 +13,7 @@ use super::plan::Plan;
 use super::spill::drain;
 use super::turns::Turns;
 use super::workers::Meter;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::store::{BLOCK_ARCS, Layout, Packer, Writer};
 use crate::sys::{Buffer, vectorised};
 

@@ -16,7 +16,7 @@ use super::plan::Plan;
 use super::record;
 use super::spill::{Lanes, Reader, Stream, drain};
 use super::workers::Meter;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::store::MAX_NODES;
 use crate::sys::Buffer;
 

@@ -45,8 +45,8 @@ use pipeline::Target;
 use plan::{Plan, scratch_folder};
 use workers::Meter;
 
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::{ReadOptions, Weights, read_graph};
 use crate::store::Graph;
 use crate::sys::{self, OutputFile};

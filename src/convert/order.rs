@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use foldhash::HashMap;
 
 use super::workers::Meter;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::store::Class;
 
 const STEP: usize = 1 << 14;

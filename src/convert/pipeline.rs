@@ -12,11 +12,11 @@ use super::plan::{Plan, state_bytes};
 use super::spill::{Stream, count};
 use super::units::{Coarse, Fine};
 use super::{buckets, dedupe, labels, lists, merge, order};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::weight::Weight;
 use crate::input::{ReadOptions, Repeats};
 use crate::store::{Layout, Writer};
 use crate::sys::Buffer;
-use crate::weight::Weight;
 
 /// The file to write, and what kind of graph it holds.
 pub(super) struct Target<'a> {

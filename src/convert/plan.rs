@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::spill::Lanes;
 use super::spool::Spool;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::store::Writer;
 use crate::sys;
 

@@ -3,8 +3,8 @@
 //! A record is a 32-bit id, a 32-bit length and the label's bytes.
 
 use super::spill::{Lanes, Reader};
-use crate::error::{Error, Result};
-use crate::label::{Key, MAX_LABEL_BYTES};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, MAX_LABEL_BYTES};
 
 const NUMBER: u8 = 0;
 const TEXT: u8 = 1;

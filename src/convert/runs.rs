@@ -5,7 +5,7 @@ use super::dictionary::FIRST_ID;
 use super::plan::{ITEMS_A_THREAD, Plan};
 use super::record;
 use super::spill::{Lanes, Stream};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// The labels that are sampled to choose the splitters.
 pub(super) const SAMPLE: usize = 1024;

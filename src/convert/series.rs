@@ -11,8 +11,8 @@ use super::plan::Plan;
 use super::record;
 use super::runs::{Run, RunWriter, SAMPLE, Splitters};
 use super::workers::{Meter, read_lock, write_lock};
-use crate::error::Result;
-use crate::label::Key;
+use crate::basics::error::Result;
+use crate::basics::label::Key;
 
 pub(super) struct Series {
     /// One, or two different ones. Their ids take turns.

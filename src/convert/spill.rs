@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::edge::{COMMON_BYTES, Edge};
 use super::spool::Spool;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::sys::{Buffer, prefetch};
 
 const LINK: usize = size_of::<u64>();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, RwLock};
 
 use super::workers::{lock, read_lock, write_lock};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::sys::{self, Buffer};
 
 /// The blocks of one slab, which are also those of one word of the free map. With the largest
@@ -198,6 +198,7 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(windows, ignore = "Windows would write the holes between them")]
     fn blocks_beyond_four_gibibytes_do_not_wrap() {
         let folder = tempfile::tempdir().unwrap();
         let spool = Spool::new(1 << 30, 0, folder.path());

@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex};
 use super::intake::Intake;
 use super::pipeline::{self, Target};
 use super::plan::Plan;
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::label::{Label, MAX_LABEL_BYTES};
+use crate::basics::rng::Rng;
+use crate::basics::weight::Weight;
 use crate::input::Sink;
-use crate::label::{Label, MAX_LABEL_BYTES};
-use crate::rng::Rng;
-use crate::weight::Weight;
 
 struct Outcome {
     bytes: Vec<u8>,
@@ -98,7 +98,7 @@ fn labels_that_are_merged_in_ranges_get_the_same_bytes() {
     let label = |node: usize| match node % 5 {
         0 => node.into(),
         1 => (u64::MAX - node as u64).into(),
-        _ => format!("{:x}z", crate::rng::mix(node as u64)).into(),
+        _ => format!("{:x}z", crate::basics::rng::mix(node as u64)).into(),
     };
     let labels: Vec<Label> = (0..260_000).map(label).collect();
     let edges: Vec<_> = (1..labels.len()).map(|node| [node / 3, node]).collect();

@@ -2,8 +2,8 @@
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::context::lock;
-use crate::error::Result;
+use crate::basics::context::lock;
+use crate::basics::error::Result;
 
 pub(super) struct Turns<W> {
     /// Whose turn it is, or `None` once a task has failed, and the writer.

@@ -4,9 +4,9 @@
 //! a coarser unit only if a node's total could overflow, or to drop the noise of binary floats.
 //! Both choices follow from sums and extremes, so they depend on no order.
 
-use crate::amount::Amount;
+use crate::basics::amount::Amount;
+use crate::basics::weight::{Precision, WEIGHT_LIMIT, Weight};
 use crate::store::total_bound;
-use crate::weight::{Precision, WEIGHT_LIMIT, Weight};
 
 /// All weights together stay below this many fine units.
 const FINE_LIMIT: u128 = 1 << 126;

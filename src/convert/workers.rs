@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-pub(super) use crate::context::lock;
-use crate::context::{Context, Unit};
-use crate::error::Result;
+pub(super) use crate::basics::context::lock;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 
 /// Items between two reports of progress.
 const REPORT_EVERY: u64 = 1 << 17;

@@ -4,8 +4,8 @@
 //! first in, first out does.
 
 use super::priority::MAX_RANKS;
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 /// Places in a chunk of the pool. The first holds the place of the entry below the chunk.

@@ -1,8 +1,8 @@
 //! The activation process as the solvers run it: seeds are added one at a time, each with its cascade.
 
-use crate::bits::{Bits, members};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::bits::{Bits, members};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::problem::{Problem, Score, Support};
 use crate::store::{Demand, List, Lists};
 use crate::sys::{Buffer, prefetch};

@@ -2,7 +2,7 @@
 //!
 //! Both fit one byte for all but the hubs, which are the first nodes and few enough to stay in cache.
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::sys::Buffer;
 

@@ -1,7 +1,7 @@
 //! A heap of hubs, each at most once, keyed by an upper bound on its priority.
 
 use super::priority::Ratio;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 pub(super) struct Heap {

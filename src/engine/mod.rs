@@ -1,5 +1,6 @@
 //! What the algorithms share: the cascade, and the removal of nodes in order of a priority.
 
+mod answer;
 mod buckets;
 mod cascade;
 mod counts;
@@ -14,6 +15,7 @@ mod sums;
 mod tentative;
 mod weighted_state;
 
+pub(crate) use answer::Answer;
 pub(crate) use cascade::{Cascade, NEVER, Observer};
 pub(crate) use packed_state::PackedState;
 pub(crate) use peel::Peel;

@@ -6,9 +6,9 @@
 use super::priority::Priority;
 use super::record::Record;
 use super::state::State;
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::{Batch, Demand, List, Lists};
 

@@ -11,10 +11,10 @@ use super::buckets::Buckets;
 use super::counts::{Counts, pack};
 use super::heap::Heap;
 use super::priority::{Priority, Ranks, Ratio};
-use crate::bits::{Bits, members};
-use crate::error::Result;
+use crate::basics::bits::{Bits, members};
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::problem::{HUB_DEGREE, Problem};
-use crate::rng::Rng;
 
 /// The nodes that a scan samples to choose the floor.
 const SAMPLE: usize = 128;

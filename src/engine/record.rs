@@ -1,7 +1,7 @@
 //! What a run leaves behind: the seeds, and the order in which it took the nodes.
 
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 pub(crate) struct Record {

@@ -1,9 +1,9 @@
 //! What a [`Peel`](super::Peel) keeps for each node.
 
 use super::priority::Priority;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::Near;
 

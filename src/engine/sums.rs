@@ -3,8 +3,8 @@
 //! Most sums fit 32 bits, so a node's two take one word. Only the nodes up to the last whose sums
 //! do not fit have a second word, for the upper halves.
 
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::sys::{Buffer, prefetch};
 

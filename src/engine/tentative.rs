@@ -1,7 +1,7 @@
 //! Tries a seed in a [`Cascade`] with no deadline, and then keeps it or takes it back.
 
 use super::cascade::{Cascade, Observer};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::problem::{Score, Support};
 use crate::sys::Buffer;
 

@@ -10,9 +10,9 @@ use super::priority::WeightedPriority;
 use super::queue::sample;
 use super::state::State;
 use super::sums::Sums;
-use crate::bits::{Bits, members};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::{Bits, members};
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::{Amounts, Problem};
 use crate::store::Near;
 

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 
 use super::bitset_graph::{BitsetGraph, Position};
 use super::set::Set;
+use crate::basics::work::{Spent, WorkLimit};
 use crate::problem::Problem;
-use crate::work::{Spent, WorkLimit};
 
 /// The order of nodes that suits the search. Resistant sets come out small when the nodes that can
 /// do without the most neighbours are left out first.

@@ -4,10 +4,10 @@
 //! *core*: every answer that holds the set holds one of them. Disjoint cores bound the cost, and the
 //! smallest gives the branches.
 
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::work::{Spent, WorkLimit};
 use crate::engine::Cascade;
 use crate::problem::{Aim, Problem, Score};
-use crate::work::{Spent, WorkLimit};
 
 /// Replaces the answer `seeds` with each better one, until it is proven best or the limit is reached.
 pub(crate) fn optimize(
@@ -110,8 +110,8 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::basics::rng::Rng;
     use crate::problem::testing::{self, best_answer, is_answer, random_general_problem};
-    use crate::rng::Rng;
 
     #[test]
     fn agrees_with_brute_force_on_every_kind_of_problem() {

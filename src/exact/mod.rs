@@ -11,8 +11,8 @@ pub(crate) use branch::search_order;
 pub(crate) use hitting_sets::optimize;
 pub(crate) use set::Set;
 
+use crate::basics::work::WorkLimit;
 use crate::problem::Problem;
-use crate::work::WorkLimit;
 
 /// The most nodes that [`minimize`] searches.
 pub(crate) const SEARCH_NODES: usize = 1024;
@@ -71,9 +71,9 @@ fn deepen<const N: usize, const P: usize>(problem: &Problem<'_>, known: &mut Out
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::context::{Cancel, Context};
+    use crate::basics::context::{Cancel, Context};
+    use crate::basics::rng::Rng;
     use crate::problem::testing::{brute_force, from_edges, is_target_set, random_edges, random_problem};
-    use crate::rng::Rng;
 
     fn run(problem: &Problem<'_>, work: u64, context: &Context) -> Outcome {
         let mut known = Outcome { seeds: (0..problem.nodes()).collect(), lower_bound: 0 };

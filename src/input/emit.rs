@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use super::bytes::Text;
 use super::report::SHOWN_EDGES;
 use super::{Job, Sink};
-use crate::context::Unit;
-use crate::error::{Error, Result};
-use crate::label::{Key, Label};
+use crate::basics::context::Unit;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label};
+use crate::basics::weight::Weight;
 use crate::store::MAX_NODES;
-use crate::weight::Weight;
 
 const BATCH_EDGES: usize = 1024;
 

@@ -5,8 +5,8 @@
 //! then reads. So it never reports an error, and turning it off changes nothing but the time.
 
 use super::table::BLANKS;
-use crate::label::plain_decimal;
-use crate::weight::Weight;
+use crate::basics::label::plain_decimal;
+use crate::basics::weight::Weight;
 
 /// Bytes within which a line's ids must end. They are read in whole words.
 const WINDOW: usize = 64;

@@ -27,10 +27,10 @@ pub use table::quote_label;
 pub(crate) use table::{Entry, List, ListKind, Quantity, shown};
 use table::{Find, Table};
 
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::label::{Key, Label};
-use crate::weight::Weight;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label};
+use crate::basics::weight::Weight;
 
 /// Takes what one reading thread finds, in no particular order. Self-loops and repeats are passed on.
 pub(crate) trait Sink: Send {

@@ -5,9 +5,9 @@
 
 use super::integers::LineForm;
 use super::table::is_number;
-use crate::error::Result;
-use crate::label::MAX_LABEL_BYTES;
-use crate::weight::Weight;
+use crate::basics::error::Result;
+use crate::basics::label::MAX_LABEL_BYTES;
+use crate::basics::weight::Weight;
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 

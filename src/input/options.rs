@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// How to read source files. The default guesses everything from the files themselves.
 #[derive(Clone, Debug, Default)]

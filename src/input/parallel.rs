@@ -11,10 +11,10 @@ use super::emit::{Emitter, Shape, Tally};
 use super::integers::{IntegerLines, Prefix};
 use super::names::NameLines;
 use super::table::{Batch, Cell, Cells, Content, Dialect, Row, RowSource, Rows, Speller, Spelling};
-use crate::context::lock;
-use crate::error::{Error, Result};
-use crate::label::Key;
-use crate::weight::Weight;
+use crate::basics::context::lock;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 
 /// How to read the rows of one file.
 pub(super) struct RowPlan {

@@ -2,7 +2,7 @@
 
 use super::ReadOptions;
 use super::table::{EdgeTable, shown};
-use crate::label::Label;
+use crate::basics::label::Label;
 
 /// The summary shows this many edges as they were read.
 pub(super) const SHOWN_EDGES: usize = 3;

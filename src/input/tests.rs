@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::label::Label;
-use crate::rng::Rng;
+use crate::basics::label::Label;
+use crate::basics::rng::Rng;
 
 thread_local! {
     /// Overrides the number of bytes that a text reads at a time.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::store::{Fingerprint, Graph, Layout, Node};
 use crate::sys::Buffer;
 

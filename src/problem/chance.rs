@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::amounts::Amounts;
 use super::fraction::{Fraction, Shares};
 use super::rule::Rule;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// What is left to chance, besides the [thresholds](Rule::Uniform). The default leaves nothing to it.
 ///

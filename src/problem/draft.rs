@@ -7,9 +7,9 @@ use super::packed::Packed;
 use super::rule::Rule;
 use super::thresholds::{Ranges, Thresholds, Values};
 use super::totals::add_totals;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::label::Key;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
 use crate::store::{Graph, Stored};
 use crate::sys::Buffer;
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::amount::Amount;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
 
 /// The most decimal places in a fraction, so that its product with 32 bits fits 128.
 const PLACES: u32 = 28;

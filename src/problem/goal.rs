@@ -3,8 +3,8 @@
 use super::amounts::Amounts;
 use super::chance::Chance;
 use super::fraction::Fraction;
-use crate::amount::Amount;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
 use crate::store::Node;
 
 /// What seeds cost, whom they must reach, and how soon. Start from `Goal::default()`, which asks

@@ -2,8 +2,8 @@
 
 use super::definition::{Network, Problem};
 use super::neighbours::{Around, Neighbours};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::store::{Adjacency, List, Lists, Stored};
 
 impl<'a> Problem<'a> {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::support::Support;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::store::{List, Lists};
 
 /// One thread's way to the targets and the sources of each node.

@@ -1,7 +1,7 @@
 //! A count for each node that is at most its total weight plus one: a byte, except for the few
 //! hubs. In a weighted graph every node counts as a hub.
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::store::Layout;
 use crate::sys::Buffer;
 

@@ -4,9 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::fraction::{Fraction, Shares, whole};
-use crate::amount::Amount;
-use crate::error::{Error, Result};
-use crate::label::Key;
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
 
 /// A threshold t for each node of degree d (in-degree, if directed). Where d is 0, so is t. In a
 /// weighted graph, d is the total weight of the node's incoming edges, and t need not be whole.

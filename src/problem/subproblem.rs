@@ -4,9 +4,9 @@
 use std::sync::Arc;
 
 use super::definition::{Arrays, Network, Problem};
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::store::{Adjacency, List};
 
 impl Problem<'_> {

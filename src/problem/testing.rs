@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Aim, Amounts, Problem};
-use crate::bits::Bits;
-use crate::rng::Rng;
+use crate::basics::bits::Bits;
+use crate::basics::rng::Rng;
 use crate::store::{Adjacency, List};
 use crate::sys::Buffer;
 

@@ -8,10 +8,10 @@ use super::draft::{Draft, Given, Scale};
 use super::fraction::Shares;
 use super::packed::Packed;
 use super::rule::Rule;
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::label::{Key, Label};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label};
 use crate::store::{Fingerprint, Graph, Layout, Node, Stored};
 use crate::sys::Buffer;
 

@@ -1,7 +1,7 @@
 //! The total weight of each node's incoming edges.
 
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::store::Stored;
 
 /// The nodes in one task.

@@ -3,9 +3,9 @@
 use super::chance::{Accept, Chance, Transmit};
 use super::definition::{Network, Problem};
 use super::thresholds::Thresholds;
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::shown;
 use crate::store::{Graph, Stored};
 use crate::sys::Buffer;

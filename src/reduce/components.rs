@@ -1,7 +1,7 @@
 //! Strong components. Each is a problem of its own once the arcs that enter it count as active,
 //! and the optimum is the sum of theirs. In an undirected graph they are the usual components.
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::Adjacency;
 
@@ -100,8 +100,8 @@ fn finishing_order(problem: &Problem<'_>) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::basics::rng::Rng;
     use crate::problem::testing::{brute_force, from_edges, is_target_set, random_problem};
-    use crate::rng::Rng;
 
     #[test]
     fn finds_strong_components() {

@@ -15,11 +15,11 @@
 use foldhash::HashSet;
 
 use super::{Funnel, Reduced, reduce};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::work::WorkLimit;
 use crate::problem::Problem;
 use crate::store::{Adjacency, List};
-use crate::work::WorkLimit;
 
 /// Contraction ends with a round that removes less than one node in so many.
 const LEAST_SHARE: usize = 256;
@@ -186,9 +186,9 @@ impl<'a> Round<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::basics::rng::{Rng, mix};
     use crate::problem::Amounts;
     use crate::problem::testing::{best_answer, from_edges, is_answer, random_amounts, random_edges};
-    use crate::rng::{Rng, mix};
 
     #[test]
     fn keeps_the_optimum_and_lifts_any_target_set() {

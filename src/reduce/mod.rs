@@ -19,8 +19,8 @@ pub(crate) use components::Components;
 
 use std::collections::BTreeSet;
 
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::sys::Buffer;
 
@@ -303,8 +303,8 @@ impl Rest {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::basics::rng::Rng;
     use crate::problem::testing::{best_answer, from_edges, is_answer, random_classic_problem};
-    use crate::rng::Rng;
 
     #[test]
     fn keeps_the_optimum_and_lifts_any_target_set() {

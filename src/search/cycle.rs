@@ -6,11 +6,11 @@ use super::order::Order;
 use super::parameters::PARAMETERS;
 use super::policy::{self, Facts, Refiners};
 use super::refiners::{Decimate, Status, Turn, avalanche_share};
-use crate::answer::Answer;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
+use crate::engine::Answer;
 use crate::problem::{Aim, Support};
-use crate::rng::Rng;
-use crate::work::WorkLimit;
 
 /// One run through the stages of the policy.
 #[derive(Clone, Copy)]

@@ -8,9 +8,9 @@ use super::order::{Order, SEED};
 use super::parameters::PARAMETERS;
 use super::refiners::Turn;
 use super::trial::Trial;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::problem::{Aim, Problem, Score, Support};
-use crate::rng::Rng;
 use crate::sys::prefetch;
 
 /// The most tasks in a batch.

@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::{Context, Progress, Unit, lock};
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Progress, Unit, lock};
+use crate::engine::Answer;
 use crate::problem::{Problem, Score};
 use crate::sys::Buffer;
 

@@ -33,10 +33,10 @@ pub(crate) use incumbent::{Incumbent, Scoreboard, Unsaved};
 pub(crate) use parameters::PARAMETERS;
 use resources::Resources;
 
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Neighbours, Problem};
-use crate::work::WorkLimit;
 
 /// The most nodes that the search takes, as each needs a time of its own.
 pub(crate) const MOST_NODES: u32 = order::END - 2 * resources::MOST_WINDOWS as u32;

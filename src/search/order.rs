@@ -6,13 +6,12 @@ use bytemuck::Zeroable;
 
 use super::resources::OrderResources;
 use super::trial::Workspace;
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::engine::NEVER;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
+use crate::basics::work::WorkLimit;
+use crate::engine::{Answer, NEVER};
 use crate::problem::{Neighbours, Problem, Score, Support};
 use crate::sys::Buffer;
-use crate::work::WorkLimit;
 
 /// A node at this time is a seed.
 pub(super) const SEED: u32 = 0;

@@ -11,11 +11,11 @@ use super::order::{CACHED_NODES, Order, Place};
 use super::parameters::PARAMETERS;
 use super::refiners::Neighbour;
 use super::resources::BATCH_SIZE;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::mix;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Around, Neighbours, Support};
-use crate::rng::mix;
 use crate::sys::{prefetch, vectorised};
-use crate::work::WorkLimit;
 
 /// How many moves ahead a node's list is asked for, and its neighbours' places.
 const LIST_AHEAD: usize = 6;

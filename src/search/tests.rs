@@ -11,13 +11,12 @@ use super::resources::OrderResources;
 use super::trial::{Trial, Workspace};
 use super::windows::InWindows;
 use super::*;
-use crate::answer::Answer;
-use crate::engine::NEVER;
+use crate::basics::rng::Rng;
+use crate::engine::{Answer, NEVER};
 use crate::problem::Aim;
 use crate::problem::testing::{
     best_answer, from_edges, is_answer, random_classic_problem, random_edges, random_general_problem, score,
 };
-use crate::rng::Rng;
 
 /// The constructed set, or else every node that may be a seed, if that is an answer.
 fn start(problem: &Problem<'_>, context: &Context) -> Option<Answer> {

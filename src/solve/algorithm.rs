@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// A way to find a target set. It parses from, and displays as, the text of `--algorithm`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,6 +25,15 @@ pub enum Algorithm {
     Virads,
     /// A proven minimum, in time that can grow exponentially.
     Exact,
+    /// A baseline: seed the nodes by the number of nodes that they influence, until the goal is met or the
+    /// budget is spent.
+    HighestDegree,
+    /// The same by PageRank, which flows against the direction of influence.
+    PageRank,
+    /// The same by core number, and then by degree.
+    Core,
+    /// The same in a random order, which [`SolveOptions::seed`](super::SolveOptions::seed) fixes.
+    Random,
 }
 
 impl Algorithm {
@@ -37,6 +46,10 @@ impl Algorithm {
         Algorithm::TipDecomp,
         Algorithm::Virads,
         Algorithm::Exact,
+        Algorithm::HighestDegree,
+        Algorithm::PageRank,
+        Algorithm::Core,
+        Algorithm::Random,
     ];
 
     /// The name on the command line.
@@ -49,7 +62,16 @@ impl Algorithm {
             Algorithm::TipDecomp => "tip-decomp",
             Algorithm::Virads => "virads",
             Algorithm::Exact => "exact",
+            Algorithm::HighestDegree => "highest-degree",
+            Algorithm::PageRank => "pagerank",
+            Algorithm::Core => "core",
+            Algorithm::Random => "random",
         }
+    }
+
+    /// Whether it only seeds the nodes in a fixed order. A baseline takes every goal.
+    pub fn is_baseline(self) -> bool {
+        matches!(self, Algorithm::HighestDegree | Algorithm::PageRank | Algorithm::Core | Algorithm::Random)
     }
 }
 

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use super::improve::{self, Phase, Task};
 use super::partial::{self, FullSet};
 use super::{Job, Solution, construct, feasible, proof};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::engine::Answer;
 use crate::problem::Aim;
 use crate::search::{Incumbent, MOST_NODES, Methods, Scoreboard, resources};
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::proof_tests::{noted, run, stored};
 use super::{Algorithm, SolveOptions};
-use crate::context::{Cancel, Context};
+use crate::basics::context::{Cancel, Context};
+use crate::basics::rng::Rng;
 use crate::problem::testing::{brute_force, from_edges, random_edges};
-use crate::rng::Rng;
 use crate::{Goal, Graph, Thresholds};
 
 /// Only a proof or a cancellation ends a search of this length.

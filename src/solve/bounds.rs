@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::proof::{self, PATIENCE, Plan, Proof};
 use super::{Algorithm, Job, Solution, SolveOptions, Trace, accept};
-use crate::answer::Answer;
+use crate::basics::error::{Error, Result};
+use crate::basics::work::WorkLimit;
 use crate::bound::upper_bounds;
-use crate::error::{Error, Result};
+use crate::engine::Answer;
 use crate::problem::{Aim, Problem};
-use crate::work::WorkLimit;
 
 /// With no `--improve`, the work for the bound: a few seconds.
 const WORK: u64 = 700_000_000;

@@ -7,9 +7,9 @@ use std::thread;
 use std::time::Duration;
 
 use super::Job;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::quote_label;
 use crate::search::Unsaved;
 use crate::sys::OutputFile;
@@ -73,6 +73,7 @@ pub(super) fn during<T>(job: &Job<'_>, work: impl FnOnce(&Job<'_>) -> Result<T>)
 
 fn save(job: &Job<'_>, seeds: &[u32], path: &Path, context: &Context) -> Result<()> {
     if !holds(job, seeds, context)? {
+        context.warn("a checkpoint was not saved, as its set did not pass the check");
         return Ok(());
     }
     let mut file = OutputFile::create(path, true)?;

@@ -3,11 +3,10 @@
 use super::auto::Findings;
 use super::forecast::Forecast;
 use super::{Job, feasible, greedy, mts, peel_bytes, tss};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::engine::Record;
-use crate::error::{Error, Result};
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::engine::{Answer, Record};
 use crate::problem::Problem;
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::{Incumbent, PARAMETERS, resources};

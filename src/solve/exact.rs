@@ -3,10 +3,10 @@
 
 use super::proof::{self, PATIENCE, Plan, Proof};
 use super::{Job, Solution, auto};
-use crate::answer::Answer;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::work::WorkLimit;
+use crate::engine::Answer;
 use crate::problem::Aim;
-use crate::work::WorkLimit;
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<(Answer, Option<Proof>)> {
     let (problem, mut answer) = (job.problem, auto::run(job, solution)?);

@@ -1,10 +1,9 @@
 //! Excluded nodes can put a goal out of reach.
 
 use super::Job;
-use crate::answer::Answer;
-use crate::context::Context;
-use crate::engine::NEVER;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::engine::{Answer, NEVER};
 use crate::input::shown;
 use crate::problem::{Aim, Problem};
 

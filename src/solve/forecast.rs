@@ -4,10 +4,10 @@
 //! small random graph that has a sample of those. One that loses there is left out.
 
 use super::{greedy, tss};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::problem::Problem;
-use crate::rng::Rng;
 use crate::search::PARAMETERS;
 use crate::search::look_ahead::{self, Recipe};
 use crate::store::{Adjacency, List};

@@ -6,16 +6,16 @@ use std::time::{Duration, Instant};
 use super::SolveOptions;
 use super::auto::Findings;
 use super::settle::{self, Settled};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
+use crate::engine::Answer;
 use crate::problem::{Aim, Problem};
 use crate::reduce::{self, Reduced, Rules};
-use crate::rng::Rng;
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::{Cycle, Incumbent, PARAMETERS, Search, policy, resources};
-use crate::work::WorkLimit;
 
 /// The passes below which a look for small components is not worth setting up.
 const LEAST_SETTLING_PASSES: u64 = 4;

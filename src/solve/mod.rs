@@ -4,6 +4,7 @@ mod algorithm;
 mod auto;
 #[cfg(test)]
 mod auto_tests;
+mod baselines;
 mod bounds;
 mod checkpoint;
 mod construct;
@@ -19,6 +20,8 @@ mod prefix;
 mod proof;
 #[cfg(test)]
 mod proof_tests;
+#[cfg(test)]
+mod relation_tests;
 #[cfg(test)]
 mod replay_tests;
 mod settle;
@@ -39,12 +42,11 @@ pub use options::SolveOptions;
 pub use solution::{Solution, Trace};
 pub use stress::Stress;
 
-use crate::answer::Answer;
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::chance::gradient;
-use crate::context::Context;
-use crate::engine::{PackedState, Peel, Record, WeightedPriority, WeightedState};
-use crate::error::{Error, Result};
+use crate::engine::{Answer, PackedState, Peel, Record, WeightedPriority, WeightedState};
 use crate::problem::{Goal, Problem, Thresholds};
 use crate::search::{Unsaved, resources};
 use crate::store::{Graph, Stored};
@@ -92,7 +94,9 @@ pub fn solve(
     let task = || format!("run {} on a graph of {} nodes", options.algorithm, graph.nodes());
     if problem.uncertainty.is_some() {
         options.check_for_chance()?;
-        context.require(uncertain::least_bytes(&problem) + checkpoint::bytes(&job), task)?;
+        let least =
+            uncertain::least_bytes(&problem).max(baselines::ranking_bytes(&problem, options.algorithm));
+        context.require(least + checkpoint::bytes(&job), task)?;
         checkpoint::during(&job, |job| uncertain::run(job, &mut solution))?;
     } else if options.epsilon.is_some() {
         let cause = "--epsilon does not apply, as nothing is left to chance";
@@ -129,6 +133,9 @@ fn solve_certain(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
         Algorithm::Greedy => peeled(greedy::run(problem, context)?)?,
         Algorithm::TipDecomp => peeled(tip_decomp::run(problem, context)?)?,
         Algorithm::Virads => virads::run(problem, context)?,
+        Algorithm::HighestDegree | Algorithm::PageRank | Algorithm::Core | Algorithm::Random => {
+            baselines::run(job)?
+        }
         Algorithm::Exact => {
             let answer;
             (answer, proof) = exact::run(job, solution)?;
@@ -208,6 +215,7 @@ fn least_bytes(problem: &Problem<'_>, stored: Stored<'_>, algorithm: Algorithm, 
         Algorithm::Greedy => (peel_bytes::<greedy::Greedy>(problem) + lists, 1),
         Algorithm::TipDecomp => (Peel::<PackedState<tip_decomp::TipDecomp>>::bytes(problem) + lists, 1),
         Algorithm::Virads => (virads::bytes(problem) + lists, 1),
+        _ if algorithm.is_baseline() => (baselines::bytes(problem, stored, algorithm), 1),
         // These keep one set while they find another, and may end with one that has no times.
         _ if construct::can_peel(problem) => {
             (set + (peel_bytes::<tss::Tss>(problem) + lists).max(simulating), 1)

@@ -4,9 +4,9 @@
 //! goes on falling. At 0 it takes Case 1, and so helps neighbours that had stopped counting on it.
 
 use super::tss::{Tss, three_cases};
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record, WeightedPriority, WeightedState};
-use crate::error::Result;
 use crate::problem::Problem;
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Algorithm, Checkpoint};
+use crate::basics::error::{Error, Result};
 use crate::chance::reverse::GREEDY_SHARE;
-use crate::error::{Error, Result};
 use crate::problem::{Fraction, Goal};
 use crate::store::{Graph, Node};
 
@@ -42,24 +42,28 @@ impl SolveOptions {
     /// [`solve`](super::solve) checks
     /// this too; call it to fail before a graph is read.
     pub fn check(&self) -> Result<()> {
-        use Algorithm::{Auto, Exact, Greedy, Mts, Tss};
-        let (goal, general): (_, &[_]) = (&self.goal, &[Auto, Exact]);
+        use Algorithm::{Auto, Core, Exact, Greedy, HighestDegree, Mts, PageRank, Random, Tss};
+        let goal = &self.goal;
+        let searches: &[_] = &[Auto, Exact];
+        let with_chance: &[_] = &[Auto, HighestDegree, PageRank, Core, Random];
+        let general = &[with_chance, &[Exact]].concat()[..];
+        let with_costs = &[general, &[Tss, Mts, Greedy]].concat()[..];
         goal.check()?;
         self.check_epsilon()?;
-        if goal.chance.is_uncertain() && self.algorithm == Auto {
+        if goal.chance.is_uncertain() && with_chance.contains(&self.algorithm) {
             self.check_for_chance()?;
         }
         let uses: [(bool, &str, &[Algorithm]); 16] = [
-            (goal.chance.model.is_some(), "--model", &[Auto]),
-            (goal.chance.acceptance().is_some(), "--accept", &[Auto]),
-            (goal.chance.transmission().is_some(), "--transmit", &[Auto]),
+            (goal.chance.model.is_some(), "--model", with_chance),
+            (goal.chance.acceptance().is_some(), "--accept", with_chance),
+            (goal.chance.transmission().is_some(), "--transmit", with_chance),
             (self.epsilon.is_some(), "--epsilon", &[Auto]),
-            (self.improve.is_some(), "--improve", general),
-            (self.time_limit.is_some(), "--time-limit", general),
-            (self.checkpoint.is_some(), "--checkpoint", general),
-            (self.start.is_some(), "--start", general),
+            (self.improve.is_some(), "--improve", searches),
+            (self.time_limit.is_some(), "--time-limit", searches),
+            (self.checkpoint.is_some(), "--checkpoint", searches),
+            (self.start.is_some(), "--start", searches),
             (self.trace, "--trace", &[Tss]),
-            (!goal.costs.is_unit(), "--costs", &[Auto, Exact, Tss, Mts, Greedy]),
+            (!goal.costs.is_unit(), "--costs", with_costs),
             (!goal.values.is_unit(), "--values", general),
             (!goal.include.is_empty(), "--include", general),
             (!goal.exclude.is_empty(), "--exclude", general),
@@ -91,7 +95,7 @@ impl SolveOptions {
 
     /// Fails unless these options suit a problem that leaves something to chance.
     pub(super) fn check_for_chance(&self) -> Result<()> {
-        if self.algorithm != Algorithm::Auto {
+        if self.algorithm != Algorithm::Auto && !self.algorithm.is_baseline() {
             let cause = format!("the algorithm {} does not plan for chance", self.algorithm);
             return Err(Error::invalid(cause, "pass --algorithm auto, or use certain thresholds"));
         }

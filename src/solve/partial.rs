@@ -5,10 +5,10 @@
 use super::auto::{Findings, first_set};
 use super::improve::{Improver, Phase, Task};
 use super::{Job, SolveOptions, proof};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::engine::Answer;
 use crate::problem::{Aim, Problem, Score};
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::{Incumbent, PARAMETERS, resources};

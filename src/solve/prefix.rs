@@ -1,8 +1,8 @@
 //! From a ranking to a set: the included nodes, and as many of the first ranked ones as the goal takes.
 
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
 use crate::chance::{funds, is_candidate};
-use crate::error::Result;
 use crate::problem::Problem;
 
 /// `ranking`, and then all other candidates by the nodes that they influence, for their cost.

@@ -2,15 +2,15 @@
 
 use super::Job;
 use super::settle::project;
-use crate::answer::Answer;
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::work::WorkLimit;
 use crate::bound::{self, Goal, Tally, by_reach, in_one_round, tighten};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::engine::Answer;
 use crate::exact::{GENERAL_NODES, SEARCH_NODES, optimize};
 use crate::problem::{Aim, Problem, Score};
 use crate::reduce::{reduce, reduce_bytes};
-use crate::work::WorkLimit;
 
 /// The [`Goal::patience`] with no time given.
 pub(super) const PATIENCE: u64 = 200_000;

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::{Algorithm, Solution, SolveOptions, solve};
-use crate::context::{Cancel, Context};
+use crate::basics::context::{Cancel, Context};
+use crate::basics::rng::Rng;
 use crate::problem::Problem;
 use crate::problem::testing::{brute_force, from_edges, random_edges, random_problem};
 use crate::reduce::reduce;
-use crate::rng::Rng;
 use crate::{Graph, GraphBuilder, Label, ReadOptions, Rule, Thresholds};
 
 pub(super) fn stored(problem: &Problem<'_>) -> (Graph, Thresholds) {

@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::{greedy, mts, tip_decomp, tss, virads};
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::engine::{Priority, Record};
-use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::testing::{
     activate, brute_force, from_edges, is_target_set, random_classic_problem, random_edges, random_problem,
 };
-use crate::rng::Rng;
 
 fn run(algorithm: fn(&Problem<'_>, &Context) -> Result<Record>, problem: &Problem<'_>) -> Record {
     static CONTEXT: std::sync::LazyLock<Context> = std::sync::LazyLock::new(Context::new);

@@ -1,16 +1,16 @@
 //! Exact searches within `auto`, and the way from an answer to one for a reduced problem.
 
-use crate::answer::Answer;
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::work::WorkLimit;
 use crate::bound;
-use crate::context::Context;
-use crate::error::Result;
+use crate::engine::Answer;
 use crate::exact::{GENERAL_NODES, Outcome, SEARCH_NODES, minimize};
 use crate::problem::Problem;
 use crate::reduce::{Components, Reduced};
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::{Incumbent, PARAMETERS};
-use crate::work::WorkLimit;
 
 /// The work of the exact search for one component.
 const COMPONENT_WORK: u64 = 1 << 18;

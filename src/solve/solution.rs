@@ -5,9 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Stress;
-use crate::amount::Amount;
-use crate::answer::Answer;
-use crate::engine::Record;
+use crate::basics::amount::Amount;
+use crate::engine::{Answer, Record};
 use crate::problem::Problem;
 use crate::store::Node;
 use crate::verify::{Estimate, Spontaneous};

@@ -1,9 +1,9 @@
 //! The stress test of a certain answer: what is left of its reach if a few seeds decline.
 
 use super::{Job, Solution};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::rng::Rng;
 use crate::problem::Aim;
-use crate::rng::Rng;
 use crate::verify::replay;
 
 /// The chance that a seed takes part.

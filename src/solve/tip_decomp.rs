@@ -5,9 +5,9 @@
 
 use std::sync::LazyLock;
 
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::{PackedState, Peel, Priority, Ranks, Ratio, Record};
-use crate::error::Result;
 use crate::problem::Problem;
 
 pub(super) fn run(problem: &Problem<'_>, context: &Context) -> Result<Record> {

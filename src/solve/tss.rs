@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::{
     PackedState, Peel, Priority, Ranks, Ratio, Record, State, WeightedPriority, WeightedState,
 };
-use crate::error::Result;
 use crate::problem::Problem;
 use crate::sys::vectorised;
 

@@ -3,17 +3,17 @@
 
 use std::time::Duration;
 
-use super::{Job, Solution, prefix};
-use crate::amount::Amount;
+use super::{Job, Solution, baselines, prefix};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
 use crate::chance::reverse::{self, Effort, LiveArcs};
 use crate::chance::{self, cautious, funds, gradient, greedy, is_candidate};
-use crate::context::Context;
-use crate::error::{Error, Result};
 use crate::problem::{Aim, Problem};
-use crate::rng::Rng;
 use crate::search::PARAMETERS;
 use crate::verify::scenarios::{self, ESTIMATE_WORK, Estimate, Sampling, meets_aim, wanted_value};
-use crate::work::WorkLimit;
 
 /// With nothing better to go by, a cover is expected to take a seed for every so many nodes.
 const NODES_A_SEED: usize = 16;
@@ -103,6 +103,11 @@ pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
         solution,
     };
     planner.check_cover()?;
+    let algorithm = job.options.algorithm;
+    if algorithm.is_baseline() {
+        planner.consider(algorithm.name(), baselines::ranking(job)?, None)?;
+        return planner.finish();
+    }
     match planner.search() {
         Ok(()) | Err(Error::Cancelled) => {}
         Err(error) => return Err(error),

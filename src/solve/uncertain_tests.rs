@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::proof_tests::noted;
 use super::{Algorithm, Solution, SolveOptions, solve};
+use crate::basics::rng::Rng;
 use crate::chance::testing::Case;
-use crate::rng::Rng;
 use crate::{Cancel, Context, Goal, Graph, Model, Thresholds, simulate};
 
 fn solved(case: &Case, goal: Goal) -> crate::Result<Solution> {

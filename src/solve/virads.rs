@@ -8,10 +8,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::answer::Answer;
-use crate::context::{Context, Unit};
-use crate::engine::{Cascade, Tentative};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
+use crate::engine::{Answer, Cascade, Tentative};
 use crate::problem::{Problem, Support};
 
 /// The memory that a run takes beside the lists.

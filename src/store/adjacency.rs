@@ -1,6 +1,6 @@
 //! Lists of neighbours in arrays, and one such list.
 
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
 use crate::sys::{prefer_huge_pages, prefetch};
 
 /// The neighbours of one node, ascending.

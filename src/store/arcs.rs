@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::blocks::{BLOCK_ARCS, BlockDecoder};
 use super::graph::{Graph, Node};
 use super::header::Part;
-use crate::amount::Amount;
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::sys::{self, Buffer};
 
 /// The arcs in one read of a forward pass: a whole number of blocks that fits the processor's cache.

@@ -12,9 +12,9 @@ use super::arcs::CHUNK_ARCS;
 use super::graph::Graph;
 use super::packed_lists::{LONGEST, PackedLists};
 use super::stream::{Source, Stored, Stream, join, spans};
-use crate::bits::{Bits, members};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::bits::{Bits, members};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::sys::RandomReads;
 
 /// Forecasts are told apart by their exponent and five more bits.

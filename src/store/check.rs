@@ -15,11 +15,11 @@ use super::header::{ALIGN, Part};
 use super::labels::BLOCK_LABELS;
 use super::layout::{Class, Layout, MAX_NODES};
 use super::weights::{WeightIndex, total_bound};
-use crate::context::{Context, Unit};
-use crate::error::Result;
-use crate::label::Key;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
+use crate::basics::label::Key;
+use crate::basics::weight::WEIGHT_LIMIT;
 use crate::sys::vectorised;
-use crate::weight::WEIGHT_LIMIT;
 
 const STAGE: &str = "checking";
 /// Tables up to this size are loaded at any memory limit, so that the refusal comes from the call that

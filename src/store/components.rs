@@ -1,8 +1,8 @@
 //! Connected components, by union-find over one forward pass.
 
 use super::graph::Graph;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 /// The connected components of a graph, with directions ignored. An isolated node is one.

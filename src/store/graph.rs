@@ -12,9 +12,9 @@ use super::fingerprint::Fingerprint;
 use super::header::{Header, MAGIC, MAX_HEADER_BYTES, Part, Refusal, VERSION};
 use super::layout::Layout;
 use super::weights::{WeightIndex, Weighting};
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::sys;
 
 const SHRUNK: &str = "it was truncated while it was open";
@@ -109,6 +109,15 @@ impl Graph {
             ignores_weights: true,
             bytes_read: AtomicU64::new(0),
         })
+    }
+
+    /// A checksum of the edges, the weights and the labels, for a record of which graph was used. The same
+    /// source data gives the same one, but a compressed file has another than a plain one.
+    pub fn checksum(&self) -> u64 {
+        let sections = self.header.parts().iter().map(|&part| self.header.section(part).checksum);
+        let places = self.header.weighting.map_or(0, |weighting| weighting.places.cast_unsigned());
+        let words = sections.chain([places, self.is_directed().into()]);
+        words.fold(0, |sum, word| crate::basics::rng::mix(sum ^ u64::from(word)).wrapping_add(1))
     }
 
     /// The number of nodes, isolated ones included.

@@ -1,7 +1,7 @@
 //! The lists of some nodes, which a scan has kept in memory.
 
 use super::adjacency::{Adjacency, List};
-use crate::bits::Bits;
+use crate::basics::bits::Bits;
 
 /// By default it has no lists.
 #[derive(Default)]

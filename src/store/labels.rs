@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::graph::Graph;
 use super::header::Part;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::label::{Key, MAX_LABEL_BYTES, plain_decimal};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, MAX_LABEL_BYTES, plain_decimal};
 
 pub(crate) const BLOCK_LABELS: u32 = 256;
 /// The labels in one thread's task.

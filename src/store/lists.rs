@@ -11,8 +11,8 @@ use super::header::Part;
 use super::kept::Kept;
 use super::layout::Layout;
 use super::stream::{Source, Stored, Stream};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::sys::{self, prefetch};
 
 /// A scan asks the disk for so many arcs at a time, and so many such stretches ahead.

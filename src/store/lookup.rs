@@ -8,11 +8,11 @@ use std::sync::Mutex;
 
 use super::graph::{Graph, Node};
 use super::labels::LabelReader;
-use crate::amount::Amount;
-use crate::bits::Bits;
-use crate::context::{Context, Unit, lock};
-use crate::error::Result;
-use crate::label::{Key, Label, MAX_LABEL_BYTES};
+use crate::basics::amount::Amount;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit, lock};
+use crate::basics::error::Result;
+use crate::basics::label::{Key, Label, MAX_LABEL_BYTES};
 use crate::sys::Buffer;
 
 /// Nodes between two reports of progress.

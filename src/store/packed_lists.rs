@@ -5,8 +5,8 @@
 
 use super::adjacency::List;
 use super::stream::Stored;
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
 use crate::sys::{Buffer, prefetch};
 
 /// The longest list that is held. Reading a longer one is a stream, not a miss.

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::blocks::{BLOCK_ARCS, BlockEncoder, MAX_BLOCK_BYTES};
 use super::layout::Layout;
 use super::weights;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// The memory of a compressor.
 const ENCODER_BYTES: usize = 256 << 10;

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::graph::Graph;
 use super::labels::LabelEncoder;
 use super::writer::Writer;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::sys::OutputFile;
 
 impl Graph {

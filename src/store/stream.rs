@@ -9,7 +9,7 @@ use super::arcs::{ArcReader, CHUNK_ARCS};
 use super::graph::Graph;
 use super::layout::Layout;
 use super::reversed::Reversed;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 /// Lists at most this many arcs apart are read together, with the gap.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::lists::Lists;
 use super::reversed::Reversed;
 use super::stream::{Source, Stored};
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 impl<'a> Stored<'a> {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::blocks::BLOCK_ARCS;
-use crate::amount::Amount;
-use crate::weight::WEIGHT_LIMIT;
+use crate::basics::amount::Amount;
+use crate::basics::weight::WEIGHT_LIMIT;
 
 /// The most bits in a weight.
 const MAX_WIDTH: u8 = WEIGHT_LIMIT.ilog2() as u8;
@@ -131,7 +131,7 @@ pub(super) fn encode(weights: &[u64], bytes: &mut Vec<u8>) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
+    use crate::basics::rng::Rng;
 
     #[test]
     fn any_run_decodes_at_any_width() {

@@ -12,7 +12,7 @@ use super::labels::{BLOCK_LABELS, LabelEncoder};
 use super::layout::Layout;
 use super::packer::Packer;
 use super::weights::Weighting;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::sys;
 
 const BUFFER_BYTES: usize = 256 << 10;
@@ -294,9 +294,9 @@ impl<'a> Sections<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::Bits;
-    use crate::context::Context;
-    use crate::label::Key;
+    use crate::basics::bits::Bits;
+    use crate::basics::context::Context;
+    use crate::basics::label::Key;
     use crate::store::{Class, Demand, Graph, Stored};
 
     struct Only(Bits);
@@ -313,6 +313,7 @@ mod tests {
 
     /// The file is 18 GB long, but all lists except the last are a hole in it.
     #[test]
+    #[cfg_attr(windows, ignore = "Windows would write the hole")]
     fn a_list_past_two_to_the_32_arcs_is_written_and_read() {
         let (nodes, degree, context) = (70_000, 65_000, Context::new());
         let layout = Layout::new(false, vec![Class { nodes, in_degree: degree, out_degree: degree }]);

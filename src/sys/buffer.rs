@@ -12,7 +12,7 @@ use std::ptr::NonNull;
 use bytemuck::Zeroable;
 use memmap2::MmapMut;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// Arrays below this size come from the allocator, which is faster for them.
 const SMALL: usize = 64 << 10;

@@ -4,9 +4,8 @@
 //! ends. Elsewhere they go to a hidden file, locked by its writer, so that a later run can tell
 //! one that was abandoned and remove it.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -14,7 +13,8 @@ use std::time::Duration;
 
 use tempfile::TempPath;
 
-use crate::error::{Error, Result};
+use super::system::{create_unnamed, is_bare_device, is_descriptor, is_read_only, keep_permissions, link};
+use crate::basics::error::{Error, Result};
 
 const HIDDEN_PREFIX: &str = ".targetset-partial-";
 const BUFFER_BYTES: usize = 64 << 10;
@@ -109,7 +109,12 @@ impl OutputFile {
             Draft::None => return Ok(()),
             Draft::Hidden(name) => {
                 file.sync_all()?;
-                if self.replace { name.persist(&self.target) } else { name.persist_noclobber(&self.target) }?;
+                if self.replace {
+                    // Unlike `persist`, this replaces a file that is open on Windows too.
+                    fs::rename(&name, &self.target)?;
+                } else {
+                    name.persist_noclobber(&self.target)?;
+                }
             }
             Draft::Unnamed => {
                 file.sync_all()?;
@@ -153,6 +158,12 @@ fn failure(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Error
 }
 
 fn start(path: &Path, replace: bool) -> io::Result<(File, PathBuf, Draft)> {
+    if is_bare_device(path) {
+        return Ok((File::options().write(true).open(path)?, path.to_owned(), Draft::None));
+    }
+    if path.to_string_lossy().ends_with(std::path::is_separator) || path.is_dir() {
+        return Err(ErrorKind::IsADirectory.into());
+    }
     let earlier = match fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound && !path.as_os_str().is_empty() => None,
         found => Some(found?),
@@ -176,8 +187,8 @@ fn start(path: &Path, replace: bool) -> io::Result<(File, PathBuf, Draft)> {
         None => create_hidden(folder_of(&target))?,
     };
     if let Some(earlier) = earlier {
-        // A private file stays private, on the file systems that have permissions.
-        let _ = file.set_permissions(Permissions::from_mode(earlier.mode() & 0o777));
+        // A private file stays private.
+        keep_permissions(&file, &earlier);
     }
     Ok((file, target, draft))
 }
@@ -186,13 +197,11 @@ fn start(path: &Path, replace: bool) -> io::Result<(File, PathBuf, Draft)> {
 fn follow_links(path: &Path) -> Option<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        let folder = folder_of(&path);
-        let real = fs::canonicalize(folder).unwrap_or_default();
-        if real.ends_with("fd") && (real.starts_with("/proc") || real == Path::new("/dev/fd")) {
+        if is_descriptor(&path) {
             return None;
         }
         let Ok(next) = fs::read_link(&path) else { break };
-        path = folder.join(next);
+        path = folder_of(&path).join(next);
     }
     Some(path)
 }
@@ -200,41 +209,6 @@ fn follow_links(path: &Path) -> Option<PathBuf> {
 /// The folder that holds `path`.
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Whether both paths lead to one file.
-pub(crate) fn same_file(a: &Path, b: &Path) -> bool {
-    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
-    identity(a).is_some_and(|a| Some(a) == identity(b))
-}
-
-/// Whether the file may not be written. Root may write any file, so for root its mode decides.
-fn is_read_only(path: &Path, metadata: &Metadata) -> bool {
-    let denied = rustix::fs::access(path, rustix::fs::Access::WRITE_OK) == Err(rustix::io::Errno::ACCESS);
-    denied || metadata.permissions().readonly()
-}
-
-fn descriptor_path(file: &File) -> PathBuf {
-    format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file)).into()
-}
-
-/// A file in `folder` that has no name and can be given one, where the system offers that.
-#[cfg(target_os = "linux")]
-fn create_unnamed(folder: &Path) -> Option<File> {
-    use rustix::fs::{Mode, OFlags, open};
-    let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-    let file = File::from(open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
-    descriptor_path(&file).exists().then_some(file)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn create_unnamed(_folder: &Path) -> Option<File> {
-    None
-}
-
-fn link(file: &File, name: &Path) -> io::Result<()> {
-    use rustix::fs::{AtFlags, CWD, linkat};
-    Ok(linkat(CWD, descriptor_path(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 fn create_hidden(folder: &Path) -> io::Result<(File, Draft)> {
@@ -268,8 +242,6 @@ fn hidden(folder: &Path) -> tempfile::Builder<'static, 'static> {
 
 #[cfg(test)]
 mod tests {
-    use std::os::unix::fs::symlink;
-
     use super::*;
 
     fn draft(path: &Path, replace: bool, text: &str) -> OutputFile {
@@ -315,7 +287,11 @@ mod tests {
     }
 
     #[test]
+    #[cfg(unix)]
     fn links_are_followed_and_permissions_kept() {
+        use std::fs::Permissions;
+        use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+
         let folder = tempfile::tempdir().unwrap();
         let (link, target) = (folder.path().join("link"), folder.path().join("target"));
         symlink("target", &link).unwrap();
@@ -330,12 +306,20 @@ mod tests {
     }
 
     #[test]
+    #[cfg(unix)]
     fn an_open_descriptor_is_written_in_place() {
         let mut log = tempfile::NamedTempFile::new().unwrap();
         log.write_all(b"before ").unwrap();
         let descriptor = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&log));
         draft(Path::new(&descriptor), false, "after").commit().unwrap();
         assert_eq!(fs::read_to_string(log.path()).unwrap(), "before after");
+    }
+
+    #[test]
+    fn the_null_device_is_written_in_place() {
+        let output = draft(Path::new(if cfg!(windows) { "NUL" } else { "/dev/null" }), false, "gone");
+        assert!(output.folder().is_none());
+        output.commit().unwrap();
     }
 
     #[test]

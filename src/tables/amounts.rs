@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::{Found, Origin, Quantity, for_each_amount, quoted};
-use crate::amount::Amount;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::problem::{Accept, Amounts, Column};
 use crate::store::Graph;
 

@@ -4,21 +4,26 @@
 //! memory limit allows.
 
 mod amounts;
+mod attributes;
 mod seeds;
 mod thresholds;
 
 use std::path::Path;
 
-use crate::amount::Amount;
-use crate::context::Context;
-use crate::error::{Error, Result};
+pub use attributes::Attributes;
+
+use crate::basics::amount::Amount;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Label;
 pub(crate) use crate::input::Quantity;
 use crate::input::{Entry, ListKind, open_list, shown};
-use crate::label::Label;
 use crate::store::{Graph, Node};
 
 /// The memory for one waiting label besides its text: itself, its row, and its share of the lookup.
-const LABEL_BYTES: u64 = 192;
+const LABEL_BYTES: u64 = 216;
+/// The memory for one cell of an attribute besides its text.
+const CELL_BYTES: u64 = 56;
 const LEAST_BATCH_BYTES: u64 = 256 << 10;
 
 /// A row whose node has been found.
@@ -28,6 +33,7 @@ pub(crate) struct Found<'a> {
     pub node: Node,
     pub label: &'a Label<'a>,
     pub amount: Amount,
+    pub cells: Vec<String>,
 }
 
 /// Where the rows came from.
@@ -35,6 +41,7 @@ pub(crate) struct Origin {
     pub file: String,
     /// The name of the column of amounts, in lower case, if it has one.
     pub column: String,
+    pub attribute_names: Vec<String>,
 }
 
 /// The rows whose labels are no nodes of the graph.
@@ -57,20 +64,24 @@ impl Absent {
 
 #[derive(Default)]
 struct Batch {
-    /// For each row, its label as written if that differs, and then its label.
+    /// For each row, the labels that it may stand for, the likeliest first.
     labels: Vec<Label<'static>>,
-    /// The line, the amount, and the end of the row's labels.
-    rows: Vec<(u64, Amount, usize)>,
+    /// The line, the amount, the other cells, and the end of the row's labels.
+    rows: Vec<(u64, Amount, Vec<String>, usize)>,
     bytes: u64,
 }
 
 impl Batch {
     fn push(&mut self, entry: Entry) {
-        for label in entry.written.into_iter().chain([entry.label]) {
+        // A table for spreadsheets has an apostrophe before a label that would run as a formula.
+        let guarded = entry.label.as_text().and_then(|text| text.strip_prefix('\''));
+        let unguarded = guarded.filter(|text| !text.starts_with(char::is_alphanumeric)).map(str::to_owned);
+        self.bytes += entry.cells.iter().map(|cell| CELL_BYTES + cell.len() as u64).sum::<u64>();
+        for label in entry.written.into_iter().chain([entry.label]).chain(unguarded.map(Label::from)) {
             self.bytes += LABEL_BYTES + label.as_text().map_or(0, str::len) as u64;
             self.labels.push(label.into_owned());
         }
-        self.rows.push((entry.line, entry.amount, self.labels.len()));
+        self.rows.push((entry.line, entry.amount, entry.cells, self.labels.len()));
     }
 
     fn resolve(
@@ -85,10 +96,10 @@ impl Batch {
             return Ok(());
         }
         let (nodes, mut start) = (graph.find(&self.labels, context)?, 0);
-        for (line, amount, end) in self.rows {
+        for (line, amount, cells, end) in self.rows {
             let label = &self.labels[start];
             match (nodes[start..end].iter().find_map(|&node| node), &mut absent) {
-                (Some(node), _) => visit(Found { file, line, node, label, amount })?,
+                (Some(node), _) => visit(Found { file, line, node, label, amount, cells })?,
                 (None, Some(absent)) => absent.add(label),
                 (None, None) => {
                     let cause = format!("the graph has no node {}", quoted(label));
@@ -133,7 +144,7 @@ fn for_each_row(
     let list = open_list(path, kind, &|labels| graph.find(labels, context), &reading)?;
     list.warnings.iter().for_each(|warning| context.warn(warning));
     let (file, mut batch) = (list.name().to_owned(), Batch::default());
-    let column = list.amount_name.clone();
+    let (column, attribute_names) = (list.amount_name.clone(), list.attribute_names.clone());
     let read = list.for_each(|entry| {
         batch.push(entry);
         if batch.bytes < room {
@@ -142,5 +153,9 @@ fn for_each_row(
             std::mem::take(&mut batch).resolve(graph, &file, context, absent.as_deref_mut(), &mut visit)
         }
     });
-    batch.resolve(graph, &file, context, absent, &mut visit).and(read).map(|()| Origin { file, column })
+    batch.resolve(graph, &file, context, absent, &mut visit).and(read).map(|()| Origin {
+        file,
+        column,
+        attribute_names,
+    })
 }

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::{Absent, for_each_row};
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::input::ListKind;
 use crate::store::{Graph, Node};
 

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::amounts::{check_complete, read_column, two_amounts};
 use super::{Origin, Quantity, for_each_amount, quoted};
-use crate::amount::Amount;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::problem::{Draft, Given, Rule, Shares, Thresholds};
 use crate::store::Graph;
 use crate::sys::Buffer;

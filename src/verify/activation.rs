@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::lacking::Lacking;
 use super::rounds::{Messenger, Step};
-use crate::amount::Amount;
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::problem::{Goal, Problem, Score, Thresholds};
 use crate::store::{Graph, Node, Stored};
 use crate::sys::Buffer;
@@ -206,6 +206,16 @@ impl Activation {
         &self.order[..self.reached]
     }
 
+    /// The [order](Activation::order), and the round of each node.
+    pub(super) fn into_rounds(self) -> Result<(Vec<Node>, Buffer<u32>)> {
+        let mut rounds = Buffer::filled(self.nodes as usize, super::table::NEVER)?;
+        for round in 0..=self.rounds() {
+            self.round(round).iter().for_each(|&v| rounds[v as usize] = round);
+        }
+        drop(self.ends);
+        Ok((self.order[..self.reached].to_vec(), rounds))
+    }
+
     fn judge(&mut self, problem: &Problem<'_>) {
         let active = self.ends[problem.within.unwrap_or(u32::MAX).min(self.rounds()) as usize];
         let cost = problem.costs.sum(self.round(0).iter().copied());
@@ -241,7 +251,7 @@ impl fmt::Debug for Activation {
 mod tests {
     use super::*;
     use crate::Rule;
-    use crate::rng::Rng;
+    use crate::basics::rng::Rng;
 
     #[test]
     fn large_rounds_follow_the_definition_on_any_threads() {

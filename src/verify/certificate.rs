@@ -5,9 +5,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::{List, Stored};
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::problem::{HUB_DEGREE, Problem};
 use crate::store::Stored;
 use crate::sys::{Buffer, prefetch};

@@ -3,9 +3,9 @@
 use std::sync::Mutex;
 
 use super::lacking::Lacking;
-use crate::bits::Bits;
-use crate::context::{Context, lock};
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, lock};
+use crate::basics::error::Result;
 use crate::store::{Batch, Demand, List, Lists};
 use crate::sys::vectorised;
 

@@ -5,8 +5,8 @@ use std::fmt;
 
 use super::replay;
 use super::scenarios::{self, Sampling};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::problem::{Goal, Problem, Thresholds};
 use crate::store::{Graph, Stored};
 

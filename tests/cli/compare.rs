@@ -27,10 +27,10 @@ fn table_csv_and_json_give_the_sizes_of_solve() {
 #[test]
 fn the_chart_has_axes_a_legend_and_an_escaped_title() {
     let folder = Folder::new();
-    folder.ok("tss generate clique --nodes 12 -o <a&b>.txt");
-    folder.ok("tss compare <a&b>.txt --plot sizes.svg");
+    folder.ok("tss generate clique --nodes 12 -o a&b.txt");
+    folder.ok("tss compare a&b.txt --plot sizes.svg");
     let svg = folder.read("sizes.svg");
-    for text in ["&lt;a&amp;b&gt;.txt", "threshold T", "target set size", ">tss<", ">tip-decomp<", ">10<"] {
+    for text in ["a&amp;b.txt", "threshold T", "target set size", ">tss<", ">tip-decomp<", ">10<"] {
         assert!(svg.contains(text), "{text} in {svg}");
     }
     assert!(!svg.contains("NaN") && !svg.contains("exact"));

@@ -2,8 +2,10 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
+#[cfg(unix)]
 use std::os::unix::fs::symlink;
 
+#[cfg(unix)]
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::{Ended, Folder};
@@ -25,7 +27,10 @@ fn contents(folder: &Folder) -> Vec<(Vec<u8>, String)> {
 fn outputs_spare_the_inputs_and_each_other() {
     let folder = folder();
     folder.write("t.txt", "");
+    #[cfg(unix)]
     symlink("g.txt", folder.0.path().join("link")).unwrap();
+    #[cfg(windows)]
+    fs::hard_link(folder.0.path().join("g.txt"), folder.0.path().join("link")).unwrap();
     let before = contents(&folder);
     for line in [
         "tss-convert g.txt -o link --force",
@@ -48,6 +53,7 @@ fn outputs_spare_the_inputs_and_each_other() {
 }
 
 #[test]
+#[cfg(unix)]
 fn outputs_spare_members_companions_and_read_only_files() {
     let folder = Folder::new();
     fs::create_dir(folder.0.path().join("data")).unwrap();
@@ -68,6 +74,7 @@ fn outputs_spare_members_companions_and_read_only_files() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_graph_that_is_truncated_while_open_is_a_message() {
     let folder = folder();
     let truncate =
@@ -111,6 +118,7 @@ fn a_bad_output_is_found_before_the_input_is_read() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_file_size_limit_is_a_message() {
     let folder = folder();
     let before = contents(&folder);
@@ -127,6 +135,7 @@ fn a_file_size_limit_is_a_message() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg(unix)]
 fn a_full_standard_output_is_a_message() {
     let folder = folder();
     for command in ["$TSS export g.tss", "$TSS info g.tss --json", "$CONVERT g.txt -o h.tss --json"] {
@@ -152,6 +161,7 @@ fn a_closed_pipe_is_quiet_and_loses_nothing_else() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_killed_program_leaves_everything_as_it_was() {
     let folder = folder();
     let before = contents(&folder);
@@ -201,6 +211,7 @@ fn damaged_inputs_are_named() {
 }
 
 #[test]
+#[cfg(unix)]
 fn ctrl_c_during_a_search_keeps_the_best_set() {
     let folder = Folder::new();
     folder.ok("tss generate gnp --nodes 400 --p 0.05 -o g.txt");

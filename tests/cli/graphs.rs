@@ -40,6 +40,7 @@ fn the_summary_goes_to_standard_error_unless_quiet() {
 }
 
 #[test]
+#[cfg(unix)]
 fn pipes_and_budgets_give_the_same_file() {
     let folder = Folder::new();
     folder.ok("tss generate power-law --nodes 2e4 --edges 1e5 -o g.csv");

@@ -7,8 +7,10 @@ mod goals;
 mod graphs;
 mod labels;
 mod long_runs;
+#[cfg(target_os = "linux")]
 mod memory;
 mod misleading;
+mod results;
 mod solve;
 
 use std::fs;
@@ -64,6 +66,7 @@ impl Folder {
     }
 
     /// Runs a shell script, in which `$TSS` and `$CONVERT` are the programs.
+    #[cfg(unix)]
     fn shell(&self, script: &str) -> Ended {
         Ended::of(
             self.spawn(Command::new("sh").args(["-c", script]).envs([("TSS", TSS), ("CONVERT", CONVERT)])),

@@ -170,6 +170,11 @@ fn describe_best(progress: &Progress, first_value: &OnceLock<Amount>) -> Option<
     Some(format!("{}{}{}", grouped(size), cost.unwrap_or_default(), value.unwrap_or_default()))
 }
 
+/// `1.50 MiB`
+pub fn bytes(count: u64) -> String {
+    indicatif::BinaryBytes(count).to_string()
+}
+
 fn new_bar(stage: &'static str, done: u64, total: Option<u64>, unit: Unit) -> ProgressBar {
     let figures = match (unit, total) {
         (Unit::Bytes, Some(_)) => "[{bar:20}] {binary_bytes} of {binary_total_bytes}, {eta} left",

@@ -3,7 +3,6 @@
 use std::io::{self, ErrorKind, Write};
 use std::panic::{self, UnwindSafe};
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use super::process::{self, ERROR_STATUS};
 use super::text::escape;
@@ -52,11 +51,7 @@ impl From<targetset::Error> for Failure {
 
 /// Runs a program's command and turns its end into an exit status.
 pub fn run(command: impl FnOnce() -> Outcome<ExitCode> + UnwindSafe) -> ExitCode {
-    // With a handler in place, a write past the file-size limit fails instead of killing us.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
-        process::share_arena();
-    }
+    process::prepare();
     let report_panic = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         if process::graph_changed().is_none() {

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use targetset::Unit;
 
-use super::text::{bytes, grouped, seconds};
+use super::console::bytes;
+use super::text::{grouped, seconds};
 
 /// The share of a stage from which its speed tells the time that is left.
 const TELLING_SHARE: f64 = 0.02;

@@ -45,11 +45,6 @@ pub fn shape(nodes: impl Into<u64>, edges: u64, directed: bool, weighted: bool) 
     format!("{}, {}, {kind}{weights}", counted(nodes, "node"), counted(edges, "edge"))
 }
 
-/// `1.50 MiB`
-pub fn bytes(count: u64) -> String {
-    indicatif::BinaryBytes(count).to_string()
-}
-
 /// `0.012 s`, `12.3 s`
 pub fn seconds(time: Duration) -> String {
     let seconds = time.as_secs_f64();

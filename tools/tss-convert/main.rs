@@ -10,13 +10,13 @@ use std::process::ExitCode;
 use clap::Parser;
 use targetset::{Conversion, ConvertOptions, OutputFile};
 
-use common::console::Console;
+use common::console::{Console, bytes};
 use common::conversion;
 use common::convert_args::ConvertArgs;
 use common::exit::{Failure, Outcome, refuse};
 use common::json::Object;
 use common::options::{is_dash, refuse_shared_stdin};
-use common::text::{bytes, seconds, shape};
+use common::text::{seconds, shape};
 
 fn main() -> ExitCode {
     common::exit::run(|| run(&ConvertArgs::parse()).map(|()| ExitCode::SUCCESS))

@@ -3,11 +3,11 @@
 
 use std::io::{self, Write};
 
-// Not through `common`, since `benches/paper.rs` also includes this file.
+// Not through `common`, since the benchmarks and the Python package also include this file.
 use super::text::{escape, grouped};
 
-/// Colours from the palette of Okabe and Ito, each with its dashes and its marker's outline.
-const STYLES: [(&str, &str, &str); 7] = [
+/// Colours from the palette of Okabe and Ito, and a grey, each with its dashes and its marker's outline.
+const STYLES: [(&str, &str, &str); 11] = [
     ("#0072b2", "none", "m-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0"),
     ("#d55e00", "8 4", "m-4-4h8v8h-8z"),
     ("#009e73", "2 3", "m0-5.5l5.5 9.5h-11z"),
@@ -15,25 +15,32 @@ const STYLES: [(&str, &str, &str); 7] = [
     ("#e69f00", "4 4", "m0 5.5l5.5-9.5h-11z"),
     ("#000000", "12 5", "m-4-4l8 8m0-8l-8 8"),
     ("#56b4e9", "7 3 2 3 2 3", "m-6 0h12m-6-6v12"),
+    ("#d55e00", "3 3", "m-5.5 0l9.5-5.5v11z"),
+    ("#009e73", "10 3", "m5.5 0l-9.5-5.5v11z"),
+    ("#cc79a7", "5 2 1 2", "m-5-5h10l-10 10h10z"),
+    ("#666666", "1 4", "m-3-6h6v12h-6z"),
 ];
 
 const WIDTH: f64 = 790.0;
 const LEFT: f64 = 92.0;
 const RIGHT: f64 = 610.0;
-const TOP: f64 = 48.0;
-const BOTTOM: f64 = 370.0;
+const TOP: f64 = 60.0;
+const BOTTOM: f64 = 382.0;
 /// Room between the ends of the x axis and the data.
 const INSET: f64 = 16.0;
 /// A generous width of one character of the 13-pixel text.
 const CHARACTER: f64 = 7.5;
 /// A series with more points than this is drawn without markers.
 const MAX_MARKERS: usize = 60;
-const MAX_TITLE_CHARS: usize = 76;
+const MAX_TITLE_CHARS: usize = 84;
+const MAX_SUBTITLE_CHARS: usize = 104;
 const MAX_TICK_CHARS: usize = 20;
 
 /// A chart whose y axis starts at 0 and has whole numbers as ticks.
 pub struct Chart {
+    /// The graph and the question, and in smaller print the conditions.
     pub title: String,
+    pub subtitle: String,
     pub x_label: String,
     pub y_label: String,
     /// Ascending positions and their text. Those that would overlap are left out.
@@ -75,12 +82,14 @@ impl Chart {
         let height = BOTTOM + 60.0 + if slanted { (tick_width * 0.6).round() } else { 0.0 };
 
         let title = markup(&self.title, MAX_TITLE_CHARS);
+        let subtitle = markup(&self.subtitle, MAX_SUBTITLE_CHARS);
         writeln!(
             out,
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">
 <title>{title}</title>
 <rect width="{WIDTH}" height="{height}" fill="#fff"/>
-<text x="{LEFT}" y="28" font-size="15" font-weight="bold">{title}</text>
+<text x="{LEFT}" y="25" font-size="15" font-weight="bold">{title}</text>
+<text x="{LEFT}" y="44" fill="#555">{subtitle}</text>
 <text x="{}" y="{}" text-anchor="middle">{}</text>
 <text transform="translate(20 {}) rotate(-90)" text-anchor="middle">{}</text>"##,
             (LEFT + RIGHT) / 2.0,

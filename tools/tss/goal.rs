@@ -118,3 +118,18 @@ pub fn reach(goal: &Goal, [active, nodes]: [u32; 2], [value, total]: [Amount; 2]
     };
     format!("{} of {} nodes{deadline}{worth}", grouped(active), grouped(nodes))
 }
+
+/// `threshold majority, within 3, cover 0.9`, for a chart. It leaves out the flag that is `varied`.
+pub fn conditions(threshold: Option<&str>, goal: &Goal, varied: Option<&str>) -> String {
+    let parts = [
+        ("threshold", threshold.map(str::to_owned)),
+        ("within", goal.within.map(|rounds| rounds.to_string())),
+        ("cover", goal.cover.map(|cover| cover.to_string())),
+        ("budget", goal.budget.map(spell)),
+        ("costs", (!goal.costs.is_unit()).then(|| "by node".to_owned())),
+        ("values", (!goal.values.is_unit()).then(|| "by node".to_owned())),
+    ];
+    let fixed = parts.into_iter().filter(|&(name, _)| Some(name) != varied);
+    let given = fixed.filter_map(|(name, value)| Some(format!("{name} {}", value?)));
+    given.chain(crate::chance::describe(&goal.chance)).collect::<Vec<_>>().join(", ")
+}

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use targetset::{Amount, Graph};
 
+use crate::common::console::bytes;
 use crate::common::exit::Outcome;
-use crate::common::text::bytes;
 use crate::source::{GraphFlags, GraphPath};
 
 /// Describe a graph: counts, degrees, components and its file

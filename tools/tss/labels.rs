@@ -56,18 +56,37 @@ pub fn write_json_labels(
     out.write_all(b"]")
 }
 
+/// Whether a spreadsheet would run `text` as a formula.
+pub fn is_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+}
+
 /// A cell of a report. An apostrophe goes before text that a spreadsheet would run as a formula.
 pub fn cell(text: &str, on_screen: bool) -> String {
-    let is_formula = text.starts_with(['\t', '\r', '\n'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    let guard = if is_formula { "'" } else { "" };
+    let guard = if is_formula(text) { "'" } else { "" };
     let text = if on_screen { escape(text) } else { text.to_owned() };
-    // Spreadsheets in many locales also split at semicolons and tabs.
+    quoted_if_needed(format!("{guard}{text}"))
+}
+
+/// A field of a CSV or TSV file. Spreadsheets in many locales also split at semicolons.
+pub fn quoted_if_needed(text: String) -> String {
     if text.contains([',', ';', '\t', '"', '\r', '\n']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+        format!("\"{}\"", text.replace('"', "\"\""))
     } else {
-        format!("{guard}{text}")
+        text
     }
+}
+
+/// Whether `text` is a decimal number such as `-5` or `+1.5e3`.
+pub fn is_number(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte)) && text.parse::<f64>().is_ok()
+}
+
+/// The integer that `label` spells in the plain way, which may be negative.
+pub fn as_integer(label: &Label) -> Option<i128> {
+    let Some(text) = label.as_text() else { return label.as_number().map(i128::from) };
+    text.parse::<i64>().ok().filter(|number| number.to_string() == text).map(i128::from)
 }
 
 #[cfg(test)]

@@ -14,8 +14,10 @@ mod interrupt;
 mod labels;
 mod manual;
 mod output;
+mod ranges;
 mod solve;
 mod source;
+mod table;
 mod values;
 mod verify;
 

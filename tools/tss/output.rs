@@ -10,6 +10,7 @@ use targetset::{Graph, OutputFile};
 use crate::common::console::Console;
 use crate::common::exit::{Failure, Outcome, refuse};
 use crate::common::options::{is_dash, refuse_shared_stdin};
+use crate::common::process::NULL_DEVICE;
 
 /// Endings that promise something other than the plain text that `tss` writes.
 const BINARY_ENDINGS: [&str; 10] = ["gz", "zst", "bz2", "xz", "zip", "parquet", "xlsx", "png", "jpg", "pdf"];
@@ -66,12 +67,24 @@ impl Outputs {
         path.map(|path| self.create(flag, path)).transpose()
     }
 
+    /// Claims a file for text.
     pub fn create(&mut self, flag: &'static str, path: &Path) -> Outcome<Output> {
+        self.create_with(flag, path, || refuse_binary_ending(flag, path))
+    }
+
+    /// Claims a file, once `check_ending` has accepted its name.
+    pub fn create_with(
+        &mut self,
+        flag: &'static str,
+        path: &Path,
+        check_ending: impl FnOnce() -> Outcome,
+    ) -> Outcome<Output> {
         let is_stdout = is_dash(path) || path == Path::new("/dev/stdout");
         let name = if is_stdout { "standard output".to_owned() } else { path.display().to_string() };
         let place = if is_stdout { PathBuf::from("-") } else { resolve(path) };
         if let Some((_, other)) = self.claimed.iter().find(|(taken, _)| *taken == place)
-            && place != Path::new("/dev/null")
+            && path != Path::new(NULL_DEVICE)
+            && place != Path::new(NULL_DEVICE)
         {
             return refuse(
                 format!("{other} and {flag} would both go to {name}"),
@@ -83,7 +96,8 @@ impl Outputs {
         let writer = if is_stdout {
             Writer::Stdout(BufWriter::with_capacity(64 << 10, io::stdout().lock()))
         } else {
-            refuse_misleading_name(flag, path)?;
+            refuse_graph_file(flag, path)?;
+            check_ending()?;
             Writer::File(OutputFile::create(path, true)?)
         };
         Ok(Output { console: self.console.clone(), name, writer })
@@ -138,7 +152,15 @@ pub fn relay(
     failed.map_or_else(|| result.map_err(io::Error::other), Err)
 }
 
+/// Stops [`Output::fill`] because the format cannot hold the content.
+pub fn refusal(cause: String, remedy: &str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, format!("{cause}; {remedy}"))
+}
+
 fn failure(name: &str, error: io::Error) -> Failure {
+    if error.kind() == io::ErrorKind::InvalidData {
+        return Failure::Message(format!("{name}: {error}"));
+    }
     error.downcast::<targetset::Error>().map_or_else(|error| Failure::writing(name, &error), Failure::from)
 }
 
@@ -166,7 +188,7 @@ fn resolve(path: &Path) -> PathBuf {
     }
 }
 
-fn refuse_misleading_name(flag: &str, path: &Path) -> Outcome {
+fn refuse_graph_file(flag: &str, path: &Path) -> Outcome {
     let name = path.display();
     if has_ending(path, "tss") || (path.is_file() && Graph::is_graph_file(path)) {
         return refuse(
@@ -174,6 +196,11 @@ fn refuse_misleading_name(flag: &str, path: &Path) -> Outcome {
             "choose another name; only tss-convert writes .tss files",
         );
     }
+    Ok(())
+}
+
+pub fn refuse_binary_ending(flag: &str, path: &Path) -> Outcome {
+    let name = path.display();
     match BINARY_ENDINGS.iter().find(|ending| has_ending(path, ending)) {
         Some(ending) => refuse(
             format!(

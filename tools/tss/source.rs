@@ -154,6 +154,11 @@ impl Source {
         );
     }
 
+    /// Shows a warning, and keeps it for the JSON result.
+    pub fn warn(&self, warning: &str) {
+        self.warnings.add(warning);
+    }
+
     /// A cover or a feedback set must hold each node that has a self-loop, and `rule` asks for one.
     pub fn warn_of_self_loops(&self, rule: &str) {
         if let Some(loops @ 1..) = self.conversion.as_ref().map(|conversion| conversion.self_loops_dropped) {

@@ -8,6 +8,7 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use targetset::{Algorithm, Chance, Rule, Thresholds, Transmit};
 
 use crate::common::exit::{Outcome, refuse};
+use crate::ranges::path_in;
 use crate::source::Source;
 
 const RULES: &str = "\
@@ -87,6 +88,17 @@ impl Threshold {
         self.file().is_some() || matches!(self.0.parse(), Ok(Rule::Random(_)))
     }
 
+    /// Whether the nodes may draw their thresholds anew in each scenario.
+    pub fn may_be_uncertain(&self) -> bool {
+        self.0.starts_with("uniform:") || self.0.starts_with("shares:")
+    }
+
+    /// For a rule that draws the thresholds once, the rule with a seed that is so much later.
+    pub fn redrawn(&self, later: u64) -> Option<Threshold> {
+        let Ok(Rule::Random(seed)) = self.0.parse() else { return None };
+        Some(Threshold(Rule::Random(seed.wrapping_add(later)).to_string()))
+    }
+
     pub fn load(
         &self,
         source: &Source,
@@ -106,11 +118,6 @@ impl Threshold {
 /// The file in `PATH` or `PATH#COLUMN`.
 pub fn table_file(path: &str) -> &Path {
     targetset::split_column(Path::new(path)).0
-}
-
-/// The path in a rule that names a file.
-pub fn path_in(rule: &str) -> Option<&str> {
-    rule.strip_prefix("file:").or(rule.strip_prefix("shares:"))
 }
 
 impl std::str::FromStr for Threshold {

@@ -12,12 +12,12 @@ mod scenario;
 use scenario::{Odds, Scenario, Tally};
 
 use super::{Ranked, divisor, funds, is_candidate};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Aim, Problem, Support};
-use crate::rng::Rng;
 use crate::search::PARAMETERS;
-use crate::work::WorkLimit;
 
 /// The scenarios between two changes of the shares.
 const SCENARIOS_A_STEP: u64 = 16;

@@ -1,8 +1,8 @@
 //! One scenario: draw the seeds and the thresholds, run the process, and try one more seed at a time.
 
+use crate::basics::rng::{Rng, mix};
 use crate::chance::is_candidate;
 use crate::problem::{Problem, Support, Transmission};
-use crate::rng::{Rng, mix};
 use crate::search::PARAMETERS;
 
 /// Gains are added up as whole numbers of this fraction of a mean value, so that their sum does not

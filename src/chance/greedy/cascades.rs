@@ -3,11 +3,11 @@
 
 use std::collections::VecDeque;
 
-use crate::bits::members;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::members;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::{Rng, mix};
 use crate::problem::{Problem, Transmission};
-use crate::rng::{Rng, mix};
 use crate::search::PARAMETERS;
 use crate::sys::vectorised;
 

@@ -10,13 +10,13 @@ mod cascades;
 use cascades::Cascades;
 
 use super::{Ranked, divisor, funds, is_candidate};
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Aim, Problem};
-use crate::rng::Rng;
 use crate::search::PARAMETERS;
-use crate::work::WorkLimit;
 
 /// The memory for each node beside the cascades: its score, and its places in the lists.
 const NODE_BYTES: u64 = 24;

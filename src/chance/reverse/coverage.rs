@@ -3,8 +3,8 @@
 use std::collections::BinaryHeap;
 
 use super::sampler::Samples;
+use crate::basics::error::Result;
 use crate::chance::{divisor, funds, is_candidate};
-use crate::error::Result;
 use crate::problem::Problem;
 use crate::sys::Buffer;
 
@@ -61,7 +61,7 @@ impl<'a> Greedy<'a> {
         let mut gains = Buffer::<u32>::zeroed(nodes)?;
         samples.nodes.iter().for_each(|&v| gains[v as usize] += 1);
         let mut starts = Buffer::<u32>::zeroed(nodes + 1)?;
-        let mut is_indexed = crate::bits::Bits::empty(problem.nodes())?;
+        let mut is_indexed = crate::basics::bits::Bits::empty(problem.nodes())?;
         let mut end = 0;
         for (v, &gain) in (0..).zip(gains.iter()) {
             if gain > 0 && gain as f32 >= least_merit * divisor(problem, v) && is_candidate(problem, v) {

@@ -14,9 +14,9 @@ use coverage::{Coverage, Request};
 pub(crate) use model::LiveArcs;
 use sampler::{Sampler, Samples};
 
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::problem::{Aim, Problem};
 use crate::search::PARAMETERS;
 

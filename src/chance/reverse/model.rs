@@ -1,10 +1,10 @@
 //! Recognises the problems whose reach is submodular, because each scenario is a graph of *live* arcs
 //! in which the seeds activate just the nodes that they have a path to.
 
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::problem::{Problem, Transmission};
-use crate::rng::Rng;
 use crate::store::{Graph, Lists};
 use crate::sys::Buffer;
 

@@ -5,8 +5,8 @@
 //! live arcs are read, so the lists can stay on disk.
 
 use super::model::LiveArcs;
-use crate::error::Result;
-use crate::rng::Rng;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::store::Lists;
 use crate::sys::{Buffer, prefetch};
 

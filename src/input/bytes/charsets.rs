@@ -8,7 +8,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, W
 use super::codec::Reader;
 use super::lines::{is_line_end, lines};
 use super::stream::{Stream, read_error};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::ReadReport;
 
 /// Fewer bytes outside ASCII than this cannot tell one code page from another.

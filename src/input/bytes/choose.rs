@@ -1,6 +1,6 @@
 //! Picks, from the names in an archive or a folder, the files that hold the graph.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// What a file is to a graph, in the order in which such files are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

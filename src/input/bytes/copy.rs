@@ -4,8 +4,8 @@ use std::io::{Seek, Write};
 
 use super::stream::{Stream, scratch_error, scratch_file};
 use super::text::Text;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::input::ReadReport;
 
 impl Text<'_> {

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::charsets::transcode;
 use super::stream::{Stream, read_error};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::{Encoding, ReadReport};
 
 const HEAD_BYTES: usize = 64 << 10;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::choose::{Role, choose};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 const MAX_MEMBERS: usize = 100_000;
 

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::choose::{FileName, Role};
 use super::stream::{Stream, read_error};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::Format;
 
 pub(in crate::input) struct Member<'a> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::choose::{COMPANIONS, FileName, Role, is_hidden};
 use super::listing::Listing;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::sys::{self, OutputFile};
 
 const MAX_FOLDER_DEPTH: usize = 16;

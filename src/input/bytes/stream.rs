@@ -5,8 +5,8 @@ use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::codec::{Codec, PACKED_BUFFER_BYTES, Reader};
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::sys;
 
 /// Layers of compression around one file, and of archives within archives.

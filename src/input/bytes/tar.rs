@@ -11,8 +11,8 @@ use super::choose::{Role, link_adds_nothing};
 use super::codec::Reader;
 use super::listing::{Listing, normalised};
 use super::stream::{Stream, read_error};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 
 /// The extended headers of one member may take a quarter of the memory, but within these bounds.
 const LEAST_HEADER_BYTES: u64 = 256 << 10;

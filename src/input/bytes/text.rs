@@ -8,10 +8,10 @@ use std::io::Read;
 use super::decode::decode;
 use super::lines::{count_lines, is_line_end, lines, whole_lines};
 use super::stream::{Stream, read_error};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::MAX_LABEL_BYTES;
 use crate::input::{Encoding, ReadReport};
-use crate::label::MAX_LABEL_BYTES;
 
 /// Bytes read at a time: few enough to be parsed while they are in the cache.
 const STEP_BYTES: usize = 128 << 10;

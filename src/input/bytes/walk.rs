@@ -11,8 +11,8 @@ use super::member::Member;
 use super::sources::{Source, sources};
 use super::stream::{MAX_LAYERS, Stream};
 use super::{tar, zip};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::Format;
 
 const TAR_BLOCK: usize = 512;

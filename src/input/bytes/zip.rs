@@ -12,8 +12,8 @@ use super::choose::Role;
 use super::codec::{Codec, Reader};
 use super::listing::{Choice, Listing};
 use super::stream::{Metered, read_error, window_bytes};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 
 const LOCAL_HEADER_BYTES: usize = 30;
 

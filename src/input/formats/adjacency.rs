@@ -4,15 +4,15 @@
 
 use super::neighbours::{self, Visit};
 use super::words;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Label;
+use crate::basics::weight::Weight;
 use crate::input::bytes::{Text, lines};
 use crate::input::table::{
     BLANKS, Dialect, Field, Sample, Speller, Spelling, attribute, count, for_each_row, is_number, shown,
     sniff_delimiter,
 };
 use crate::input::{Job, Weights};
-use crate::label::Label;
-use crate::weight::Weight;
 
 const PUNCTUATION: &[u8] = b",;:";
 

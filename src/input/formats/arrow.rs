@@ -14,8 +14,8 @@ use arrow_ipc::{Message, root_as_footer, root_as_message};
 use arrow_schema::{DataType, SchemaRef};
 
 use super::decoder::{damaged, guarded, require};
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::input::table::{Cell, Cells, Table};
 use crate::sys;
 

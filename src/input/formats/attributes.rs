@@ -3,11 +3,11 @@
 
 use super::weights::{no_such_attribute, remember};
 use super::xml::Element;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
-use crate::label::Key;
-use crate::weight::Weight;
 
 /// More declarations of one name than a file has any use for: NetworkX makes one for each type.
 const MAX_DECLARATIONS: usize = 16;

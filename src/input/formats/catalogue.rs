@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::signatures::{self as sign, Glance};
 use super::{adjacency, dimacs, edge_list, gexf, gml, graphml, matrix, matrix_market, metis, npy, npz};
 use super::{pajek, sif, tabular, tagged, webgraph};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{Member, Text};
 use crate::input::table::{Table, stated_delimiter};
 use crate::input::{Format, Job};

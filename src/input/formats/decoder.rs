@@ -1,8 +1,8 @@
 //! What the decoders of binary formats share.
 
-use crate::error::Error;
+use crate::basics::error::Error;
 #[cfg(any(feature = "parquet", feature = "arrow", feature = "workbook", feature = "json"))]
-use crate::{context::Context, error::Result};
+use crate::basics::{context::Context, error::Result};
 
 /// The error for a binary file that its decoder rejects.
 pub(super) fn damaged(file: &str, format: &str, error: impl std::fmt::Display) -> Error {

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::catalogue::{Entry, FORMATS, Reader};
 use super::signatures::{Glance, content, numbers, widths};
 use super::{foreign, matrix};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{FileName, Member, Text};
 use crate::input::table::{Dialect, Sample, sniff_delimiter};
 use crate::input::{Format, ReadOptions};

@@ -3,7 +3,9 @@
 
 use super::weights::OWN;
 use super::{CORRECT_IT, miscount, node_number, words};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::bytes::{Text, lines};
 use crate::input::emit::{Shape, check_node_count};
 use crate::input::integers::{IntegerLines, LineForm};
@@ -11,8 +13,6 @@ use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{count, is_number, shown};
 use crate::input::{Job, Weights};
-use crate::label::Key;
-use crate::weight::Weight;
 
 /// The first letters of comments.
 const COMMENTS: &[u8] = b"cC#%";

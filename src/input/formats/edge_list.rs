@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::edge_rows::RowReader;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
@@ -12,8 +14,6 @@ use crate::input::names::NameLines;
 use crate::input::parallel::{IntegerCells, RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{Counts, Layout, Preamble, Sample, Table, WeightField, shown};
-use crate::label::Key;
-use crate::weight::Weight;
 
 /// `part` says that the table was found among others in a folder or an archive.
 pub(super) fn read(mut table: Table, part: bool, job: &mut Job) -> Result<()> {

@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::weight::Weight;
 use crate::input::emit::Emitter;
 use crate::input::table::{
     BLANKS, Dialect, Field, Layout, Row, Rows, Speller, WeightField, before_dictionary, is_number,
     is_numbers, list_items, shown,
 };
-use crate::weight::Weight;
 
 pub(super) struct RowReader<'a> {
     pub file: &'a str,

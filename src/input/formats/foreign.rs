@@ -1,7 +1,7 @@
 //! Recognises files that hold no graph we can read, so that none passes for an edge list.
 
 use super::{starts_with_ignoring_case, words};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{Text, lines};
 
 const EXPORT: &str = "export the graph as an edge list, GraphML or GML";

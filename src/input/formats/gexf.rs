@@ -4,12 +4,12 @@
 use super::attributes::{Attributes, OpenEdge, weight_in};
 use super::node_attributes::read_named;
 use super::xml::{self, Document, Element};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
-use crate::label::Key;
-use crate::weight::Weight;
 
 const ROOT: &str = "gexf";
 

@@ -10,13 +10,13 @@ use super::entities::{bare_quotes, unescape};
 use super::names::Names;
 use super::weights::{no_such_attribute, remember};
 use super::{CORRECT_IT, MAX_DEPTH};
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, MAX_LABEL_BYTES};
+use crate::basics::weight::Weight;
 use crate::input::bytes::{Text, is_line_end, scratch_error, scratch_file};
 use crate::input::table::{Field, Speller, Spelling, shown, whole_number};
 use crate::input::{Job, Weights};
-use crate::label::{Key, MAX_LABEL_BYTES};
-use crate::weight::Weight;
 
 /// How far to look for the end of a string in which a quote follows a backslash.
 const LOOK_AHEAD: usize = 1 << 10;

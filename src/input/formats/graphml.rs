@@ -4,11 +4,11 @@
 use super::attributes::{Attributes, OpenEdge, weight_in};
 use super::node_attributes::read_named;
 use super::xml::{self, Document, Element};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::label::Key;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::Emitter;
-use crate::label::Key;
 
 const ROOT: &str = "graphml";
 

@@ -5,7 +5,9 @@
 
 use super::weights::OWN;
 use super::{CORRECT_IT, miscount, node_number, words};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::Job;
 use crate::input::bytes::{Text, lines};
 use crate::input::emit::{Emitter, Shape, Tally, check_node_count};
@@ -13,8 +15,6 @@ use crate::input::integers::{IntegerLines, LineForm};
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::report::Declared;
 use crate::input::table::{is_number, shown, whole_number};
-use crate::label::Key;
-use crate::weight::Weight;
 
 /// More than a banner or a size line has.
 const MAX_HEADER_LINE: usize = 200;

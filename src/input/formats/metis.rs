@@ -5,15 +5,15 @@
 
 use super::weights::next_weight;
 use super::{CORRECT_IT, miscount, node_number, words};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::rng::mix;
+use crate::basics::weight::Weight;
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, check_node_count};
 use crate::input::report::Declared;
 use crate::input::table::{count, is_number, shown};
-use crate::label::Key;
-use crate::rng::mix;
-use crate::weight::Weight;
 
 struct Header {
     nodes: u64,

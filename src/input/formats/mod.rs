@@ -45,7 +45,7 @@ pub(super) use webgraph::Properties;
 use super::bytes::Member;
 use super::table::{shown, whole_number};
 use super::{Format, Job};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// The deepest nesting of lists in GML, and of elements in XML.
 const MAX_DEPTH: usize = 256;

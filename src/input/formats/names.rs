@@ -4,11 +4,11 @@
 //! and Pajek the names become the labels, provided that every node has one and no two are the same.
 //! Where `--labels` asks for an attribute, anything less is an error.
 
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label};
+use crate::basics::weight::Weight;
 use crate::input::{Job, ReadReport, Sink, shown};
-use crate::label::{Key, Label};
-use crate::weight::Weight;
 
 /// One node's id and name, which follow each other in `Names::text`.
 #[derive(Clone, Copy)]

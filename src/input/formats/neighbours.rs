@@ -5,10 +5,10 @@
 
 use std::cmp::Ordering;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::Job;
-use crate::label::Key;
-use crate::weight::Weight;
 
 /// Takes a node, alone or with one of its neighbours.
 pub(super) type Visit<'v> = dyn FnMut(Key, Option<(Key, Weight)>) -> Result<()> + 'v;

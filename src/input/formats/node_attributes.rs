@@ -2,11 +2,11 @@
 
 use super::names::Names;
 use super::xml::{self, Document, Element};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::label::MAX_LABEL_BYTES;
 use crate::input::Job;
 use crate::input::bytes::Text;
-use crate::label::MAX_LABEL_BYTES;
 
 enum Scope {
     /// The declarations of the attributes of nodes.

@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::Read;
 
 use super::decoder::damaged;
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::input::table::{Cell, Cells, Table, attribute, count, shown};
 use crate::sys;
 

@@ -9,13 +9,13 @@ use zip::ZipArchive;
 use super::decoder::damaged;
 use super::neighbours::{self, Visit};
 use super::npy::{Array, Values};
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
+use crate::basics::weight::Weight;
 use crate::input::Job;
 use crate::input::bytes::{Member, Stream, scratch_error};
 use crate::input::table::Cell;
-use crate::label::Key;
-use crate::weight::Weight;
 
 const FORMAT: &str = "SciPy";
 

@@ -4,16 +4,16 @@ use super::entities::{bare_quotes, unescape};
 use super::names::Names;
 use super::weights::next_weight;
 use super::{CORRECT_IT, node_number, words};
-use crate::amount::Flaw;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::amount::Flaw;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
+use crate::basics::label::{Key, MAX_LABEL_BYTES};
+use crate::basics::weight::Weight;
 use crate::input::bytes::Text;
 use crate::input::emit::{Emitter, check_node_count};
 use crate::input::report::Declared;
 use crate::input::table::{Field, Speller, Spelling, count, is_number, shown, whole_number};
 use crate::input::{Job, ReadReport};
-use crate::label::{Key, MAX_LABEL_BYTES};
-use crate::weight::Weight;
 
 /// The words that begin the drawing instructions of a line, which may take the place of its weight.
 const STYLES: &[&str] = &[

@@ -18,8 +18,8 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::decoder::{damaged, guarded, require};
-use crate::context::{Context, Unit};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
 use crate::input::table::{Cell, Cells, Producer, Table, folder_keys, names_endpoints, shown};
 use crate::sys;
 

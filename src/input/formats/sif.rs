@@ -1,7 +1,7 @@
 //! Cytoscape's simple interaction format: a node, a kind of interaction and any number of targets
 //! on each line, or a node alone. Tabs separate them if the file has any, and otherwise spaces.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::parallel::{RowPlan, read_rows};

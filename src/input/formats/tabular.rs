@@ -2,8 +2,8 @@
 #![allow(unused_variables, reason = "a build may leave out the readers that use them")]
 
 use super::{detect, edge_list, matrix, npy, signatures};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{Member, Text};
 use crate::input::features::left_out;
 use crate::input::table::{Dialect, ListKind, Table};

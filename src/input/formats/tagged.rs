@@ -2,12 +2,12 @@
 //! `e SOURCE TARGET` is an edge. A label may follow either, and an edge's can serve as its weight.
 
 use super::CORRECT_IT;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::weight::Weight;
 use crate::input::bytes::Text;
 use crate::input::parallel::{RowPlan, read_rows};
 use crate::input::table::{Dialect, Sample, SampleRow, Spelling, count, shown};
 use crate::input::{Job, Weights};
-use crate::weight::Weight;
 
 pub(super) fn is_tagged(sample: &Sample) -> bool {
     let numbered = |row: &SampleRow, ids| (1..=ids).all(|column| count(row.cell(column)).is_some());

@@ -1,9 +1,9 @@
 //! What `--weights` means for the formats that are not tables.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::weight::Weight;
 use crate::input::bytes::Text;
 use crate::input::{Job, Weights};
-use crate::weight::Weight;
 
 /// The position, counted from 0, of a format's own weight: after the two ends.
 pub(super) const OWN: usize = 2;

@@ -11,9 +11,9 @@ use quick_xml::name::ResolveResult;
 use quick_xml::{NsReader, XmlVersion};
 
 use super::{CORRECT_IT, MAX_DEPTH};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::MAX_LABEL_BYTES;
 use crate::input::bytes::Text;
-use crate::label::MAX_LABEL_BYTES;
 
 /// The most bytes of an element's text that are kept: more than any label has.
 const MAX_CONTENT_BYTES: usize = MAX_LABEL_BYTES + 1;

@@ -8,8 +8,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::rows::{Field, Row};
-use crate::amount::Amount;
-use crate::label::MAX_LABEL_BYTES;
+use crate::basics::amount::Amount;
+use crate::basics::label::MAX_LABEL_BYTES;
 
 /// Whole numbers up to these are exact in half, single and double precision.
 const EXACT_HALF: f64 = 2048.0;

@@ -5,7 +5,7 @@ use super::number::is_number;
 use super::rows::{BLANKS, Dialect, PUNCTUATION};
 use super::sample::{Sample, SampleRow};
 use super::spelling::is_numbers;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::bytes::{Text, lines};
 
 pub(super) fn delimiter_name(delimiter: u8) -> String {

@@ -9,7 +9,7 @@ use super::preamble::{Preamble, commented_names};
 use super::rows::Dialect;
 use super::sample::{Sample, SampleRow, numeric_share};
 use super::source::Table;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::Job;
 use crate::input::bytes::Text;
 

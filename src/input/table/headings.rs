@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::rows::shown;
-use crate::error::Error;
+use crate::basics::error::Error;
 
 const SOURCES: &[&str] = &["source", "src", "from", "start", "origin", "orig", "sender", "quelle", "von"];
 const TARGETS: &[&str] = &[

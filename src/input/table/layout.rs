@@ -17,7 +17,7 @@ use super::source::Facts;
 use super::spelling::Spelling;
 use super::target_lists::list_separator;
 use super::weights::{Weighed, WeightField};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::report::weights_ignored;
 use crate::input::{Format, ReadOptions, Weights};
 

@@ -9,10 +9,10 @@ use super::rows::{BLANKS, Dialect, Row, shown};
 use super::sample::{SampleRow, spelling};
 use super::source::{Table, for_each_row};
 use super::spelling::{Speller, Spelling};
-use crate::amount::Amount;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Label;
 use crate::input::ReadOptions;
-use crate::label::Label;
 
 /// One row of a list.
 pub(crate) struct Entry<'a> {
@@ -21,6 +21,8 @@ pub(crate) struct Entry<'a> {
     pub(crate) written: Option<Label<'a>>,
     /// 0 in a list without amounts.
     pub(crate) amount: Amount,
+    /// In a list of attributes, the text of the other columns.
+    pub(crate) cells: Vec<String>,
     pub(crate) line: u64,
 }
 
@@ -30,6 +32,8 @@ pub(crate) struct List<'a> {
     reader: RowReader,
     /// The name of the column of amounts, in lower case, if it has one.
     pub(crate) amount_name: String,
+    /// In a list of attributes, the names of the columns beside that of the nodes.
+    pub(crate) attribute_names: Vec<String>,
     /// The doubtful guesses, each with its remedy.
     pub(crate) warnings: Vec<String>,
 }
@@ -39,6 +43,7 @@ struct RowReader {
     spelling: Spelling,
     choice: Choice,
     decimals: Decimals,
+    attribute_columns: Vec<usize>,
     /// Whether every row is an entry, as a format with no empty lines has it.
     dense: bool,
 }
@@ -96,9 +101,14 @@ impl<'a> List<'a> {
         spelling.numeric &= kind.adds_nodes();
         let (warnings, start) = (guess.warnings, header.map_or(0, |index| rows[index].end));
         table.rows.skip(start);
-        table.project([&mut choice.label].into_iter().chain(&mut choice.other).collect())?;
-        let reader = RowReader { kind, spelling, choice, decimals, dense: table.facts.names.is_some() };
-        Ok(List { table, dialect, reader, amount_name, warnings })
+        let is_attribute = |&column: &usize| kind == ListKind::Attributes && column != choice.label;
+        let mut attribute_columns: Vec<usize> = (0..names.len()).filter(is_attribute).collect();
+        let attribute_names = attribute_columns.iter().map(|&column| names[column].clone()).collect();
+        let wanted = [&mut choice.label].into_iter().chain(&mut choice.other).chain(&mut attribute_columns);
+        table.project(wanted.collect())?;
+        let dense = table.facts.names.is_some();
+        let reader = RowReader { kind, spelling, choice, decimals, attribute_columns, dense };
+        Ok(List { table, dialect, reader, amount_name, attribute_names, warnings })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -128,7 +138,7 @@ impl RowReader {
         let mut extras = row.fields.iter().skip(self.choice.width).map(|field| field.bytes);
         let other = self.choice.other.map(|column| row.field(column).bytes.trim_ascii());
         let amount = match (self.kind, other) {
-            (ListKind::Seeds, _) if extras.clone().any(|extra| !extra.is_empty()) => {
+            (ListKind::Seeds | ListKind::Attributes, _) if extras.clone().any(|extra| !extra.is_empty()) => {
                 let remedy = "write one label a row, in quotes if it holds a separator, or add a header that names the column node";
                 return fail(format!("{} has more fields than expected", shown(row.text)), remedy.to_owned());
             }
@@ -164,6 +174,8 @@ impl RowReader {
             Some(text) => Label::from(text),
             None => Label::from(speller.exact(field, line)?.into_owned()),
         };
-        Ok(Some(Entry { written: (written != label).then_some(written), label, amount, line }))
+        let cell = |&column: &usize| speller.exact(row.field(column), line).map(|text| text.into_owned());
+        let cells = self.attribute_columns.iter().map(cell).collect::<Result<_>>()?;
+        Ok(Some(Entry { written: (written != label).then_some(written), label, amount, cells, line }))
     }
 }

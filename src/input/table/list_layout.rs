@@ -15,9 +15,9 @@ use super::profile::{Column, profile};
 use super::rows::{BLANKS, Dialect, Field, PUNCTUATION, Row, Rows, shown};
 use super::sample::{Sample, SampleRow, numeric_share};
 use super::spelling::{Speller, Spelling};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Label;
 use crate::input::bytes::Text;
-use crate::label::Label;
 
 /// Rows at the top in which a header is looked for.
 pub(super) const TOP_ROWS: usize = 10;
@@ -37,6 +37,8 @@ pub(crate) enum ListKind {
         named: bool,
     },
     Amounts(Quantity),
+    /// Nodes with any other columns, under a header.
+    Attributes,
 }
 
 impl ListKind {
@@ -212,7 +214,7 @@ impl Guess<'_> {
             ListKind::Amounts(_) if asked.is_some() => asked,
             ListKind::Amounts(what) => Some(self.amount_column(what, &columns, names, indexed)?),
             ListKind::Seeds => self.flag_column(&columns, names),
-            ListKind::Nodes { .. } => None,
+            ListKind::Nodes { .. } | ListKind::Attributes => None,
         };
         let mut free: Vec<usize> = (0..width).filter(|&column| Some(column) != other).collect();
         if names.is_empty() {
@@ -222,6 +224,10 @@ impl Guess<'_> {
                 ListKind::Seeds => other.is_none() && width == 2 && (numbered || (!named(0) && named(1))),
                 ListKind::Amounts(_) => other == Some(2) && asked.is_none(),
                 ListKind::Nodes { named: wanted } => wanted && !named(0) && named(1),
+                ListKind::Attributes => {
+                    let remedy = "add a header, and name the column of the labels node";
+                    return Err(Error::input(self.file, None, "the columns have no names", remedy));
+                }
             };
             if shifts && !named(1) {
                 self.warn(
@@ -242,6 +248,7 @@ impl Guess<'_> {
         let cells = |column: usize, test: &dyn Fn(&Column) -> bool| columns.get(column).is_some_and(test);
         let are_nodes =
             |column: usize| cells(column, &|cells| self.known.has_most(cells.cells.iter().copied()));
+        prefer(&|column| self.kind == ListKind::Attributes && name(column) == "node");
         prefer(&|column| is_index(name(column)) || !is_attribute(name(column)));
         prefer(&|column| !cells(column, &|cells| cells.describes));
         prefer(&|column| !(column == 0 && indexed && numbered));
@@ -254,7 +261,7 @@ impl Guess<'_> {
         if self.kind == (ListKind::Nodes { named: true }) {
             prefer(&|column| !cells(column, &|cells| cells.is_numeric()));
             prefer(&|column| cells(column, &|cells| cells.cells.iter().any(|cell| self.known.has(cell))));
-        } else if self.kind == ListKind::Seeds {
+        } else if matches!(self.kind, ListKind::Seeds | ListKind::Attributes) {
             prefer(&|column| squash(name(column)) == "node" || !cells(column, &starts_low));
         }
         let best = free

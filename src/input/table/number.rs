@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::rows::shown;
-use crate::amount::{Amount, Flaw};
-use crate::error::{Error, Result};
+use crate::basics::amount::{Amount, Flaw};
+use crate::basics::error::{Error, Result};
 
 /// A number of the form `[sign] digits [. digits] [e [sign] digits]`.
 pub(super) struct Decimal<'a> {

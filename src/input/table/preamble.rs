@@ -6,8 +6,8 @@ use super::headings::{Pairing, named_pair, squash};
 use super::number::count;
 use super::rows::{BLANKS, Dialect, Row, Rows};
 use super::sample::{Sample, SampleRow};
+use crate::basics::label::plain_decimal;
 use crate::input::emit::Shape;
-use crate::label::plain_decimal;
 
 /// What the comments of KONECT and SNAP files say.
 #[derive(Clone, Copy, Debug, Default)]

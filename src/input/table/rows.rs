@@ -3,7 +3,7 @@
 //! Quoting is that of RFC 4180. A quote counts only at the start of a field, and blanks around a
 //! field are dropped.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{count_lines, is_line_end};
 
 /// As a delimiter, any run of spaces and tabs.

@@ -8,7 +8,7 @@ use super::number::is_number;
 use super::rows::{Dialect, Field, Row, Rows, before_dictionary};
 use super::source::Facts;
 use super::spelling::{Spelling, is_numbers, needs_quotes};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::input::bytes::Text;
 
 const MAX_ROWS: usize = 1000;

@@ -6,8 +6,8 @@ use super::delimiter::hint;
 use super::rows::{Dialect, Row, Rows};
 use super::sample::Sample;
 use super::typed::{Producer, TypedRows};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::ReadOptions;
 use crate::input::bytes::{Text, is_line_end};
 

@@ -10,9 +10,9 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use super::headings::is_source_word;
 use super::number::{Decimal, is_number};
 use super::rows::{Dialect, Field, is_cell_error, shown};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label, MAX_LABEL_BYTES};
 use crate::input::ReadReport;
-use crate::label::{Key, Label, MAX_LABEL_BYTES};
 
 /// What programs write where a number is missing.
 const MISSING: &[&str] =

@@ -9,8 +9,8 @@ use std::io::Write;
 
 use super::cells::{Cell, Cells};
 use super::typed::Producer;
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::input::bytes::{scratch_error, scratch_file};
 use crate::sys;
 

@@ -5,8 +5,8 @@ use super::rows::{Dialect, Row};
 use super::sample::Sample;
 use super::source::{Batch, Content, Reopen, RowSource};
 use super::spool::Spool;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 
 /// Rows are read ahead for the sample until they take this much memory, and until they are so many.
 const SAMPLE_BYTES: usize = 384 << 10;

@@ -5,9 +5,9 @@ use super::headings::{column_named, no_such_column, squash};
 use super::number::{Decimals, is_amount};
 use super::rows::Row;
 use super::sample::SampleRow;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::weight::Weight;
 use crate::input::Weights;
-use crate::weight::Weight;
 
 #[derive(Clone, Debug)]
 pub(in crate::input) enum WeightField {

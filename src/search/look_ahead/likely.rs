@@ -1,9 +1,9 @@
 //! Chooses the lists that the next cascades are most likely to need.
 
-use crate::bits::Bits;
-use crate::context::Context;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::Cascade;
-use crate::error::Result;
 use crate::problem::{Problem, Support};
 use crate::search::order::with_items;
 use crate::search::resources::ConstructionResources;

@@ -15,15 +15,14 @@ use scores::Scores;
 use super::incumbent::Incumbent;
 use super::parameters::PARAMETERS;
 use super::resources::ConstructionResources;
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::context::{Context, Unit};
-use crate::engine::Cascade;
-use crate::error::{Error, Result};
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::{Error, Result};
+use crate::basics::work::WorkLimit;
+use crate::engine::{Answer, Cascade};
 use crate::problem::{Aim, Problem, Support};
 use crate::store::{Kept, Lists};
 use crate::sys;
-use crate::work::WorkLimit;
 
 /// A scan takes as long as one read at random for every so many arcs.
 const ARCS_A_READ: u64 = 1 << 15;

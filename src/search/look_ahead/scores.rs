@@ -9,10 +9,10 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
-use crate::bits::Bits;
-use crate::context::{Context, lock};
+use crate::basics::bits::Bits;
+use crate::basics::context::{Context, lock};
+use crate::basics::error::Result;
 use crate::engine::Cascade;
-use crate::error::Result;
 use crate::problem::{Problem, Support};
 use crate::search::order::with_items;
 use crate::search::parameters::PARAMETERS;

@@ -8,10 +8,10 @@
 use super::heat_bath::{Mover, Neighbour, draw_gap, draw_round};
 use super::power::{FORBIDDEN, Power};
 use super::{Refiner, Status, Turn};
+use crate::basics::error::Result;
+use crate::basics::rng::mix;
 use crate::engine::NEVER;
-use crate::error::Result;
 use crate::problem::{Around, Problem, Support};
-use crate::rng::mix;
 use crate::search::order::{Order, Place, with_items};
 use crate::search::parameters::PARAMETERS;
 use crate::search::sweep::{NodeMove, sweep};

@@ -6,9 +6,9 @@
 //! ranking only when the process stalls. Neither half adds a seed.
 
 use super::{Refiner, Status, Turn};
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::{Cascade, NEVER, Observer};
-use crate::error::Result;
 use crate::problem::Support;
 use crate::search::order::{Order, POLL_NODES, Place, SEED};
 use crate::sys::{Buffer, prefetch};

@@ -6,9 +6,8 @@
 //! allows a few cycles, which the cascades then show to need a seed.
 
 use super::{Refiner, Status, Turn, take_if_better};
-use crate::answer::Answer;
-use crate::engine::Cascade;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::engine::{Answer, Cascade};
 use crate::problem::{Problem, Support};
 use crate::search::order::Order;
 use crate::search::parameters::PARAMETERS;

@@ -6,9 +6,9 @@
 //! this is optimal on trees and cycles.
 
 use super::{Refiner, Status, Turn, take_if_better};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
+use crate::engine::Answer;
 use crate::problem::{Problem, Support};
 use crate::search::order::{Order, POLL_NODES, SEED};
 

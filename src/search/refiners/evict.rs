@@ -5,9 +5,9 @@
 
 use super::heat_bath::{Neighbour, sort, time_in_gap};
 use super::{Refiner, Status, Turn};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::mix;
 use crate::problem::Support;
-use crate::rng::mix;
 use crate::search::order::{Order, Place, SEED};
 use crate::search::parameters::PARAMETERS;
 

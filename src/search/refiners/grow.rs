@@ -3,11 +3,10 @@
 //! less than the many small ones that batches of seeds start.
 
 use super::{Refiner, Status, Turn, take_if_better};
-use crate::answer::Answer;
-use crate::engine::{Cascade, Tentative};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::engine::{Answer, Cascade, Tentative};
 use crate::problem::{Aim, Problem, Support};
-use crate::rng::Rng;
 use crate::search::order::Order;
 use crate::search::parameters::PARAMETERS;
 

@@ -4,8 +4,8 @@
 use std::sync::LazyLock;
 
 use super::power::{FORBIDDEN, Power};
+use crate::basics::rng::Rng;
 use crate::problem::Support;
-use crate::rng::Rng;
 use crate::search::order::END;
 
 /// Up to so many neighbours are sorted without a branch. That sort ignores the low bits of a

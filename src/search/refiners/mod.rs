@@ -30,11 +30,11 @@ pub(super) use swap::Swap;
 
 use super::cycle::Methods;
 use super::order::Order;
-use crate::answer::Answer;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
+use crate::engine::Answer;
 use crate::problem::Support;
-use crate::rng::Rng;
-use crate::work::WorkLimit;
 
 /// A move of the search.
 pub(super) trait Refiner<S> {

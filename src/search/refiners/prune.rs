@@ -4,7 +4,7 @@
 //! few nodes unsupported at a time, and each later pass lets the loss spread further.
 
 use super::{Refiner, Status, Turn};
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::problem::Support;
 use crate::search::exchange::try_each;
 use crate::search::order::Order;

@@ -1,10 +1,10 @@
 //! Refiners that replace the whole order with one that the process itself gives.
 
 use super::{Refiner, Status, Turn};
-use crate::answer::Answer;
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::mix;
+use crate::engine::Answer;
 use crate::problem::Support;
-use crate::rng::mix;
 use crate::search::look_ahead::{self, Recipe};
 use crate::search::order::{Order, SEED};
 use crate::search::parameters::PARAMETERS;

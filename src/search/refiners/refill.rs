@@ -2,10 +2,10 @@
 //! Unlike annealing, this can change which nodes are reached, and trade one dear seed for several.
 
 use super::{Refiner, Status, Turn, shuffled_seeds};
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::engine::NEVER;
-use crate::error::Result;
 use crate::problem::{Aim, Problem, Support};
-use crate::rng::Rng;
 use crate::search::exchange::try_each;
 use crate::search::order::{Order, SEED};
 use crate::search::parameters::PARAMETERS;

@@ -9,11 +9,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Refiner, Status, Turn, take_if_better};
-use crate::answer::Answer;
-use crate::bits::Bits;
-use crate::error::Result;
+use crate::basics::bits::Bits;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
+use crate::engine::Answer;
 use crate::problem::{Problem, Support};
-use crate::rng::Rng;
 use crate::search::order::Order;
 use crate::search::parameters::PARAMETERS;
 

@@ -2,9 +2,9 @@
 //! walk among sets of one cost, until a seed turns out to be needless.
 
 use super::{Refiner, Status, Turn, shuffled_seeds};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::Rng;
 use crate::problem::Support;
-use crate::rng::Rng;
 use crate::search::exchange::try_each;
 use crate::search::order::Order;
 use crate::search::parameters::PARAMETERS;

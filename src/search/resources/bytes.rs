@@ -1,8 +1,8 @@
 //! The memory that each part of the search takes.
 
 use super::{BATCH_SIZE, MOST_WINDOWS, WINDOWS_AT_ONCE};
-use crate::bits::Bits;
-use crate::context::Context;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
 use crate::engine::Cascade;
 use crate::problem::{Problem, Support};
 use crate::reduce;

@@ -12,8 +12,8 @@ use bytes::{
 pub(crate) use bytes::{construction_bytes, least_bytes, reduced_bytes};
 
 use super::parameters::PARAMETERS;
-use crate::bits::Bits;
-use crate::context::Context;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
 use crate::problem::Problem;
 use crate::reduce;
 

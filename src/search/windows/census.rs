@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Window;
-use crate::context::Context;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::engine::NEVER;
-use crate::error::Result;
 use crate::problem::Support;
 use crate::search::order::Order;
 use crate::search::resources::MOST_WINDOWS;

@@ -21,12 +21,12 @@ use super::parameters::PARAMETERS;
 use super::policy::{self, Refiners};
 use super::refiners::{BackwardForward, Refiner, Status, Turn};
 use super::resources::WindowResources;
-use crate::context::lock;
-use crate::error::{Error, Result};
+use crate::basics::context::lock;
+use crate::basics::error::{Error, Result};
+use crate::basics::rng::Rng;
+use crate::basics::work::WorkLimit;
 use crate::problem::{Problem, Support};
-use crate::rng::Rng;
 use crate::sys::{self, Buffer};
-use crate::work::WorkLimit;
 
 /// The scan that cuts the windows takes one part in so many of a pass.
 const SCAN_PARTS: u64 = 3;

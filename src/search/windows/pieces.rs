@@ -6,8 +6,8 @@ use std::sync::Mutex;
 
 use super::Window;
 use super::spool::{Spool, Spooled};
-use crate::context::{Context, lock};
-use crate::error::Result;
+use crate::basics::context::{Context, lock};
+use crate::basics::error::Result;
 use crate::problem::{Aim, Neighbours, Problem, Support};
 use crate::search::order::Order;
 use crate::search::resources::WindowResources;

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use bytemuck::Pod;
 
-use crate::context::{Context, lock};
-use crate::error::{Error, Result};
+use crate::basics::context::{Context, lock};
+use crate::basics::error::{Error, Result};
 use crate::sys;
 
 pub(super) struct Spool<'a> {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::draws::Draws;
-use crate::bits::{Bits, members};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::bits::{Bits, members};
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::Problem;
 use crate::store::{List, Lists};
 use crate::sys::{Buffer, prefetch, vectorised};

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::rng::{Rng, mix};
 use crate::problem::{Problem, Transmission, Uncertainty};
-use crate::rng::{Rng, mix};
 use crate::store::List;
 use crate::sys::Buffer;
 

@@ -14,10 +14,10 @@ pub(crate) use estimate::wanted_value;
 pub use estimate::{Estimate, Spread};
 pub(crate) use simulator::{ERROR, ESTIMATE_WORK, Sampling, estimate, least_bytes};
 
-use crate::amount::Amount;
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::problem::{Aim, Goal, Problem, Thresholds};
 use crate::store::{Graph, Node};
 use crate::sys::Buffer;

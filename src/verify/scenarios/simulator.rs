@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicU32;
 use super::batch::{Batch, MOST_LANES, Outcome, Task};
 use super::draws::Draws;
 use super::estimate::{Estimate, wanted_value};
-use crate::context::{Context, Unit};
-use crate::error::Result;
+use crate::basics::context::{Context, Unit};
+use crate::basics::error::Result;
 use crate::problem::Problem;
 
 /// The fewest scenarios from which an error is worked out, and the fewest for a hasty look.

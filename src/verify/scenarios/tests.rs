@@ -1,8 +1,8 @@
 //! The simulator against exact expectations.
 
 use super::*;
+use crate::basics::rng::Rng;
 use crate::chance::testing::Case;
-use crate::rng::Rng;
 
 fn simulated(case: &Case, seeds: &[Node], context: &Context) -> Simulation {
     simulate(&case.graph, &case.thresholds, &case.goal, seeds, 7, context).unwrap()

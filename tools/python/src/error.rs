@@ -26,7 +26,7 @@ pub fn exception(error: Error) -> PyErr {
             PyMemoryError::new_err(message)
         }
         // `OSError(errno, ..)` becomes the subclass for that number.
-        Error::Io { source, .. } => match source.raw_os_error() {
+        Error::Io { source, .. } => match source.raw_os_error().filter(|_| cfg!(unix)) {
             Some(errno) => PyOSError::new_err((errno, message)),
             None => std::io::Error::new(source.kind(), message).into(),
         },

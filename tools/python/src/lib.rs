@@ -5,11 +5,20 @@
 
 mod activation;
 mod builder;
+#[path = "../../tss/chart.rs"]
+#[allow(dead_code, reason = "a part serves only the programs")]
+mod chart;
+mod compare;
 mod context;
 mod error;
 mod files;
 mod graph;
 mod problem;
+#[path = "../../tss/ranges.rs"]
+mod ranges;
+#[path = "../../common/text.rs"]
+#[allow(dead_code, reason = "the charts use a part")]
+mod text;
 mod values;
 
 #[pyo3::pymodule]
@@ -18,6 +27,8 @@ mod _native {
     use crate::activation::Activation;
     #[pymodule_export]
     use crate::builder::Builder;
+    #[pymodule_export]
+    use crate::compare::{draw, expand_amounts, expand_rules};
     #[pymodule_export]
     use crate::context::Context;
     #[pymodule_export]

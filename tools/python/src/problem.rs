@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use targetset::{Accept, Amounts, Goal, Rule, Shares, Thresholds};
+use pyo3::types::{PyBytes, PyDict};
+use targetset::{Accept, Amounts, Goal, NodeRow, NodeTable, Rule, Shares, Thresholds};
 
 use crate::activation::{Activation, Process, estimate_fields};
 use crate::builder::amounts;
@@ -230,6 +230,33 @@ impl Problem {
         Ok(fields)
     }
 
+    /// The nodes in the order of the table's rows, and the other columns.
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        seeds: &[u8],
+        seed: u64,
+        context: &Context,
+    ) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyDict>)> {
+        let (graph, seeds) = (&self.graph.get().0, &to_words(seeds));
+        let table = detached(py, || {
+            NodeTable::new(graph, &self.thresholds, &self.goal, seeds, seed, &context.inner)
+        })?;
+        let columns = PyDict::new(py);
+        columns.set_item("seed", column(&table, |row| row.rank.is_some()))?;
+        columns.set_item("rank", column(&table, |row| row.rank))?;
+        if table.has_chances() {
+            columns.set_item("chance", column(&table, |row| row.chance))?;
+        } else {
+            columns.set_item("round", column(&table, |row| row.round))?;
+        }
+        columns.set_item("degree", column(&table, |row| row.degree))?;
+        columns.set_item("threshold", Number::alike(column(&table, |row| row.threshold)))?;
+        columns.set_item("cost", Number::alike(column(&table, |row| row.cost)))?;
+        columns.set_item("value", Number::alike(column(&table, |row| row.value)))?;
+        Ok((from_words(py, table.rows().map(|row| row.node)), columns))
+    }
+
     fn verify(&self, py: Python<'_>, seeds: &[u8], seed: u64, context: &Context) -> PyResult<Activation> {
         let Problem { thresholds, goal, .. } = self;
         let graph = &self.graph.get().0;
@@ -245,4 +272,8 @@ impl Problem {
         });
         process.map(Activation)
     }
+}
+
+fn column<T>(table: &NodeTable<'_>, cell: impl Fn(NodeRow) -> T) -> Vec<T> {
+    table.rows().map(cell).collect()
 }

@@ -43,6 +43,18 @@ pub enum Number {
     Other(f64),
 }
 
+impl Number {
+    /// A column of one type: integers if all are whole and fit a frame's 63 bits.
+    pub fn alike(amounts: Vec<Amount>) -> Vec<Number> {
+        let are_whole =
+            amounts.iter().all(|amount| amount.to_u64().is_some_and(|whole| i64::try_from(whole).is_ok()));
+        amounts
+            .into_iter()
+            .map(|amount| if are_whole { amount.into() } else { Number::Other(amount.to_f64()) })
+            .collect()
+    }
+}
+
 impl From<Amount> for Number {
     fn from(amount: Amount) -> Number {
         amount.to_u64().map_or_else(|| Number::Other(amount.to_f64()), Number::Whole)

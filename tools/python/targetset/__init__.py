@@ -14,6 +14,8 @@ True
 
 from ._api import convert, open, solve, verify
 from ._call import Progress
+from ._compare import compare
+from ._comparison import Comparison
 from ._graph import Graph
 from ._native import VERSION as __version__
 from ._problem import Shares
@@ -21,6 +23,7 @@ from ._results import Activation, Conversion, Estimate, Interrupted, Solution, S
 
 __all__ = [
     "Activation",
+    "Comparison",
     "Conversion",
     "Estimate",
     "Graph",
@@ -30,6 +33,7 @@ __all__ = [
     "Solution",
     "Stress",
     "__version__",
+    "compare",
     "convert",
     "open",
     "solve",

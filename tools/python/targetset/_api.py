@@ -1,4 +1,4 @@
-"""The package's four functions."""
+"""The functions that open, convert, solve and verify."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from . import _native
 from ._call import AnyPath, Call, Progress
 from ._graph import Graph, Reading, load, reported, source_files
 from ._labels import NativeLabels, require_spelling, words
+from ._node_table import HeldSource, TableSource
 from ._problem import Amounts, Goal, Number, Threshold, pose
 from ._results import Activation, Conversion, Estimate, Interrupted, Solution, Stress
 from ._seeds import Seeds, seed_nodes
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Options(TypedDict, total=False):
-    """The keywords that all four functions take. `open` describes them."""
+    """The keywords that all functions take. `open` describes them."""
 
     directed: bool | None
     columns: Columns | None
@@ -173,8 +174,8 @@ def solve(
         within: The last round that counts. The seeds are round 0.
         cover: The share of all value to reach, at the least cost.
         budget: Instead, the most that the seeds may cost, for the most value.
-        algorithm: "auto", "tss", "mts", "greedy", "tip-decomp", "virads" or "exact". By default
-            "auto", or "tss" with `trace`.
+        algorithm: "auto", "tss", "mts", "greedy", "tip-decomp", "virads", "exact", or a baseline:
+            "highest-degree", "pagerank", "core" or "random". By default "auto", or "tss" with `trace`.
         improve: Seconds to go on searching for a smaller set.
         bound: Also proves a lower bound on the optimum, and gives the paper's upper bounds.
         start: Seeds to continue from, repaired if need be: a solution, labels, or the path of a seed list.
@@ -206,10 +207,13 @@ def solve(
     problem = pose(graph, labels, threshold, default_threshold, goal, call)
     nodes = None if start is None else seed_nodes(labels, start, "`start`", call, is_start=True)
 
-    def interrupted(found: dict[str, Any]) -> None:
-        raise Interrupted(_solution(found, labels, Call(options.get("memory")))) from None
+    def solution(found: dict[str, Any], call: Call) -> Solution:
+        return _solution(found, TableSource(problem, labels, found.pop("seeds"), seed), call)
 
-    return _solution(call.run(lambda context: problem.solve(how, nodes, context), interrupted), labels, call)
+    def interrupted(found: dict[str, Any]) -> None:
+        raise Interrupted(solution(found, Call(options.get("memory")))) from None
+
+    return solution(call.run(lambda context: problem.solve(how, nodes, context), interrupted), call)
 
 
 def _check_seed(seed: int) -> None:
@@ -221,15 +225,19 @@ def _with_estimate(found: dict[str, Any]) -> dict[str, Any]:
     return {**found, "estimate": Estimate(**found["estimate"])} if "estimate" in found else found
 
 
-def _solution(found: dict[str, Any], labels: NativeLabels, call: Call) -> Solution:
-    seeds, trace = labels.of(words(found.pop("seeds")), call), found.pop("trace")
+def _solution(found: dict[str, Any], source: TableSource, call: Call) -> Solution:
+    labels = source.labels
+    seeds, trace = labels.of(words(source.seeds), call), found.pop("trace")
     if trace is not None:
         nodes, cases = trace
         trace = list(zip(labels.of(words(nodes), call), cases, strict=True))
     stress = found.pop("stress")
-    return Solution(
+    solution = Solution(
         seeds=seeds, size=len(seeds), trace=trace, stress=stress and Stress(*stress), **_with_estimate(found)
     )
+    # It is no field, so that `dataclasses.asdict` gives only plain data.
+    object.__setattr__(solution, "_held", HeldSource(source))
+    return solution
 
 
 def verify(
@@ -257,5 +265,5 @@ def verify(
     nodes = seed_nodes(labels, seeds, "`seeds`", call)
     process = call.run(lambda context: problem.verify(nodes, seed, context))
     return Activation(
-        nodes=labels.graph.nodes, _process=process, _labels=labels, **_with_estimate(process.fields())
+        nodes=labels.graph.nodes, _process=process, _labels=labels, _source=TableSource(problem, labels, nodes, seed), **_with_estimate(process.fields())
     )

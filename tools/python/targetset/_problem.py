@@ -262,3 +262,11 @@ def _numbers(name: str, given: Any) -> NDArray[Any]:
     if (wrong := ~(floats >= 0) | np.isinf(floats)).any():
         raise ValueError(f"`{name}` holds {floats[wrong.argmax()]:g}; give numbers from 0")
     return array.astype(np.uint64) if array.dtype.kind == "i" or not len(array) else array
+
+
+def attribute_values(source: Any, labels: NativeLabels, given: Any, is_threshold: bool = False) -> Any:
+    """The node attribute of `source` that `given` names, as `pose` would read it, or else `given`."""
+    rules = ("majority", "degree") if is_threshold else ("unit",)
+    if not isinstance(given, str) or given in rules:
+        return given
+    return _attribute(source, labels, given, Call()) or given

@@ -10,6 +10,7 @@ import numpy as np
 from . import _native
 from ._call import Call
 from ._labels import NativeLabels, words
+from ._node_table import HeldSource, TableSource
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +94,20 @@ class Solution:
     trace: list[tuple[Any, int]] | None = field(repr=False)
     """With `trace=True`, each node's label and case (1, 2 or 3), in the order of removal."""
 
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each node, as columns that `pandas.DataFrame` and `polars.DataFrame` take.
+
+        They are `node`, `seed`, `rank`, `round` (or `chance`), `degree`, `threshold`, `cost` and `value`.
+        The seeds come first, the most useful on top.
+        """
+        held: HeldSource = vars(self).get("_held", HeldSource())
+        if (source := held.source) is None:
+            raise ValueError(
+                "this solution no longer has its graph, as it was pickled or many others were made since; "
+                "call `verify` with it and the same keywords, and take the table of that"
+            )
+        return source.table()
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search that already had a target set, which is in `solution`."""
@@ -126,9 +141,14 @@ class Activation:
     """With chance, the value that is reached over the scenarios."""
     _process: _native.Activation = field(repr=False, compare=False)
     _labels: NativeLabels = field(repr=False, compare=False)
+    _source: TableSource = field(repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.meets_goal
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each node, as for `Solution.table`."""
+        return self._source.table()
 
     def inactive(self) -> list[Any]:
         """The labels of the nodes that never turn active, by falling degree."""

@@ -1,10 +1,12 @@
 //! `tss compare`: several algorithms under several thresholds, budgets, covers or deadlines.
 
+mod chart;
 mod curve;
 mod report;
 mod runs;
-mod sweep;
+mod session;
 
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -13,23 +15,56 @@ use targetset::{Algorithm, Goal, Rule, SolveOptions};
 use self::curve::{Axis, Curve};
 use self::report::Report;
 use self::runs::Plan;
-use self::sweep::{Points, Sweep};
+use self::session::Session;
 use crate::common::exit::{Outcome, refuse};
 use crate::common::text::{counted, seconds};
 use crate::goal::{HEADING, NodeArgs};
+use crate::interrupt::{cancel_on_signal, end_as_interrupted};
+use crate::ranges;
 use crate::source::{GraphFlags, GraphPath};
 use crate::values::{AlgorithmName, Threshold, parse_seconds, threshold_files};
+
+/// The algorithms that run unless others are named, as far as they suit the problem.
+const USUAL: [Algorithm; 6] = [
+    Algorithm::Auto,
+    Algorithm::Tss,
+    Algorithm::Mts,
+    Algorithm::Greedy,
+    Algorithm::TipDecomp,
+    Algorithm::Virads,
+];
+
+/// The rules that one `--threshold` names.
+#[derive(Clone)]
+struct Sweep(Vec<Threshold>);
+
+impl Sweep {
+    fn parse(text: &str) -> Result<Sweep, String> {
+        ranges::rules(text)?.iter().map(|rule| rule.parse()).collect::<Result<_, _>>().map(Sweep)
+    }
+}
+
+/// The amounts that one of `--budget`, `--cover` and `--within` names.
+#[derive(Clone)]
+struct Points(Vec<String>);
+
+impl Points {
+    fn parse(text: &str) -> Result<Points, String> {
+        ranges::amounts(text).map(Points)
+    }
+}
 
 /// Compare algorithms over a range of thresholds, budgets, covers or deadlines
 ///
 /// As many runs go at once as the threads and the memory limit allow, and every set is verified. With a
 /// list or a range for one of --budget, --cover and --within, it draws that curve beside the seeds
-/// of highest degree.
+/// of highest degree. Ctrl-C writes the rows that are finished.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   tss compare astro.tss --csv sizes.csv --plot sizes.svg
   tss compare astro.tss --threshold const:2,5,majority --algorithm tss,greedy,auto
+  tss compare astro.tss --threshold random:1 --algorithm tss,pagerank,random --runs 10
   tss compare astro.tss --budget 0..500 --plot reach.svg
   tss compare astro.tss --model ic --budget 0..50 --plot reach.svg
   tss compare karate.txt --threshold fraction:0.1..0.9 --algorithm tss,exact --json")]
@@ -38,21 +73,25 @@ pub struct Args {
     graph: GraphPath,
     /// Rules as for solve, in lists and ranges: const:1..10,majority or fraction:0.1..0.9 [default:
     /// const:1..10, or majority for a curve]
-    #[arg(long, short, value_name = "RULES", value_parser = sweep::parse)]
+    #[arg(long, short, value_name = "RULES", value_parser = Sweep::parse)]
     threshold: Vec<Sweep>,
     /// The rule for the nodes that a threshold file leaves out
     #[arg(long, value_name = "RULE")]
     default_threshold: Option<Rule>,
-    /// The algorithms [default: all that suit the problem and the memory limit, but not exact]
+    /// The algorithms [default: those of auto, tss, mts, greedy, tip-decomp and virads that suit the
+    /// problem and the memory limit]
     #[arg(long, short, value_name = "A,B", value_delimiter = ',', value_parser = AlgorithmName)]
     algorithm: Vec<Algorithm>,
     /// Stop each run of exact after this long, with its best set unproven
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,
-    /// The random seed of auto and of the scenarios
+    /// The random seed of auto, of random and of the scenarios
     #[arg(long, value_name = "N", default_value_t = SolveOptions::default().seed)]
     seed: u64,
-    /// Write one row a run: threshold, algorithm, size, optimal, verified, seconds
+    /// Repeat what is random with so many seeds, and give means and standard deviations
+    #[arg(long, value_name = "N")]
+    runs: Option<NonZeroU32>,
+    /// Write one row a result: threshold, algorithm, size, optimal, verified, seconds
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Draw the results, with a line for each algorithm
@@ -61,13 +100,13 @@ pub struct Args {
     #[command(flatten)]
     nodes: NodeArgs,
     /// Deadlines, as for solve: 3 or 1..10
-    #[arg(long, value_name = "ROUNDS", value_parser = sweep::parse_points, help_heading = HEADING)]
+    #[arg(long, value_name = "ROUNDS", value_parser = Points::parse, help_heading = HEADING)]
     within: Option<Points>,
     /// Shares of all value to reach: 0.5 or 0.1..1.0
-    #[arg(long, value_name = "P", value_parser = sweep::parse_points, help_heading = HEADING)]
+    #[arg(long, value_name = "P", value_parser = Points::parse, help_heading = HEADING)]
     cover: Option<Points>,
     /// Budgets: 100, 50,100,200 or 0..500
-    #[arg(long, value_name = "B", value_parser = sweep::parse_points, help_heading = HEADING)]
+    #[arg(long, value_name = "B", value_parser = Points::parse, help_heading = HEADING)]
     budget: Option<Points>,
     #[command(flatten)]
     flags: GraphFlags,
@@ -105,7 +144,7 @@ impl Args {
         if thresholds.is_empty() && (is_curve || goal.chance.model.is_some()) {
             thresholds = vec![Threshold::usual(&goal.chance)];
         } else if thresholds.is_empty() {
-            thresholds = sweep::parse("const:1..10").map_or(Vec::new(), |sweep| sweep.0);
+            thresholds = Sweep::parse("const:1..10").map_or(Vec::new(), |sweep| sweep.0);
         } else if is_curve && thresholds.len() > 1 {
             return refuse(
                 "a curve has one threshold",
@@ -113,19 +152,18 @@ impl Args {
             );
         }
         let by_name = !self.algorithm.is_empty();
-        let is_usual = |&algorithm: &Algorithm| {
-            if is_curve || goal.chance.is_uncertain() {
-                algorithm == Algorithm::Auto
-            } else {
-                algorithm != Algorithm::Exact
-            }
-        };
-        let usual: Vec<Algorithm> = Algorithm::ALL.iter().copied().filter(is_usual).collect();
+        let usual =
+            if is_curve || goal.chance.is_uncertain() { vec![Algorithm::Auto] } else { USUAL.to_vec() };
+        let mut algorithms = if by_name { distinct(self.algorithm.iter().copied()) } else { usual };
+        if is_curve && !algorithms.contains(&Algorithm::HighestDegree) {
+            algorithms.push(Algorithm::HighestDegree);
+        }
         Ok(Plan {
             thresholds,
             default_threshold: self.default_threshold.clone(),
             goal,
-            algorithms: if by_name { distinct(self.algorithm.iter().copied()) } else { usual },
+            algorithms,
+            runs: self.runs.map(NonZeroU32::get),
             may_skip: !by_name,
             time_limit: self.time_limit,
             seed: self.seed,
@@ -147,11 +185,21 @@ pub fn run(args: &Args) -> Outcome {
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
     args.nodes.load(&mut plan.goal, &source)?;
-    let runs = match &curve {
-        Some(curve) => curve.run(&plan, &source, &console)?,
-        None => plan.run(&source, &console)?,
-    };
-    let report = Report { plan: &plan, axis: curve.as_ref().map(|curve| curve.axis), runs: &runs };
+    let points = curve.as_ref().map_or(1, |curve| curve.points.len());
+    let session = &Session::new(&source, &console, cancel_on_signal()?, plan.run_count() * points as u64);
+    let mut runs = Vec::new();
+    for repeat in 0..plan.runs.map_or(1, u64::from) {
+        runs.extend(match &curve {
+            Some(curve) => curve.run(&plan, repeat, session)?,
+            None => plan.run(repeat, session)?,
+        });
+    }
+    let is_interrupted = session.cancel.is_cancelled();
+    if is_interrupted && runs.is_empty() {
+        drop((json, csv, plot, table));
+        end_as_interrupted();
+    }
+    let report = Report::new(&plan, curve.as_ref().map(|curve| curve.axis), &runs);
 
     if let Some(csv) = csv {
         let on_screen = csv.is_terminal();
@@ -161,10 +209,13 @@ pub fn run(args: &Args) -> Outcome {
         plot.fill(|out| report.chart(&args.graph.title()).write(out))?;
     }
     if let Some(json) = json {
-        json.fill(|out| report.write_json(source.open_json(out)?))?;
+        json.fill(|out| report.write_json(source.open_json(out)?, is_interrupted))?;
     }
     if let Some(table) = table {
         table.fill(|out| report.write_table(out))?;
+    }
+    if is_interrupted {
+        console.warn("interrupted; only the runs that had finished are given");
     }
     let sets =
         counted(runs.len() as u64, if crate::goal::is_general(&plan.goal) { "set" } else { "target set" });

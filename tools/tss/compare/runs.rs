@@ -2,18 +2,16 @@
 //! keep all edges in memory.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 use std::{panic, thread};
 
 use targetset::{
-    Algorithm, Amount, Cancel, Context, Error, Estimate, Goal, Graph, Rule, Solution, SolveOptions,
-    Thresholds, Unit, solve_memory,
+    Algorithm, Amount, Context, Error, Estimate, Goal, Graph, Rule, Solution, SolveOptions, Thresholds,
+    solve_memory,
 };
 
-use crate::common::console::Console;
+use super::session::Session;
 use crate::common::exit::Outcome;
-use crate::source::Source;
 use crate::values::Threshold;
 
 pub struct Plan {
@@ -25,6 +23,8 @@ pub struct Plan {
     pub may_skip: bool,
     pub time_limit: Option<Duration>,
     pub seed: u64,
+    /// How often what is random is repeated, if that was asked for.
+    pub runs: Option<u32>,
 }
 
 /// One verified set.
@@ -32,7 +32,7 @@ pub struct Run<'a> {
     pub threshold: &'a Threshold,
     /// On a curve, the budget, cover or deadline.
     pub point: Option<&'a (String, f64)>,
-    pub method: &'static str,
+    pub algorithm: Algorithm,
     pub size: u64,
     pub cost: Amount,
     pub active: u32,
@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
         Run {
             threshold,
             point: None,
-            method: algorithm.name(),
+            algorithm,
             size: solution.seeds.len() as u64,
             cost: solution.cost,
             active: solution.active,
@@ -58,46 +58,75 @@ impl<'a> Run<'a> {
             time: solution.solve_time,
         }
     }
+
+    /// What tells the rows of the table apart.
+    pub fn row(&self) -> &'a str {
+        self.point.map_or(self.threshold.as_str(), |point| &point.0)
+    }
 }
 
 /// A threshold with its values, loaded once for all algorithms.
 type Loaded<'a> = (&'a Threshold, Thresholds);
 
 impl Plan {
-    /// The runs, by threshold and then by algorithm.
-    pub fn run(&self, source: &Source, console: &Console) -> Outcome<Vec<Run<'_>>> {
-        let total = (self.thresholds.len() * self.algorithms.len()) as u64;
-        let done = AtomicU64::new(0);
-        let advance = |runs| {
-            let done = done.fetch_add(runs, Ordering::Relaxed) + runs;
-            console.advance("comparing", done, Some(total), Unit::Items, None);
+    /// The algorithms that run under `threshold` in this repeat. Later ones leave out what would come out the same.
+    pub fn algorithms_for(&self, threshold: &Threshold, repeat: u64) -> Vec<Algorithm> {
+        let is_problem_random = threshold.redrawn(repeat).is_some()
+            || threshold.may_be_uncertain()
+            || self.goal.chance.is_uncertain();
+        let is_random = |algorithm: &Algorithm| matches!(algorithm, Algorithm::Auto | Algorithm::Random);
+        let runs_now = |algorithm: &Algorithm| repeat == 0 || is_problem_random || is_random(algorithm);
+        self.algorithms.iter().copied().filter(runs_now).collect()
+    }
+
+    /// The runs of all repeats, for one goal.
+    pub fn run_count(&self) -> u64 {
+        let count = |repeat| {
+            self.thresholds.iter().map(|rule| self.algorithms_for(rule, repeat).len() as u64).sum::<u64>()
         };
+        count(0) + count(1) * self.runs.map_or(0, |runs| u64::from(runs) - 1)
+    }
+
+    pub fn load(&self, threshold: &Threshold, repeat: u64, session: &Session) -> Result<Thresholds, Error> {
+        let redrawn = threshold.redrawn(repeat);
+        redrawn.as_ref().unwrap_or(threshold).load(
+            session.source,
+            self.default_threshold.as_ref(),
+            &self.goal.chance,
+        )
+    }
+
+    /// The runs of one repeat, by threshold and then by algorithm.
+    pub fn run(&self, repeat: u64, session: &Session) -> Outcome<Vec<Run<'_>>> {
         let (mut runs, mut refusals) = (Vec::new(), Vec::new());
+        let is_weighted = session.source.graph.is_weighted();
         // Thresholds that take memory are loaded one at a time.
-        for batch in
-            self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !source.graph.is_weighted())
-        {
-            let load = |threshold: &Threshold| {
-                threshold.load(source, self.default_threshold.as_ref(), &self.goal.chance)
-            };
-            let loaded = batch.iter().map(|threshold| Ok((threshold, load(threshold)?)));
+        for batch in self.thresholds.chunk_by(|a, b| !a.is_by_node() && !b.is_by_node() && !is_weighted) {
+            if session.cancel.is_cancelled() {
+                return Ok(runs);
+            }
+            let loaded =
+                batch.iter().map(|threshold| Ok((threshold, self.load(threshold, repeat, session)?)));
             let loaded = loaded.collect::<Outcome<Vec<Loaded>>>()?;
-            for (algorithm, result) in self.run_batch(source, &loaded, &advance) {
+            for (algorithm, result) in self.run_batch(&loaded, repeat, session) {
                 match result {
                     Ok(run) => runs.push(run),
                     Err(error) if self.skips(&error) => refusals.push((algorithm, error)),
-                    // Stopped by the failure of another run, which is also in the list.
+                    // Stopped by Ctrl-C, or by the failure of another run, which is also in the list.
                     Err(Error::Cancelled) => {}
                     Err(error) => return Err(error.into()),
                 }
             }
+        }
+        if repeat > 0 || session.cancel.is_cancelled() {
+            return Ok(runs);
         }
         if runs.is_empty() {
             return refusals.pop().map_or(Ok(runs), |(_, error)| Err(error.into()));
         }
         for algorithm in &self.algorithms {
             if let Some((_, error)) = refusals.iter().find(|(refuser, _)| refuser == algorithm) {
-                console.warn(&format!("{algorithm} is left out: {error}"));
+                session.console.warn(&format!("{algorithm} is left out: {error}"));
             }
         }
         Ok(runs)
@@ -109,17 +138,21 @@ impl Plan {
 
     fn run_batch<'a>(
         &self,
-        source: &Source,
         batch: &[Loaded<'a>],
-        advance: &(impl Fn(u64) + Sync),
+        repeat: u64,
+        session: &Session,
     ) -> Vec<(Algorithm, Result<Run<'a>, Error>)> {
-        let (graph, whole) = (&source.graph, &source.context);
-        let jobs: Vec<_> =
-            batch.iter().flat_map(|loaded| self.algorithms.iter().map(move |&name| (loaded, name))).collect();
+        let (graph, whole) = (&session.source.graph, &session.source.context);
+        let jobs: Vec<_> = batch
+            .iter()
+            .flat_map(|loaded| {
+                self.algorithms_for(loaded.0, repeat).into_iter().map(move |name| (loaded, name))
+            })
+            .collect();
         let need = jobs.iter().map(|&((_, thresholds), name)| solve_memory(graph, thresholds, name)).max();
         let affordable = usize::try_from(whole.memory() / need.unwrap_or(1).max(1)).unwrap_or(usize::MAX);
         let workers = affordable.min(whole.threads()).min(jobs.len()).max(1);
-        let cancel = Cancel::new();
+        let cancel = &session.cancel;
         let share = (whole.clone().with_progress(|_| {}).with_cancel(cancel.clone()))
             .with_memory(whole.memory() / workers as u64)
             .with_threads(whole.threads() / workers);
@@ -128,14 +161,14 @@ impl Plan {
         let next = || queue.lock().ok()?.next().filter(|_| !cancel.is_cancelled());
         let work = || {
             let mut results = Vec::new();
-            advance(0);
             while let Some((place, (loaded, algorithm))) = next() {
-                let result = self.solve(graph, loaded, algorithm, &share);
+                let result = solve(graph, &loaded.1, &self.options(algorithm, repeat), &share);
+                let result = result.map(|solution| Run::of(loaded.0, algorithm, &solution));
+                session.count(result.as_ref().ok());
                 if result.as_ref().is_err_and(|error| !self.skips(error)) {
                     cancel.cancel();
                 }
                 results.push((place, (algorithm, result)));
-                advance(1);
             }
             results
         };
@@ -153,26 +186,23 @@ impl Plan {
         results.into_iter().map(|(_, result)| result).collect()
     }
 
-    fn solve<'a>(
-        &self,
-        graph: &Graph,
-        (threshold, thresholds): &Loaded<'a>,
-        algorithm: Algorithm,
-        context: &Context,
-    ) -> Result<Run<'a>, Error> {
-        Ok(Run::of(
-            threshold,
-            algorithm,
-            &targetset::solve(graph, thresholds, &self.options(algorithm), context)?,
-        ))
-    }
-
-    pub fn options(&self, algorithm: Algorithm) -> SolveOptions {
+    pub fn options(&self, algorithm: Algorithm, repeat: u64) -> SolveOptions {
         let mut options = SolveOptions::default();
         options.algorithm = algorithm;
         options.goal = self.goal.clone();
         options.time_limit = self.time_limit.filter(|_| algorithm == Algorithm::Exact);
-        options.seed = self.seed;
+        options.seed = self.seed.wrapping_add(repeat);
         options
     }
+}
+
+/// A run that was cut short has no place in a comparison, so it counts as cancelled.
+pub fn solve(
+    graph: &Graph,
+    thresholds: &Thresholds,
+    options: &SolveOptions,
+    context: &Context,
+) -> Result<Solution, Error> {
+    let solution = targetset::solve(graph, thresholds, options, context)?;
+    if solution.interrupted { Err(Error::Cancelled) } else { Ok(solution) }
 }

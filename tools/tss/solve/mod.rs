@@ -1,5 +1,6 @@
 //! `tss solve`: finds a target set and writes it.
 
+mod record;
 mod report;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use crate::interrupt::{cancel_on_signal, end_as_interrupted};
 use crate::labels::{Fields, write_number};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, refuse_missing};
+use crate::table::TableArgs;
 use crate::values::{AlgorithmName, ThresholdArgs, parse_seconds};
 
 /// Find a small target set
@@ -25,6 +27,7 @@ use crate::values::{AlgorithmName, ThresholdArgs, parse_seconds};
 #[command(after_help = "\
 Examples:
   tss solve edges.csv -o seeds.txt
+  tss solve edges.csv --table plan.xlsx
   tss solve astro.tss --threshold const:5 --algorithm tss --json
   tss solve astro.tss --improve 60 --bound -o seeds.txt
   tss solve astro.tss --improve 600 --start seeds.txt -o seeds.txt
@@ -58,7 +61,7 @@ pub struct Args {
     /// With --model and --budget, stop once the set is certified to reach 1 - 1/e - E of the optimum
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     epsilon: Option<Fraction>,
-    /// The random seed of auto, of --improve and of the scenarios
+    /// The random seed of auto, of random and of the scenarios
     #[arg(long, value_name = "N", default_value_t = SolveOptions::default().seed)]
     seed: u64,
     /// The seed list to write
@@ -67,6 +70,8 @@ pub struct Args {
     /// Write each node's label and case (1, 2 or 3), in the order in which tss removed them
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableArgs,
     #[command(flatten)]
     goal: GoalArgs,
     #[command(flatten)]
@@ -125,9 +130,11 @@ pub fn run(args: &Args) -> Outcome {
     let list = outputs.optional("the seed list (-o)", Some(&*args.output).filter(|_| !in_json))?;
     start.into_iter().for_each(|path| outputs.protect(path));
     let trace_file = outputs.optional("--trace", args.trace.as_deref())?;
+    let table = args.table.claim(&mut outputs)?;
 
     let source = args.flags.open(&args.graph, &console, &outputs)?;
     source.announce(&console);
+    table.iter().try_for_each(|table| table.check_size(&source))?;
     let graph = &source.graph;
     let thresholds = args.thresholds.load(&source, &options.goal.chance)?;
     args.goal.nodes.load(&mut options.goal, &source)?;
@@ -137,12 +144,13 @@ pub fn run(args: &Args) -> Outcome {
     let context = source.context.clone().with_cancel(cancel_on_signal()?);
     let solution = match targetset::solve(graph, &thresholds, &options, &context) {
         Err(Error::Cancelled) => {
-            drop((list, trace_file, json, outputs));
+            drop((list, trace_file, table, json, outputs));
             end_as_interrupted()
         }
         outcome => outcome?,
     };
-    drop(thresholds);
+    // Only a table needs the thresholds any longer.
+    let table = table.zip(Some(thresholds));
     options.start = None;
 
     let context = source.context_holding(solution.seeds.len());
@@ -159,6 +167,9 @@ pub fn run(args: &Args) -> Outcome {
                 })
             })
         })?;
+    }
+    if let Some((table, thresholds)) = table {
+        table.write(&source, &thresholds, &options.goal, &solution.seeds, options.seed)?;
     }
     let rule = args.thresholds.rule(&options.goal.chance);
     let threshold = rule.as_str();

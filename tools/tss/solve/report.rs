@@ -73,6 +73,7 @@ impl Report<'_> {
         object.put("methods", solution.methods.as_slice())?;
         object.put("notes", solution.notes.as_slice())?;
         object.put("bytes_read", solution.bytes_read)?;
+        object.put("run", super::record::of_run(self.source, self.threshold, self.options))?;
         if let Some(context) = labels {
             write_json_labels(object.member("seeds")?, &self.source.graph, &solution.seeds, context)?;
         }

@@ -16,10 +16,11 @@ use crate::common::console::Console;
 use crate::common::exit::Outcome;
 use crate::common::json::Object;
 use crate::common::text::{escape, grouped};
-use crate::goal::{GoalArgs, spell};
+use crate::goal::{GoalArgs, conditions, spell};
 use crate::labels::{cell, write_json_labels};
 use crate::output::{Output, relay};
 use crate::source::{GraphFlags, GraphPath, Source};
+use crate::table::TableArgs;
 use crate::values::ThresholdArgs;
 
 const MISSES_THE_GOAL: u8 = 1;
@@ -35,7 +36,7 @@ const EXAMPLES: usize = 5;
 #[command(after_help = "\
 Examples:
   tss verify astro.tss seeds.txt --threshold const:5
-  tss verify astro.tss seeds.txt --rounds rounds.csv --plot spread.svg
+  tss verify astro.tss seeds.txt --table nodes.csv --plot spread.svg
   tss verify astro.tss seeds.txt --threshold uniform:0.4-0.6 --accept 0.9 --cover 0.9
   tss solve astro.tss | tss verify astro.tss -")]
 pub struct Args {
@@ -50,6 +51,8 @@ pub struct Args {
     /// write its chance of being reached
     #[arg(long, value_name = "FILE.csv")]
     rounds: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableArgs,
     /// Draw the active share of the nodes by round
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -104,6 +107,7 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
     let inputs: Vec<_> =
         iter::once(&*args.seeds).chain(args.thresholds.file()?).chain(args.goal.nodes.files()).collect();
     let (console, mut outputs) = args.flags.begin(&args.graph, &inputs)?;
+    let table = args.table.claim(&mut outputs)?;
     let destinations = Destinations {
         json: outputs.json(args.flags.reporting.json)?,
         rounds: outputs.optional("--rounds", args.rounds.as_deref())?,
@@ -118,6 +122,10 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
     let thresholds = args.thresholds.load(source, &goal.chance)?;
     args.goal.nodes.load(&mut goal, source)?;
     let seeds = graph.read_seeds(&args.seeds, context)?;
+    if let Some(table) = table {
+        table.check_size(source)?;
+        table.write(source, &thresholds, &goal, &seeds, args.seed)?;
+    }
     let rule = args.thresholds.rule(&goal.chance);
     let spontaneous = Spontaneous::find(graph, &thresholds, &goal, &source.context_holding(seeds.len()))?;
     if let Some(spontaneous) = spontaneous {
@@ -241,7 +249,8 @@ fn write_cells(
 fn spread_chart(check: &Check, last: u64, series: Series) -> Chart {
     let ticks = (0..=last).step_by(round_step(last as f64 / 8.0) as usize);
     Chart {
-        title: format!("Activation of {} under {}", check.graph_title, check.conditions()),
+        title: format!("{}: how far has the spread come by each round?", check.graph_title),
+        subtitle: conditions(Some(check.threshold), check.goal, None),
         x_label: "round (0 is the seeds)".to_owned(),
         y_label: "active nodes (%)".to_owned(),
         x_ticks: ticks.map(|round| (round as f64, grouped(round))).collect(),

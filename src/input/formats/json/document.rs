@@ -3,8 +3,8 @@
 use super::WRITE_ROWS;
 use super::rows::Rows;
 use super::value::{Members, Value, are_columns, flatten, is_mapping, member, transpose};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::table::{ListKind, is_heading, names_a_pair};
 
 /// What a value is, by the keys above it.

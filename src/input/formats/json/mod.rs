@@ -14,8 +14,8 @@ use document::Lists;
 
 use super::names::Names;
 use super::tabular::read_cells;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::Job;
 use crate::input::bytes::Text;
 use crate::input::table::{ListKind, Table};

@@ -9,8 +9,8 @@ use serde_core::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, 
 use super::WRITE_ROWS;
 use super::document::{Document, Lists, Place};
 use super::value::Value;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::Text;
 use crate::input::table::ListKind;
 

@@ -2,8 +2,8 @@
 //! them, and as NetworkX's `adjacency_data` does for the owner of each list.
 
 use super::rows::Listed;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::formats::decoder::require;
 use crate::input::table::{Cell, Cells, count};
 

@@ -1,8 +1,8 @@
 //! A list of JSON values as the rows of a table.
 
 use super::value::{Members, Value};
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::input::table::{Cell, Cells, Producer, Spool, Table, is_heading, names_a_pair, shown};
 
 /// Keys past this many different ones are dropped.

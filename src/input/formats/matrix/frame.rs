@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::amount::Amount;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
 use crate::input::table::{Sample, SampleRow, flag, is_amount, is_number, names_endpoints};
 
 /// Up to this size, an edge list with further columns may be square by chance.

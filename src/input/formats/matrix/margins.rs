@@ -4,9 +4,9 @@
 //! A real hub differs by the 0 on its diagonal, or by holding only zeros and ones. Where most
 //! cells are filled, totals still show by being the sums of the others.
 
-use crate::amount::Amount;
+use crate::basics::amount::Amount;
+use crate::basics::label::Label;
 use crate::input::table::{count, flag, shown};
-use crate::label::Label;
 
 /// Fewer cells than this can be filled by chance.
 const SEVERAL_CELLS: usize = 4;

@@ -9,16 +9,16 @@ use frame::{Fit, Frame, is_edge};
 use margins::Margins;
 
 use super::neighbours::{self, Visit};
-use crate::amount::Flaw;
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::amount::Flaw;
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::{Key, Label};
+use crate::basics::weight::Weight;
 use crate::input::table::{
     BLANKS, Decimals, Dialect, Field, Row, RowSource, Speller, Spelling, Table, flag, for_each_row,
     is_amount, shown, sniff_delimiter, spelling,
 };
 use crate::input::{Format, Job, Weights};
-use crate::label::{Key, Label};
-use crate::weight::Weight;
 
 /// The memory for one column: its field in the current row, its label and its counts.
 const COLUMN_BYTES: u64 = 176;

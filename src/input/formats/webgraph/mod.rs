@@ -11,13 +11,13 @@ use std::io::{self, Read};
 use codes::{BitReader, damaged};
 pub(in crate::input) use properties::Properties;
 
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
+use crate::basics::label::Key;
 use crate::input::Job;
 use crate::input::bytes::{Member, read_error};
 use crate::input::emit::Emitter;
 use crate::input::report::Declared;
-use crate::label::Key;
 
 /// Memory for one entry of a list: itself, and its share of the sort's scratch space.
 const ENTRY_BYTES: u64 = 8;

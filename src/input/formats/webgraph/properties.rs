@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::codes::Code;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::{Stream, read_error};
 use crate::store::MAX_NODES;
 

@@ -7,8 +7,8 @@ use std::io::{BufReader, Seek};
 use calamine::{Data, DataRef, Dimensions, Ods, Reader, Sheets, Xls, Xlsb, Xlsx};
 
 use super::{FORMAT, ods};
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::basics::context::Context;
+use crate::basics::error::{Error, Result};
 use crate::input::bytes::Member;
 use crate::input::formats::decoder::{damaged, guarded, require};
 

@@ -4,7 +4,7 @@ use calamine::{Data, Reader, SheetType, SheetVisible};
 
 use super::FORMAT;
 use super::book::{Content, Workbook};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::input::ReadReport;
 use crate::input::formats::decoder::damaged;
 use crate::input::table::{names_endpoints, shown, words_of};

@@ -11,8 +11,8 @@ use calamine::Reader;
 use choose::Wanted;
 
 use super::tabular::read_cells;
-use crate::context::Context;
-use crate::error::Result;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::input::bytes::Member;
 use crate::input::table::{ListKind, Table, shown, squash};
 use crate::input::{Job, ReadOptions, ReadReport};
@@ -45,7 +45,7 @@ pub(super) fn open_list<'a>(
     let mut book = Workbook::open(member, context)?;
     let word = match kind {
         ListKind::Seeds => "seed".to_owned(),
-        ListKind::Nodes { .. } => "node".to_owned(),
+        ListKind::Nodes { .. } | ListKind::Attributes => "node".to_owned(),
         ListKind::Amounts(what) => what.to_string(),
     };
     // `--sheet` is meant for the edges if they are in a workbook too.

@@ -6,8 +6,8 @@ use calamine::Data;
 
 use super::FORMAT;
 use super::book::{Content, Workbook};
-use crate::context::Unit;
-use crate::error::Result;
+use crate::basics::context::Unit;
+use crate::basics::error::Result;
 use crate::input::formats::decoder::damaged;
 use crate::input::table::{Cell, Cells, Spool, Table, shown};
 

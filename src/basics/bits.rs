@@ -1,6 +1,6 @@
 //! A set of nodes, one bit each.
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::sys::Buffer;
 
 /// Lists up to this length are filtered in a fixed number of steps.

@@ -1,7 +1,7 @@
 //! One edge's weight as a source gives it, in one word, before the graph's unit is known.
 
-use crate::amount::{Amount, Flaw};
-use crate::error::{Error, Result};
+use crate::basics::amount::{Amount, Flaw};
+use crate::basics::error::{Error, Result};
 
 /// Every weight, and every node's total in the graph's unit, is below this.
 pub(crate) const WEIGHT_LIMIT: u64 = 1 << 62;

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::context::{Context, Progress, Unit};
+use crate::basics::context::{Context, Progress, Unit};
 
 /// Work between two looks at the clock and the cancellation flag: about a millisecond.
 const POLL: u64 = 1 << 18;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// The most significant digits in an amount. Later ones are rounded off.
 const DIGITS: u32 = 36;

@@ -9,8 +9,8 @@ use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::amount::Amount;
-use crate::error::{Error, Result};
+use crate::basics::amount::Amount;
+use crate::basics::error::{Error, Result};
 use crate::sys;
 
 /// Resident bytes that no plan counts: code, stacks, the allocator's slack and small buffers.

@@ -1,9 +1,9 @@
 //! A set of seeds as one method hands it to the next.
 
-use crate::bits::Bits;
-use crate::context::Context;
-use crate::engine::{Cascade, Record};
-use crate::error::Result;
+use super::{Cascade, Record};
+use crate::basics::bits::Bits;
+use crate::basics::context::Context;
+use crate::basics::error::Result;
 use crate::problem::{Problem, Score, Support};
 use crate::sys::Buffer;
 

@@ -1,6 +1,6 @@
 //! Sizes as people write them.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// The bytes in a size such as `512MiB`, for [`Context::with_memory`](crate::Context::with_memory).
 ///

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::rng::mix;
+use crate::basics::rng::mix;
 
 /// A node's name in the source data.
 ///

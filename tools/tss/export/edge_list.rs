@@ -1,83 +1,17 @@
-//! `tss export`: the edge list of a graph, spelled so that it converts back to the same graph.
+//! The edges as text, spelled so that the list converts back to the same graph.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use targetset::{Amount, Context, Graph, Label};
 
 use crate::common::exit::Outcome;
-use crate::common::text::counted;
 use crate::labels::{Fields, write_number};
-use crate::output::{Output, Writer, has_ending, relay};
-use crate::source::{GraphFlags, GraphPath};
+use crate::output::{Output, Writer, relay};
 
 /// The rows that are held back until it is known whether they need a header.
 const TOP_ROWS: usize = 24;
 
-/// Write a graph's edges with their original labels
-///
-/// Each edge comes once, with its weight if it has one. The list converts back to the same graph,
-/// given --directed if the graph is directed, --weights auto if it is weighted, and --nodes if it
-/// has isolated nodes.
-#[derive(clap::Args)]
-#[command(after_help = "\
-Examples:
-  tss export astro.tss | head
-  tss export follows.tss -o edges.csv --node-list nodes.txt")]
-pub struct Args {
-    #[command(flatten)]
-    graph: GraphPath,
-    /// The edge list to write: tab-separated, or comma-separated for .csv
-    #[arg(long, short, value_name = "EDGES", default_value = "-")]
-    output: PathBuf,
-    /// Also write every node's label, isolated ones included, for tss-convert --nodes
-    #[arg(long, value_name = "FILE")]
-    node_list: Option<PathBuf>,
-    #[command(flatten)]
-    flags: GraphFlags,
-}
-
-pub fn run(args: &Args) -> Outcome {
-    let (console, mut outputs) = args.flags.begin(&args.graph, &[])?;
-    let edge_list = outputs.create("the edge list (-o)", &args.output)?;
-    let node_list = outputs.optional("--node-list", args.node_list.as_deref())?;
-    let json = outputs.json(args.flags.reporting.json)?;
-    let source = args.flags.open(&args.graph, &console, &outputs)?;
-    let (graph, context) = (&source.graph, &source.context);
-    let isolated = graph.isolated_nodes();
-    if isolated > 0 && node_list.is_none() {
-        console.warn(&format!(
-            "the edge list leaves out {}; to keep them, add --node-list FILE and convert with --nodes FILE",
-            counted(isolated, "isolated node")
-        ));
-    }
-
-    let delimiter = if has_ending(&args.output, "csv") { b',' } else { b'\t' };
-    write_edges(edge_list, graph, delimiter, context)?;
-    if let Some(node_list) = node_list {
-        let fields = Fields::new(&node_list, b',');
-        node_list.fill(|out| {
-            relay(|pass| graph.for_each_node(context, |_, label| pass(fields.write(out, &label, b'\n'))))
-        })?;
-    }
-    if let Some(json) = json {
-        json.fill(|out| {
-            let mut object = source.open_json(out)?;
-            object.put("isolated_nodes", isolated)?;
-            object.close()
-        })?;
-    }
-    source.announce(&console);
-    if graph.is_directed() {
-        console.say("note", "each row runs from source to target; convert the list with --directed");
-    }
-    if graph.is_weighted() {
-        console.say("note", "the third column holds the weights; convert the list with --weights auto");
-    }
-    Ok(())
-}
-
-fn write_edges(list: Output, graph: &Graph, delimiter: u8, context: &Context) -> Outcome {
+pub(super) fn write(list: Output, graph: &Graph, delimiter: u8, context: &Context) -> Outcome {
     let (fields, separator) = (Fields::new(&list, delimiter), char::from(delimiter));
     let row = |out: &mut Writer, [source, target]: &[Label; 2], weight: Option<Amount>| {
         fields.write(out, source, delimiter)?;

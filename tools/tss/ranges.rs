@@ -1,25 +1,25 @@
-//! Lists and ranges of threshold rules, such as `const:1..10,majority`, and of amounts.
-
-use crate::values::{Threshold, path_in};
+//! Lists and ranges of threshold rules, such as `const:1..10,majority`, and of amounts. The Python
+//! package includes this file too.
 
 const MAX_STEPS: u64 = 1000;
 
 /// The most steps in a range of a curve.
 const CURVE_STEPS: u64 = 25;
 
-/// The rules that one `--threshold` names.
-#[derive(Clone)]
-pub struct Sweep(pub Vec<Threshold>);
+/// The path in a rule that names a file.
+pub fn path_in(rule: &str) -> Option<&str> {
+    rule.strip_prefix("file:").or(rule.strip_prefix("shares:"))
+}
 
 /// A bare value continues the rule before it (`const:2,5`), and `file:` takes all that follows,
 /// since a path may hold commas.
-pub fn parse(text: &str) -> Result<Sweep, String> {
+pub fn rules(text: &str) -> Result<Vec<String>, String> {
     let mut rules = Vec::new();
     let mut family = None;
     let mut rest = Some(text);
     while let Some(list) = rest.take().map(str::trim_start) {
         if path_in(list).is_some() {
-            rules.push(list.parse()?);
+            rules.push(list.to_owned());
             break;
         }
         let item = list.split_once(',').map_or(list, |(item, more)| {
@@ -33,25 +33,21 @@ pub fn parse(text: &str) -> Result<Sweep, String> {
         };
         family = name;
         match name {
-            None => rules.push(value.parse()?),
+            None => rules.push(value.to_owned()),
             Some(name) => {
                 for value in expand(value, false)? {
-                    rules.push(format!("{name}:{value}").parse()?);
+                    rules.push(format!("{name}:{value}"));
                 }
             }
         }
     }
-    Ok(Sweep(rules))
+    Ok(rules)
 }
 
-/// The amounts that one of `--budget`, `--cover` and `--within` names.
-#[derive(Clone)]
-pub struct Points(pub Vec<String>);
-
 /// A list of amounts and ranges. A long range is thinned to evenly spaced values and its ends.
-pub fn parse_points(text: &str) -> Result<Points, String> {
+pub fn amounts(text: &str) -> Result<Vec<String>, String> {
     let items = text.split(',').map(|item| expand(item.trim(), true));
-    Ok(Points(items.collect::<Result<Vec<_>, _>>()?.concat()))
+    Ok(items.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 /// `1..3` is 1, 2 and 3. The step is one in the last decimal place: `0.1..0.3` is 0.1, 0.2 and 0.3.
@@ -83,7 +79,7 @@ mod tests {
     use super::*;
 
     fn spelled(text: &str) -> String {
-        parse(text).unwrap().0.iter().map(Threshold::as_str).collect::<Vec<_>>().join(" ")
+        rules(text).unwrap().join(" ")
     }
 
     #[test]
@@ -91,12 +87,13 @@ mod tests {
         assert_eq!(spelled("const:1..3,7, majority"), "const:1 const:2 const:3 const:7 majority");
         assert_eq!(spelled("fraction:0.09..0.11"), "fraction:0.09 fraction:0.10 fraction:0.11");
         assert_eq!(spelled("degree,file:a,b..c"), "degree file:a,b..c");
-        assert_eq!(parse_points("1..3, 7").unwrap().0, ["1", "2", "3", "7"]);
-        assert_eq!(parse_points("0..500").unwrap().0[24..], ["480", "500"]);
+        assert_eq!(amounts("1..3, 7").unwrap(), ["1", "2", "3", "7"]);
+        assert_eq!(amounts("0..500").unwrap()[24..], ["480", "500"]);
         for text in
             ["", "3", "majority,3", "const:3..1", "const:1..", "const:..3", "const:1..99999", "const:1,"]
         {
-            assert!(parse(text).is_err(), "{text}");
+            let is_rule = |rule: &String| rule.parse::<targetset::Rule>().is_ok();
+            assert!(!rules(text).is_ok_and(|rules| rules.iter().all(is_rule)), "{text}");
         }
     }
 }
