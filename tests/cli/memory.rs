@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{Ended, Folder};
 
-/// What the code of a build for tests may take beyond that of a release.
-const DEBUG_CODE_MIB: u64 = if cfg!(debug_assertions) { 8 } else { 0 };
+/// What the code of a build for tests takes beyond that of a release, as `tss info` shows on a tiny graph.
+const DEBUG_CODE_MIB: u64 = if cfg!(debug_assertions) { 11 } else { 0 };
 
 /// Runs `line`, and returns its JSON and the highest peak that the system showed while it ran.
 fn watched(folder: &Folder, line: &str) -> (serde_json::Value, u64) {

@@ -1,5 +1,5 @@
-//! Where results go. All outputs are claimed before the long work, so that a clash or a bad path
-//! costs no time, and each file appears only once it is whole.
+//! Where results go. Each output is *claimed*, that is, checked and opened, before the long work. So a clash
+//! or a bad path costs no time. A file appears only once it is whole.
 
 use std::fs;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
@@ -21,6 +21,8 @@ pub struct Outputs {
     inputs: Vec<PathBuf>,
     /// Each destination so far, with the flag that named it.
     claimed: Vec<(PathBuf, &'static str)>,
+    /// The files among them, as the user spelled them.
+    file_names: Vec<String>,
 }
 
 /// One output, not yet written.
@@ -40,7 +42,7 @@ impl Outputs {
     pub fn new(console: &Console, inputs: &[&Path]) -> Outcome<Outputs> {
         refuse_shared_stdin(inputs)?;
         let inputs = inputs.iter().map(PathBuf::from).collect();
-        Ok(Outputs { console: console.clone(), inputs, claimed: Vec::new() })
+        Ok(Outputs { console: console.clone(), inputs, claimed: Vec::new(), file_names: Vec::new() })
     }
 
     /// Keeps the outputs that are claimed from now on off one more input.
@@ -98,9 +100,17 @@ impl Outputs {
         } else {
             refuse_graph_file(flag, path)?;
             check_ending()?;
+            self.file_names.push(name.clone());
             Writer::File(OutputFile::create(path, true)?)
         };
         Ok(Output { console: self.console.clone(), name, writer })
+    }
+
+    /// Names the files in the summary. Call this once all are written.
+    pub fn announce(&self) {
+        if !self.file_names.is_empty() {
+            self.console.say("wrote", &self.file_names.join(", "));
+        }
     }
 
     /// The folder of the first output that is a file on a disk.

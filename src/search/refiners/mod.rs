@@ -1,5 +1,5 @@
 //! The moves of the search, one to a file. Each improves an order of a problem that is in memory.
-//! `docs/search.md` tells how to add one.
+//! `docs/architecture.md` tells how to add one.
 
 mod anneal;
 mod backward_forward;

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from . import _native
 from ._call import AnyPath, Call, Progress
 from ._graph import Graph, Reading, load, reported, source_files
-from ._labels import NativeLabels, require_spelling, words
+from ._labels import require_spelling, words
 from ._node_table import HeldSource, TableSource
 from ._problem import Amounts, Goal, Number, Threshold, pose
 from ._results import Activation, Conversion, Estimate, Interrupted, Solution, Stress
@@ -265,5 +265,9 @@ def verify(
     nodes = seed_nodes(labels, seeds, "`seeds`", call)
     process = call.run(lambda context: problem.verify(nodes, seed, context))
     return Activation(
-        nodes=labels.graph.nodes, _process=process, _labels=labels, _source=TableSource(problem, labels, nodes, seed), **_with_estimate(process.fields())
+        nodes=labels.graph.nodes,
+        _process=process,
+        _labels=labels,
+        _source=TableSource(problem, labels, nodes, seed),
+        **_with_estimate(process.fields()),
     )

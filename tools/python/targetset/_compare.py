@@ -82,7 +82,9 @@ def compare(
                 refusals[name] = error
                 continue
             for point, solutions in zip(points, zip(*repeats, strict=True), strict=True):
-                rows.append(_row(rule, name, point, solutions, options.get("budget") is not None or axis == "budget"))
+                rows.append(
+                    _row(rule, name, point, solutions, options.get("budget") is not None or axis == "budget")
+                )
     for name, refusal in refusals.items():
         warn(f"{name} is left out: {refusal}")
     title = os.path.basename(os.fsdecode(graph)) if isinstance(graph, PATH_TYPES) else None
@@ -104,7 +106,9 @@ def _take_curve(options: dict[str, Any]) -> tuple[str | None, list[Any]]:
         if len(values) == 1:
             options[name] = values[0]
         elif axis:
-            raise ValueError("only one of `budget`, `cover` and `within` can vary; give the others one value each")
+            raise ValueError(
+                "only one of `budget`, `cover` and `within` can vary; give the others one value each"
+            )
         else:
             axis, points = name, values
             del options[name]
@@ -135,7 +139,9 @@ def _with_attributes(source: Any, opened: Graph, options: dict[str, Any]) -> dic
     return options | {name: attribute_values(source, opened._labels, options[name]) for name in named}
 
 
-def _repeats(threshold: Any, algorithm: str, has_chance: bool, runs: int, seed: int) -> Iterator[tuple[Any, int]]:
+def _repeats(
+    threshold: Any, algorithm: str, has_chance: bool, runs: int, seed: int
+) -> Iterator[tuple[Any, int]]:
     """The threshold and the seed of each run. What would come out the same runs once."""
     family, _, value = threshold.partition(":") if isinstance(threshold, str) else ("", "", "")
     is_random = has_chance or family in ("random", "uniform", "shares") or algorithm in ("auto", "random")
@@ -156,7 +162,9 @@ def _along(
         yield solution
 
 
-def _row(threshold: Any, algorithm: str, point: Any, solutions: tuple[Solution, ...], has_budget: bool) -> Row:
+def _row(
+    threshold: Any, algorithm: str, point: Any, solutions: tuple[Solution, ...], has_budget: bool
+) -> Row:
     def mean(name: str) -> float:
         return statistics.fmean(getattr(solution, name) for solution in solutions)
 

@@ -46,7 +46,8 @@ class Comparison:
         self._graph = graph
         given = {name: options[name] for name in _CONDITIONS if options.get(name) is not None}
         self._conditions = {
-            name: value if isinstance(value, str | int | float) else "by node" for name, value in given.items()
+            name: value if isinstance(value, str | int | float) else "by node"
+            for name, value in given.items()
         }
 
     def table(self) -> dict[str, list[Any]]:
@@ -87,7 +88,9 @@ class Comparison:
             return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         head, *body = self._grid()
-        return f"{self.chart()}<table>{line(head, 'th')}{''.join(line(cells, 'td') for cells in body)}</table>"
+        return (
+            f"{self.chart()}<table>{line(head, 'th')}{''.join(line(cells, 'td') for cells in body)}</table>"
+        )
 
     def _repr_svg_(self) -> str:
         return self.chart()
@@ -102,7 +105,10 @@ class Comparison:
         for row in self._rows:
             figure = f"{row.mean:.1f} ± {row.deviation:.1f}" if self._runs else f"{row.mean:.10g}"
             figures.setdefault(self._name(row), {})[row.algorithm] = figure
-        body = [[name, *(cells.get(algorithm, "-") for algorithm in algorithms)] for name, cells in figures.items()]
+        body = [
+            [name, *(cells.get(algorithm, "-") for algorithm in algorithms)]
+            for name, cells in figures.items()
+        ]
         return [[self._axis or "threshold", *algorithms], *body]
 
     def _places(self, names: list[str]) -> list[float]:

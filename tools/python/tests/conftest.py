@@ -1,5 +1,4 @@
 import os
-import re
 import sys
 from pathlib import Path
 
@@ -22,15 +21,6 @@ def programs(monkeypatch):
     assert (built / "tss").exists(), "run `cargo build` first"
     folders = [built, Path(sys.executable).parent, os.environ["PATH"]]
     monkeypatch.setenv("PATH", os.pathsep.join(map(str, folders)))
-
-
-@pytest.fixture
-def code_blocks():
-    def blocks(page, language):
-        text = (ROOT / "docs" / page).read_text()
-        return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-
-    return blocks
 
 
 @pytest.fixture(scope="session")

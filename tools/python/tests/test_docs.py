@@ -1,4 +1,4 @@
-"""The examples in the manual run as they are printed."""
+"""The examples in the manual run as they are printed, and its links lead somewhere."""
 
 import doctest
 import gzip
@@ -14,40 +14,63 @@ import pytest
 
 import targetset
 
+ROOT = Path(__file__).parents[3]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+COMMANDS_AND_OUTPUT = re.compile(r"^```sh\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
+# Synopses, and lines that build, install or measure.
+NOT_RUN = re.compile(r"^tss.* (GRAPH|INPUT)|~/|^(cargo|pip|\.ci/|\(cd|python benches)")
+
+
+def examples(page):
+    """Each block of commands, with the output that the page shows for it."""
+    for commands, output in COMMANDS_AND_OUTPUT.findall(page.read_text()):
+        lines = commands.replace("cargo run --release --", "tss").splitlines()
+        script = "\n".join(line for line in lines if not NOT_RUN.search(line))
+        if script:
+            yield re.sub(r"(--improve|--time-limit) \d+", r"\1 0.2", script), output.splitlines()
+
+
+def run(page):
+    for script, shown in examples(page):
+        done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True)
+        printed = (done.stdout + done.stderr).splitlines()
+        assert done.returncode == 0, (script, printed)
+        for line in shown:
+            pattern = re.escape(line).replace(re.escape("..."), ".*")
+            assert any(re.fullmatch(pattern, each) for each in printed), (script, line, printed)
+
 
 def test_the_docstring():
     assert doctest.testmod(targetset) == (0, 5)
 
 
-def test_the_python_page(code_blocks):
-    examples = doctest.DocTestParser().get_doctest(
-        "\n".join(code_blocks("python.md", "pycon")), {}, "", "", 0
+def test_the_python_page():
+    blocks = re.findall(
+        r"^```pycon\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.DOTALL | re.MULTILINE
     )
-    failed, tried = doctest.DocTestRunner().run(examples)
+    failed, tried = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "", "", 0)
+    )
     assert tried and not failed
 
 
 @pytest.mark.parametrize(
-    "page", ["../README", "bounds", "chance", "cli", "converting", "memory", "planning", "search"]
+    "page",
+    [page for page in PAGES if any(examples(page)) and page.stem != "pipelines"],
+    ids=lambda page: page.stem,
 )
-def test_the_commands(page, programs, code_blocks):
-    samples = Path(__file__).parents[3] / "samples"
-    shutil.copytree(samples, "samples")
-    shutil.copy(samples / "people.csv", ".")
-    Path("edges.csv.gz").write_bytes(gzip.compress((samples / "town.csv").read_bytes()))
-    lines = "\n".join(code_blocks(f"{page}.md", "sh")).replace("cargo run --release --", "tss").splitlines()
-    # A line with a word in capitals is a synopsis.
-    lines = [line for line in lines if "tss" in line and not re.search(r" [A-Z]{4}|~/", line)]
-    assert lines
-    if not any("-o graph.tss" in line for line in lines):
-        lines.insert(0, "tss-convert edges.csv.gz -o graph.tss")
-    script = re.sub(r"(--improve|--time-limit) \d+", r"\1 0.1", "\n".join(lines))
-    subprocess.run(["bash", "-euo", "pipefail", "-c", script], check=True)
+def test_the_commands(page, programs):
+    shutil.copytree(ROOT / "samples", "samples")
+    shutil.copytree(ROOT / "examples", "examples")
+    Path("edges.csv.gz").write_bytes(gzip.compress(Path("samples/town.csv").read_bytes()))
+    if "-o graph.tss" not in page.read_text():
+        targetset.convert("edges.csv.gz", "graph.tss")
+    run(page)
 
 
-def test_the_duckdb_recipe(programs, code_blocks):
-    recipe = [block for block in code_blocks("pipelines.md", "sh") if "duckdb " in block]
-    subprocess.run(["bash", "-euo", "pipefail", "-c", "\n".join(recipe)], check=True)
+def test_the_duckdb_recipe(programs):
+    run(ROOT / "docs/guides/pipelines.md")
 
     assert Path("piped.tss").read_bytes() == Path("calls.tss").read_bytes()
     with duckdb.connect("phone.duckdb") as database:
@@ -58,3 +81,18 @@ def test_the_duckdb_recipe(programs, code_blocks):
     assert len(chosen) == json.loads(Path("answer.json").read_text())["size"] > 0
     assert all(name == f"person {id}" for id, name in chosen)
     assert targetset.verify(graph, [id for id, _ in chosen])
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_links():
+    broken = []
+    for page in [*PAGES, *(ROOT / "formats").glob("*.md")]:
+        for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append((page.name, path, anchor))
+    assert not broken

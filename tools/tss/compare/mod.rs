@@ -221,6 +221,7 @@ pub fn run(args: &Args) -> Outcome {
         counted(runs.len() as u64, if crate::goal::is_general(&plan.goal) { "set" } else { "target set" });
     let check = if report.has_estimates() { "estimated on fresh scenarios" } else { "verified" };
     console.say("result", &format!("{sets}, each {check}, in {}", seconds(console.elapsed())));
+    outputs.announce();
     Ok(())
 }
 

@@ -100,6 +100,7 @@ pub fn run(args: &Args) -> Outcome {
     if graph.is_weighted() && dialect.is_none() {
         console.say("note", "the third column holds the weights; convert the list with --weights auto");
     }
+    outputs.announce();
     Ok(())
 }
 

@@ -177,7 +177,7 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(json) = json {
         json.fill(|out| report.write_json(out, in_json.then_some(&context), &console))?;
     }
-    report.summarise(&console, Some(&*args.output).filter(|path| !is_dash(path)));
+    report.summarise(&console, &outputs);
     Ok(())
 }
 

@@ -1,7 +1,6 @@
 //! What `tss solve` says about its answer, to a person and to a script.
 
 use std::io::{self, Write};
-use std::path::Path;
 use std::time::Duration;
 
 use serde_json::json;
@@ -12,6 +11,7 @@ use crate::common::console::Console;
 use crate::common::text::{counted, grouped, seconds};
 use crate::goal::{is_general, number, reach, spell};
 use crate::labels::write_json_labels;
+use crate::output::Outputs;
 use crate::source::Source;
 
 pub struct Report<'a> {
@@ -83,7 +83,7 @@ impl Report<'_> {
         object.close()
     }
 
-    pub fn summarise(&self, console: &Console, file: Option<&Path>) {
+    pub fn summarise(&self, console: &Console, outputs: &Outputs) {
         let solution = self.solution;
         let algorithm = self.options.algorithm.to_string();
         console.say("threshold", self.threshold);
@@ -151,9 +151,7 @@ impl Report<'_> {
         if !known.is_empty() {
             console.say("bound", &format!("the optimum is at most {}", known.join(" and ")));
         }
-        if let Some(file) = file {
-            console.say("wrote", &file.to_string_lossy());
-        }
+        outputs.announce();
         let times = [console.elapsed(), self.open_time, solution.solve_time, solution.verify_time];
         let [total, open, solve, verify] = times.map(seconds);
         console.say("time", &format!("{total} (open {open}, solve {solve}, verify {verify})"));

@@ -98,7 +98,7 @@ fn goal_verdict(check: &Check, activation: &Activation) -> Outcome<String> {
     let goal = check.goal;
     let counts = [activation.active(), check.source.graph.nodes()];
     let text = format!(
-        "{} the goal under {}: {}, at a cost of {}, with {} active",
+        "{} the goal under {}: {}, at a cost of {}, reaching {}",
         if activation.meets_goal() { "meets" } else { "misses" },
         check.threshold,
         counted(activation.size(), "seed"),

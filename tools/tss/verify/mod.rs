@@ -138,15 +138,17 @@ pub fn run(args: &Args) -> Outcome<ExitCode> {
         goal: &goal,
         spontaneous,
     };
-    if thresholds.is_uncertain() || goal.chance.is_uncertain() {
+    let status = if thresholds.is_uncertain() || goal.chance.is_uncertain() {
         let simulation = targetset::simulate(graph, &thresholds, &goal, &seeds, args.seed, context)?;
         drop((thresholds, seeds));
-        report(check, &simulation, destinations)
+        report(check, &simulation, destinations)?
     } else {
         let activation = targetset::verify_goal(graph, &thresholds, &goal, &seeds, context)?;
         drop((thresholds, seeds));
-        report(check, &activation, destinations)
-    }
+        report(check, &activation, destinations)?
+    };
+    outputs.announce();
+    Ok(status)
 }
 
 fn report(check: &Check, findings: &impl Findings, destinations: Destinations) -> Outcome<ExitCode> {

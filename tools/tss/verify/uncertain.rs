@@ -30,7 +30,7 @@ impl Findings for Simulation {
     fn chart(&self, check: &Check) -> Chart {
         let rounds = self.by_round.iter().map(|spread| (f64::from(spread.round), spread));
         let series = Series {
-            name: "mean, 5% to 95%".to_owned(),
+            name: "mean, 5–95%".to_owned(),
             style: 0,
             lines: vec![rounds.clone().map(|(round, spread)| (round, check.percent(spread.mean))).collect()],
             band: rounds
@@ -59,7 +59,7 @@ impl Findings for Simulation {
             (false, false) => "not sure to reach everyone",
         };
         let text = format!(
-            "{judgement} under {}: {}, at a cost of {}, with {}",
+            "{judgement} under {}: {}, at a cost of {}, reaching {}",
             check.conditions(),
             counted(self.size, "seed"),
             spell(self.cost),
