@@ -239,6 +239,9 @@ fn reading_leaves_no_file_and_refuses_a_graph_file() {
     let (graph, conversion) = Graph::read(&[output.with_extension("txt")], &options, &context).unwrap();
     assert_models(&graph, &conversion, &lines, false);
     assert_eq!(edges_of(&Graph::from_edges(lines, false, &context).unwrap()), edges_of(&graph));
+    // On Windows a scratch file has a name for as long as it is open.
+    assert_eq!(scratch.path().read_dir().unwrap().count(), usize::from(cfg!(windows)));
+    drop(graph);
     assert_eq!(scratch.path().read_dir().unwrap().count(), 0);
     let refusal = Graph::read(&[output], &options, &context).unwrap_err();
     assert!(refusal.to_string().contains("tss export"), "{refusal}");

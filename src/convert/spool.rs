@@ -194,6 +194,7 @@ mod tests {
             }
             assert_eq!(spool.scratch_bytes(), 16 * [0, 122, 250][usize::from(round)]);
         }
+        drop(spool);
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     }
 

@@ -8,7 +8,7 @@ use super::hints::is_in_memory;
 use super::system::LARGE_TEMPORARY_FOLDER;
 use crate::basics::error::{Error, Result};
 
-/// A file in `folder` that has no name, so that the system removes it however the process ends.
+/// A file in `folder` that the system removes however the process ends. On Unix it has no name.
 pub(crate) fn scratch_file(folder: &Path) -> Result<File> {
     tempfile::tempfile_in(folder).map_err(Error::io(folder, "create a scratch file"))
 }

@@ -8,7 +8,7 @@ use crate::{converted, edges_of, skewed_edges, uniform};
 
 /// A graph whose edges weigh as often as they are listed.
 fn counted(edges: &str, directed: bool, compress: bool) -> Vec<u8> {
-    let (file, context) = (tempfile::NamedTempFile::new().unwrap(), Context::new());
+    let (file, context) = (tempfile::NamedTempFile::new().unwrap().into_temp_path(), Context::new());
     let mut builder = GraphBuilder::weighted(directed, &context).unwrap();
     edges.lines().filter_map(|line| line.split_once(' ')).for_each(|(a, b)| builder.add_edge(a, b).unwrap());
     builder.build().unwrap().0.save(&file, compress, true, &context).unwrap();

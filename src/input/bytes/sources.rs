@@ -2,6 +2,7 @@
 //!
 //! Reading and the protection of inputs both start here, so they cannot disagree.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::choose::{COMPANIONS, FileName, Role, is_hidden};
@@ -57,9 +58,11 @@ fn folder(root: &Path, memory: u64) -> Result<Vec<Source>> {
         let full = root.join(&folder);
         for entry in full.read_dir().map_err(Error::io(&full, "list the folder"))? {
             let path = folder.join(entry.map_err(Error::io(&full, "list the folder"))?.file_name());
-            let bytes = path.as_os_str().as_encoded_bytes();
-            if is_hidden(&path.to_string_lossy()) {
-            } else if !root.join(&path).is_dir() {
+            let bytes = &with_slashes(&path);
+            if is_hidden(&String::from_utf8_lossy(bytes)) {
+                continue;
+            }
+            if !root.join(&path).is_dir() {
                 listing.add(bytes, path.clone())?;
             } else if depth < MAX_FOLDER_DEPTH {
                 listing.count(bytes)?;
@@ -74,6 +77,12 @@ fn folder(root: &Path, memory: u64) -> Result<Vec<Source>> {
     Ok(choices
         .map(|choice| Source { path: root.join(choice.content), role: choice.role, chosen: true })
         .collect())
+}
+
+/// A relative path as an archive would spell it, on any system.
+fn with_slashes(path: &Path) -> Vec<u8> {
+    let parts: Vec<&[u8]> = path.iter().map(OsStr::as_encoded_bytes).collect();
+    parts.join(&b'/')
 }
 
 impl OutputFile {

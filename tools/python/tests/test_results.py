@@ -53,6 +53,7 @@ def test_a_table_keeps_its_labels(star, ending):
         assert sorted(read(f"t.{ending}")) == sorted(LABELS)
 
 
+@pytest.mark.filterwarnings("ignore:.*a control character")
 def test_the_file_and_the_method_give_one_table(star):
     tss("solve", star, "-a", "tss", "--table", "t.parquet")
     solution = targetset.solve(star, algorithm="tss")
