@@ -94,7 +94,10 @@ impl Amounts {
 
     /// The units of `nodes` together.
     pub(crate) fn sum(&self, nodes: impl IntoIterator<Item = u32>) -> u128 {
-        nodes.into_iter().map(|v| u128::from(self.of(v))).sum()
+        match self.units {
+            Units::One => nodes.into_iter().count() as u128,
+            _ => nodes.into_iter().map(|v| u128::from(self.of(v))).sum(),
+        }
     }
 
     /// What so many units stand for.

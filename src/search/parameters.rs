@@ -110,10 +110,12 @@ parameters! {
     /// Share of the default work that the cover or the budget itself gets after the full set has had all of it.
     after_full_set_share = 0.3;
     /// Ratio of values. A reach that is so much larger than a budget's stands for an avalanche.
-    near_miss_gain = 1.2;
+    near_miss_gain = 1.5;
     /// Ratio. If that reach costs at most so many times the budget, it is searched for as a cover.
     near_miss_ratio = 1.06;
-    /// Share of the work or the time for that cover.
+    /// Ratio. The same if that cost is of a set which no search has improved.
+    rough_near_miss_ratio = 1.25;
+    /// Share of a given time for that cover, and its least share of the default work.
     near_miss_share = 0.4;
     /// Passes from which a set is also grown one seed at a time.
     grow_passes = 16.0;
@@ -151,6 +153,8 @@ parameters! {
     anneal_local_passes = 300.0;
     /// Passes from which it pays under a deadline, a cover or a budget, where exchanges are weak.
     anneal_goal_passes = 7.0;
+    /// Share of the seeds that an avalanche must rely on, for it to pay under a cover or a budget.
+    anneal_partial_avalanche_share = 0.3;
     /// Share of a cycle if an avalanche relies on no seed.
     anneal_local_share = 0.3;
     /// Share of a cycle if an avalanche relies on all seeds.
@@ -259,8 +263,12 @@ parameters! {
     refill_extra_seeds = 4.0;
     /// Nodes that its removal may leave unsupported at once.
     refill_nodes = 256.0;
-    /// Nodes of each of two kinds among which it chooses a new seed.
+    /// The same under a cover or a budget, where a loss that spreads is seldom made good.
+    refill_partial_nodes = 64.0;
+    /// Nodes near the loss, among which it chooses a new seed.
     refill_candidates = 8.0;
+    /// The same under a cover or a budget, where it also looks at as many nodes elsewhere.
+    refill_partial_candidates = 12.0;
     /// Share of a mean seed's cost, or under a budget of its reach, that a refill may lose at first.
     refill_temperature = 0.2;
     /// Passes of a cycle from which it may lose that. A shorter one has no time to make up for it.

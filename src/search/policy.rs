@@ -170,6 +170,10 @@ fn constructing<S: Support>(facts: Facts) -> Option<Stage<S>> {
 /// Annealing wins where the seeds start an avalanche together, and swaps where each serves its
 /// own neighbourhood.
 fn annealing_pays(facts: Facts) -> bool {
+    let is_local = facts.avalanche_share < PARAMETERS.anneal_partial_avalanche_share;
+    if is_local && !facts.must_reach_everyone && facts.deadline.is_none() {
+        return false;
+    }
     if !facts.is_classic() || facts.is_on_disk {
         return facts.passes >= PARAMETERS.anneal_goal_passes;
     }

@@ -87,10 +87,19 @@ impl<'a> FullSet<'a> {
         let share =
             if is_searched && task.phase == Phase::Fixed { PARAMETERS.after_full_set_share } else { 1.0 };
         let task = Task { share, larger_set: Some(seeds), ..task };
-        if is_near && !has_all_value(partial) {
-            close_near_miss(task, seeds, partial, findings, context)?;
+        // A search has already saved most of what can be saved on the full set.
+        let ratio = if is_searched { PARAMETERS.near_miss_ratio } else { PARAMETERS.rough_near_miss_ratio };
+        if task.phase == Phase::Timed {
+            let brief = Task { share: PARAMETERS.near_miss_share, ..task };
+            close_near_miss(brief, seeds, ratio, partial, findings, context)?;
+            return improve(task, partial, findings, context);
         }
-        improve(task, partial, findings, context)
+        improve(task, partial, findings, context)?;
+        let thorough = Task { share: share.max(PARAMETERS.near_miss_share), ..task };
+        if close_near_miss(thorough, seeds, ratio, partial, findings, context)? {
+            improve(Task { share: PARAMETERS.after_full_set_share, ..task }, partial, findings, context)?;
+        }
+        Ok(())
     }
 
     fn cost(&self) -> u128 {
@@ -147,36 +156,37 @@ pub(super) fn improve(
     partial.lend_to(&cover, |incumbent| Improver::run(task, incumbent, findings, context))
 }
 
-/// A budget can fall just short of an avalanche, and then no set within it shows the way there.
-/// So this makes a set that starts the avalanche cheaper, until the budget may pay for it.
+/// A budget can fall just short of an avalanche, and then no set within it shows the way there. So if a
+/// far larger reach costs at most `ratio` times the budget, this makes it cheaper as a cover. Returns
+/// whether the budget then pays for it.
 fn close_near_miss(
     task: Task<'_>,
     full_set: &Bits,
+    ratio: f64,
     partial: &mut Incumbent<'_>,
     findings: &mut Findings,
     context: &Context,
-) -> Result<()> {
+) -> Result<bool> {
     let problem = partial.problem();
-    let Aim::Budget(budget) = problem.aim else { return Ok(()) };
-    partial.offer(cut(problem, full_set, &context.less(partial.bytes()))?);
+    let Aim::Budget(budget) = problem.aim else { return Ok(false) };
     let reached = partial.best().score.value;
-    let wanted = reached.midpoint(problem.total_value());
-    if wanted as f64 <= PARAMETERS.near_miss_gain * reached as f64 {
-        return Ok(());
+    let wanted = (PARAMETERS.near_miss_gain * reached as f64).ceil() as u128;
+    if reached == 0 || wanted > problem.total_value() {
+        return Ok(false);
     }
+    let context = &context.less(partial.bytes());
     let cover = problem.with_aim(Aim::Cover(wanted));
     let mut avalanche = Incumbent::new(&cover);
-    avalanche.offer(cut(&cover, full_set, &context.less(partial.bytes()))?);
-    if !avalanche.has_answer()
-        || avalanche.best().score.cost as f64 > PARAMETERS.near_miss_ratio * budget as f64
-    {
-        return Ok(());
+    avalanche.offer(cut(&cover, full_set, context)?);
+    let recipe = Recipe { size: partial.best().score.size, ..Recipe::default() };
+    avalanche.offer(look_ahead::build(&cover, recipe, &context.less(avalanche.bytes()).silent())?);
+    if !avalanche.has_answer() || avalanche.best().score.cost as f64 > ratio * budget as f64 {
+        return Ok(false);
     }
-    let task = Task { share: PARAMETERS.near_miss_share, ..task };
-    Improver::run(task, &mut avalanche, findings, &context.less(partial.bytes()))?;
+    Improver::run(task, &mut avalanche, findings, context)?;
     avalanche.take_times();
-    partial.offer(cut(problem, &avalanche.best().seeds, &context.less(partial.bytes() + avalanche.bytes()))?);
-    Ok(())
+    partial.offer(cut(problem, &avalanche.best().seeds, &context.less(avalanche.bytes()))?);
+    Ok(partial.best().score.value > reached)
 }
 
 /// As many of `seeds` as `problem` needs or pays for, those of high degree first.

@@ -33,8 +33,9 @@ const FEW_POSTPONED: u32 = 8;
 /// However few nodes are active, a batch goes on until so many are postponed.
 const LEAST_POSTPONED: f64 = 1024.0;
 
-/// The factor by which the candidates grow after a batch for which they were too few.
+/// The candidates grow by this factor, once they have been too few for so many batches in a row.
 const CANDIDATE_GROWTH: f64 = 4.0;
+const SHORT_BATCHES: u32 = 3;
 
 /// How to build a set.
 #[derive(Clone, Copy, Default)]
@@ -136,6 +137,7 @@ impl<'a, S: Support> Builder<'a, S> {
         let mut scores = Scores::new(problem, self.recipe.by_value, self.resources.threads)?;
         // Before any node has a score, the first in the file are the best guess.
         let mut candidates: Vec<u32> = (0..problem.nodes()).take(self.candidate_count()).collect();
+        let mut short_batches = 0;
         while !self.is_done() {
             let before = self.cascade.score;
             timed.tick("constructing", before.size.into(), None, Unit::Items)?;
@@ -151,7 +153,9 @@ impl<'a, S: Support> Builder<'a, S> {
             self.seed_batch(&candidates)?;
             // The best candidates can lie so close together that a few seeds activate them all.
             let added = self.cascade.score.size - before.size;
-            if added < batch.div_ceil(2) && candidates.iter().all(|&v| self.cascade.is_active(v)) {
+            let is_short = added < batch.div_ceil(2) && candidates.iter().all(|&v| self.cascade.is_active(v));
+            short_batches = if is_short { short_batches + 1 } else { 0 };
+            if short_batches >= SHORT_BATCHES {
                 self.candidates_a_seed *= CANDIDATE_GROWTH;
             }
             if problem.within.is_some() {

@@ -45,7 +45,11 @@ impl<S: Support> Refiner<S> for Refill {
 fn drop_and_refill<S: Support>(trial: &mut Trial<S>, seed: u32, seeds: &[u32], rng: &mut Rng) -> bool {
     let problem = trial.problem;
     let dropped = seeds_to_drop(trial, seed, seeds, rng);
-    if !trial.remove(&dropped, PARAMETERS.refill_nodes as usize) {
+    let most_unsupported = match problem.aim {
+        Aim::Everyone => PARAMETERS.refill_nodes,
+        _ => PARAMETERS.refill_partial_nodes,
+    };
+    if !trial.remove(&dropped, most_unsupported as usize) {
         return false;
     }
     // What the inactive nodes count for, by the share of their thresholds that is met.
@@ -122,7 +126,10 @@ fn candidates<S: Support>(
     rng: &mut Rng,
 ) -> Vec<u32> {
     let problem = trial.problem;
-    let count = PARAMETERS.refill_candidates as usize;
+    let count = match problem.aim {
+        Aim::Everyone => PARAMETERS.refill_candidates as usize,
+        _ => PARAMETERS.refill_partial_candidates as usize,
+    };
     let lost: Vec<u32> = trial.lost().take(PARAMETERS.refill_nodes as usize).collect();
     let mut nodes = Vec::with_capacity(2 * count);
     if !lost.is_empty() {
