@@ -76,7 +76,12 @@ pub(crate) fn by_reach(problem: &Problem<'_>, context: &Context) -> Result<u128>
 
 /// The least cost of activating all of a problem in arrays by round 1, as the linear program of
 /// t·x(v) + Σ x(source) ≥ t proves it. It stops once the bound is `enough`.
-pub(crate) fn in_one_round(problem: &Problem<'_>, enough: u128, room: u64, limit: &mut WorkLimit) -> u128 {
+pub(crate) fn in_one_round(
+    problem: &Problem<'_>,
+    enough: u128,
+    spare_bytes: u64,
+    limit: &mut WorkLimit,
+) -> u128 {
     let counted = problem.unweighted();
     let cut = |v: u32| {
         let threshold = counted.threshold(v).min(u64::from(counted.degree(v)) + 1);
@@ -88,7 +93,7 @@ pub(crate) fn in_one_round(problem: &Problem<'_>, enough: u128, room: u64, limit
             }
         }
     };
-    let (mut program, mut rng) = (Program::new(problem, room as usize), Rng::new(0));
+    let (mut program, mut rng) = (Program::new(problem, spare_bytes as usize), Rng::new(0));
     let (mut best, mut idle) = (0, 0);
     while best < enough && idle < PATIENCE && limit.spend(4 * problem.size() as usize).is_ok() {
         (0..problem.nodes()).for_each(|v| program.offer(cut(v)));

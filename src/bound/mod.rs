@@ -184,9 +184,9 @@ fn relax(piece: &Problem<'_>, known: &mut Outcome, enough: u128, goal: &Goal, li
     if known.lower_bound >= enough {
         return;
     }
-    let room = goal.memory - working_bytes(piece, piece.nodes().into(), piece.arcs());
+    let spare_bytes = goal.memory - working_bytes(piece, piece.nodes().into(), piece.arcs());
     let counted = piece.unweighted();
-    let mut relaxation = Relaxation::new(&counted, usize::try_from(room).unwrap_or(usize::MAX));
+    let mut relaxation = Relaxation::new(&counted, usize::try_from(spare_bytes).unwrap_or(usize::MAX));
     let patience = goal.patience.saturating_mul(piece.nodes().into());
     let (mut best, mut last_gain) = (0, limit.done());
     while known.lower_bound < enough && limit.done() - last_gain <= patience && limit.spend(1).is_ok() {

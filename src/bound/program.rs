@@ -72,11 +72,11 @@ pub(super) struct Program {
     costs: Vec<u64>,
     unit: u64,
     /// The bytes that more cuts may take.
-    room: usize,
+    spare_bytes: usize,
 }
 
 impl Program {
-    pub(super) fn new(problem: &Problem<'_>, room: usize) -> Program {
+    pub(super) fn new(problem: &Problem<'_>, spare_bytes: usize) -> Program {
         let mut costs: Vec<u64> = (0..problem.nodes()).map(|v| problem.costs.of(v)).collect();
         costs.sort_unstable();
         let unit = costs[costs.partition_point(|&cost| cost == 0).midpoint(costs.len())..]
@@ -94,7 +94,7 @@ impl Program {
             centre: vec![0.0; costs.len()],
             costs,
             unit,
-            room,
+            spare_bytes,
         }
     }
 
@@ -111,10 +111,11 @@ impl Program {
 
     /// Takes a cut that x breaks, if it is new and there is room, and moves x towards it.
     pub(super) fn offer(&mut self, cut: Cut) {
-        if self.depth(&cut) == 0.0 || cut.bytes() > self.room || !self.known.insert(cut.fingerprint()) {
+        if self.depth(&cut) == 0.0 || cut.bytes() > self.spare_bytes || !self.known.insert(cut.fingerprint())
+        {
             return;
         }
-        self.room -= cut.bytes();
+        self.spare_bytes -= cut.bytes();
         let step = 1.0 / cut.norm();
         let mut row = Row { cut, dual: 0.0, step, idle: 0 };
         row.ascend(&mut self.raw);
@@ -149,7 +150,7 @@ impl Program {
             row.idle = if row.dual > 0.0 { 0 } else { row.idle + 1 };
             if row.idle > IDLE_ROUNDS {
                 self.known.remove(&row.cut.fingerprint());
-                self.room += row.cut.bytes();
+                self.spare_bytes += row.cut.bytes();
             }
             row.idle <= IDLE_ROUNDS
         });

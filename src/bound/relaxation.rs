@@ -36,8 +36,8 @@ impl<'a> Relaxation<'a> {
     /// The most bytes that it holds for a node, apart from the cuts.
     pub(super) const BYTES_A_NODE: u64 = 88;
 
-    /// `problem` is reduced, and has no weights. The cuts may take `room` bytes.
-    pub(super) fn new(problem: &'a Problem<'a>, room: usize) -> Relaxation<'a> {
+    /// `problem` is reduced, and has no weights. The cuts may take `spare_bytes` bytes.
+    pub(super) fn new(problem: &'a Problem<'a>, spare_bytes: usize) -> Relaxation<'a> {
         let nodes = problem.nodes();
         let member = |node: u32| {
             let (sources, targets) = (problem.sources(node), problem.targets(node));
@@ -47,7 +47,7 @@ impl<'a> Relaxation<'a> {
             }
             Member { node, need: (problem.threshold(node) as u32), neighbours: neighbours as u32 }
         };
-        let mut program = Program::new(problem, room);
+        let mut program = Program::new(problem, spare_bytes);
         program.offer(edge_cut(&(0..nodes).map(member).collect::<Vec<_>>()));
         let mut roots: Vec<u32> = (0..nodes).collect();
         let mut rng = Rng::new(nodes.into());

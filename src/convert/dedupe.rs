@@ -175,7 +175,7 @@ impl<E: Edge> Sieve<'_, E> {
         slots.fill(E::zeroed());
         let home =
             |edge: u64| (((edge.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) * len as u64) >> 32) as usize;
-        let mut room = len * 2 / 3;
+        let mut free_slots = len * 2 / 3;
         let mut overflow = Vec::new();
         drain(&self.plan.spool, part, |edges: &mut [E]| {
             let mut fresh = 0;
@@ -189,7 +189,7 @@ impl<E: Edge> Sieve<'_, E> {
                     slot = if slot + 1 == len { 0 } else { slot + 1 };
                 }
                 let is_new = slots[slot].ends() == 0;
-                if fresh < room || !is_new {
+                if fresh < free_slots || !is_new {
                     edges[fresh] = edge;
                     fresh += usize::from(is_new);
                     let (earlier, weight) = (slots[slot].weight(), edge.weight());
@@ -203,7 +203,7 @@ impl<E: Edge> Sieve<'_, E> {
                     overflow.push(edge);
                 }
             }
-            room -= fresh;
+            free_slots -= fresh;
             self.counts.add(&edges[..fresh]);
             if !E::WEIGHTED {
                 self.lanes.write(OVERFLOW_LANES, bytemuck::cast_slice(&edges[..fresh]))?;

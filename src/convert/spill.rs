@@ -44,7 +44,7 @@ pub(super) struct Lanes {
     spool: Arc<Spool>,
     buffers: Buffer<u8>,
     /// The free part of each lane's buffer.
-    room: Vec<(usize, usize)>,
+    free_spans: Vec<(usize, usize)>,
     /// Each lane's stream so far, and the block that its buffer will become.
     tails: Vec<(Stream, Option<usize>)>,
 }
@@ -60,7 +60,9 @@ impl Lanes {
         Ok(Lanes {
             spool: Arc::clone(spool),
             buffers: Buffer::zeroed(count * stride)?,
-            room: (0..count).map(|lane| (lane * stride + LINK, lane * stride + full_bytes(spool))).collect(),
+            free_spans: (0..count)
+                .map(|lane| (lane * stride + LINK, lane * stride + full_bytes(spool)))
+                .collect(),
             tails: (0..count).map(|_| Default::default()).collect(),
         })
     }
@@ -87,13 +89,13 @@ impl Lanes {
     /// Appends edges until one meets a full buffer, and returns how many went in.
     #[inline(never)]
     fn fill<E: Edge>(&mut self, edges: &[E], lanes: &[u32]) -> usize {
-        let (buffers, room) = (&mut *self.buffers, &mut self.room[..]);
+        let (buffers, free_spans) = (&mut *self.buffers, &mut self.free_spans[..]);
         for (index, (edge, &lane)) in edges.iter().zip(lanes).enumerate() {
-            let (at, end) = room[lane as usize];
+            let (at, end) = free_spans[lane as usize];
             if at == end {
                 return index;
             }
-            room[lane as usize].0 = at + size_of::<E>();
+            free_spans[lane as usize].0 = at + size_of::<E>();
             buffers[at..at + size_of::<E>()].copy_from_slice(bytemuck::bytes_of(edge));
             prefetch(buffers, at + 64);
         }
@@ -103,15 +105,15 @@ impl Lanes {
     #[inline]
     pub(super) fn write(&mut self, lane: usize, mut bytes: &[u8]) -> Result<()> {
         loop {
-            let (at, end) = self.room[lane];
+            let (at, end) = self.free_spans[lane];
             if bytes.len() <= end - at {
                 self.buffers[at..at + bytes.len()].copy_from_slice(bytes);
-                self.room[lane].0 += bytes.len();
+                self.free_spans[lane].0 += bytes.len();
                 return Ok(());
             }
             let (head, rest) = bytes.split_at(end - at);
             self.buffers[at..end].copy_from_slice(head);
-            self.room[lane].0 = end;
+            self.free_spans[lane].0 = end;
             self.flush(lane, true)?;
             bytes = rest;
         }
@@ -124,11 +126,11 @@ impl Lanes {
     }
 
     pub(super) fn finish(mut self) -> Result<Vec<Stream>> {
-        (0..self.room.len()).map(|lane| self.cut(lane)).collect()
+        (0..self.free_spans.len()).map(|lane| self.cut(lane)).collect()
     }
 
     fn flush(&mut self, lane: usize, continues: bool) -> Result<()> {
-        let (at, end) = self.room[lane];
+        let (at, end) = self.free_spans[lane];
         let start = end - full_bytes(&self.spool);
         if at == start + LINK {
             return Ok(());
@@ -143,7 +145,7 @@ impl Lanes {
         };
         *next = continues.then(|| self.spool.allocate()).transpose()?;
         stream.bytes += (at - start - LINK) as u64;
-        self.room[lane].0 = start + LINK;
+        self.free_spans[lane].0 = start + LINK;
         self.buffers[start..start + LINK].copy_from_slice(&(next.unwrap_or(0) as u64).to_ne_bytes());
         self.spool.put(block, &self.buffers[start..at])
     }
@@ -153,7 +155,7 @@ impl Lanes {
 pub(super) fn gather(threads: impl IntoIterator<Item = Lanes>) -> Result<Vec<Vec<Stream>>> {
     let mut lanes = Vec::new();
     for thread in threads {
-        lanes.resize_with(thread.room.len(), Vec::new);
+        lanes.resize_with(thread.free_spans.len(), Vec::new);
         lanes.iter_mut().zip(thread.finish()?).for_each(|(lane, stream)| lane.push(stream));
     }
     Ok(lanes)

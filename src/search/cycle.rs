@@ -142,7 +142,7 @@ impl<S: Support> Run<'_, '_, S> {
             has_costs: !problem.costs.is_unit(),
             has_windows: self.order.resources.windows.is_some(),
             is_on_disk,
-            has_room: self.order.resources.has_room,
+            fits_refiner_state: self.order.resources.fits_refiner_state,
         })
     }
 

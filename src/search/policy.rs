@@ -85,7 +85,7 @@ pub(super) struct Facts {
     pub(super) has_windows: bool,
     pub(super) is_on_disk: bool,
     /// Whether there is memory for the refiners that have a state of their own.
-    pub(super) has_room: bool,
+    pub(super) fits_refiner_state: bool,
 }
 
 impl Facts {
@@ -118,7 +118,7 @@ fn stage<S>(until: f64, refiners: Refiners<S>) -> Stage<S> {
 pub(super) fn stages<S: Support>(facts: Facts) -> Vec<Stage<S>> {
     let mut stages = Vec::from_iter(constructing(facts));
     let is_covering = facts.must_reach_everyone && facts.deadline == Some(1);
-    if is_covering && facts.has_room && facts.passes >= PARAMETERS.reweight_least_passes {
+    if is_covering && facts.fits_refiner_state && facts.passes >= PARAMETERS.reweight_least_passes {
         stages.push(stage(1.0, vec![Box::new(Reweight::default())]));
         return stages;
     }
@@ -156,7 +156,7 @@ pub(super) fn stages<S: Support>(facts: Facts) -> Vec<Stage<S>> {
 /// A construction that needs the graph in memory. The order stays as it is unless the new set is better.
 fn constructing<S: Support>(facts: Facts) -> Option<Stage<S>> {
     let (share, refiner): (f64, Box<dyn Refiner<S>>) = match (facts.must_reach_everyone, facts.deadline) {
-        _ if !facts.has_room || !facts.is_first => return None,
+        _ if !facts.fits_refiner_state || !facts.is_first => return None,
         (true, Some(_)) => (0.0, Box::new(Defer)),
         (true, None) if facts.is_like_feedback_set && facts.passes >= PARAMETERS.decimate_passes => {
             (PARAMETERS.decimate_share, Box::new(Decimate))
@@ -271,7 +271,7 @@ mod tests {
         deadline: None,
         is_like_feedback_set: false,
         is_first: true,
-        has_room: false,
+        fits_refiner_state: false,
         has_costs: false,
         has_windows: false,
         is_on_disk: false,
@@ -300,11 +300,14 @@ mod tests {
 
     #[test]
     fn each_goal_gets_the_construction_that_suits_it() {
-        let roomy = Facts { passes: 1000.0, has_room: true, ..SHORT_AND_PLAIN };
-        assert_eq!(plan(Facts { deadline: Some(1), ..roomy }), "defer reweight");
-        assert!(plan(Facts { must_reach_everyone: false, ..roomy }).starts_with("grow "));
-        assert!(plan(Facts { is_like_feedback_set: true, ..roomy }).starts_with("decimate "));
-        assert!(plan(Facts { deadline: Some(1), has_room: false, ..roomy }).starts_with("anneal "));
+        let with_memory = Facts { passes: 1000.0, fits_refiner_state: true, ..SHORT_AND_PLAIN };
+        assert_eq!(plan(Facts { deadline: Some(1), ..with_memory }), "defer reweight");
+        assert!(plan(Facts { must_reach_everyone: false, ..with_memory }).starts_with("grow "));
+        assert!(plan(Facts { is_like_feedback_set: true, ..with_memory }).starts_with("decimate "));
+        assert!(
+            plan(Facts { deadline: Some(1), fits_refiner_state: false, ..with_memory })
+                .starts_with("anneal ")
+        );
     }
 
     #[test]

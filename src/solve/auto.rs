@@ -26,8 +26,7 @@ pub(super) struct Findings {
 }
 
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<Answer> {
-    let time = job.options.improve.into_iter().chain(job.options.time_limit).min();
-    let deadline = time.and_then(|time| job.started.checked_add(time));
+    let deadline = job.options.given_time().and_then(|time| job.started.checked_add(time));
     let (scoreboard, context) = Scoreboard::new(job.problem, job.unsaved, &job.context.until(deadline));
     let mut incumbent = Incumbent::reporting(&scoreboard);
     let mut findings = Findings::default();
@@ -98,9 +97,8 @@ pub(super) fn first_set(job: &Job<'_>, incumbent: &mut Incumbent<'_>, findings: 
 
 /// Why there is no search, if there is none. Without `--improve` it must be `is_worth` its time.
 fn obstacle(job: &Job<'_>, is_worth: bool, context: &Context) -> Option<String> {
-    if let Some(missing) = resources::least_bytes(job.problem).checked_sub(context.spendable() + 1) {
-        let mib = missing / (1 << 20) + 1;
-        Some(format!("the memory limit left no room for the search; it needs {mib} MiB more --memory"))
+    if let Some(note) = lack_of_memory(resources::least_bytes(job.problem), context) {
+        Some(note)
     } else if !is_worth && job.options.improve.is_none() {
         Some("a search would take long for so few seeds; --improve runs it".into())
     } else if job.problem.nodes() > MOST_NODES {
@@ -110,6 +108,13 @@ fn obstacle(job: &Job<'_>, is_worth: bool, context: &Context) -> Option<String> 
     } else {
         None
     }
+}
+
+/// A note if `context` has less than the `bytes` that a search needs.
+pub(super) fn lack_of_memory(bytes: u64, context: &Context) -> Option<String> {
+    let missing = bytes.checked_sub(context.spendable() + 1)?;
+    let mib = missing / (1 << 20) + 1;
+    Some(format!("the memory limit left no room for the search; it needs {mib} MiB more --memory"))
 }
 
 /// `context` with a deadline that is so much `time` sooner.

@@ -38,6 +38,11 @@ pub struct SolveOptions {
 }
 
 impl SolveOptions {
+    /// The sooner of the two limits on time.
+    pub(super) fn given_time(&self) -> Option<Duration> {
+        self.improve.into_iter().chain(self.time_limit).min()
+    }
+
     /// Fails if an option would have no effect with the algorithm, or the goal does not suit it.
     /// [`solve`](super::solve) checks
     /// this too; call it to fail before a graph is read.

@@ -163,10 +163,10 @@ fn as_a_whole(
     }
     let problem = whole.load(0, whole.arcs(), context)?;
     if is_covering {
-        let room = context
+        let spare_bytes = context
             .spendable()
             .saturating_sub(2 * whole.loaded_bytes(nodes.into(), whole.arcs()) + 48 * u64::from(nodes));
-        proof.bound = proof.bound.max(in_one_round(&problem, answer.score.cost, room, limit));
+        proof.bound = proof.bound.max(in_one_round(&problem, answer.score.cost, spare_bytes, limit));
     }
     if is_small && !proof.is_met(whole, answer.score) {
         let mut seeds = answer.seeds.to_vec();

@@ -1,9 +1,7 @@
 //! `auto` for a problem that leaves something to chance. Each method gives a ranking, the simulator cuts
 //! each to the goal, and the best set is then estimated on scenarios that had no part in choosing it.
 
-use std::time::Duration;
-
-use super::{Job, Solution, baselines, prefix};
+use super::{Job, Solution, auto, baselines, prefix};
 use crate::basics::amount::Amount;
 use crate::basics::context::Context;
 use crate::basics::error::{Error, Result};
@@ -81,15 +79,11 @@ fn held_bytes(problem: &Problem<'_>) -> u64 {
     u64::from(problem.nodes()) * if funds(problem).is_some() { 5 } else { 12 }
 }
 
-fn given_time(job: &Job<'_>) -> Option<Duration> {
-    job.options.improve.into_iter().chain(job.options.time_limit).min()
-}
-
 pub(super) fn run(job: &Job<'_>, solution: &mut Solution) -> Result<()> {
     let problem = job.problem;
     let context = job.context.less(held_bytes(problem));
     let share = if funds(problem).is_some() { 1.0 - FITTING_SHARE / 2.0 } else { 1.0 - FITTING_SHARE };
-    let deadline = given_time(job).and_then(|time| job.started.checked_add(time.mul_f64(share)));
+    let deadline = job.options.given_time().and_then(|time| job.started.checked_add(time.mul_f64(share)));
     let mut rng = Rng::new(!job.options.seed);
     let mut planner = Planner {
         job,
@@ -135,7 +129,8 @@ impl Planner<'_> {
 
     /// `work`, or what the time allows.
     fn affordable(&self, work: u64) -> u64 {
-        let seconds = given_time(self.job).map_or(f64::MAX, |time| FITTING_SHARE * time.as_secs_f64());
+        let seconds =
+            self.job.options.given_time().map_or(f64::MAX, |time| FITTING_SHARE * time.as_secs_f64());
         let work = work.min((seconds * WORK_A_SECOND * work as f64 / FINE.work as f64) as u64);
         if self.job.context.is_cancelled() { work.min(ROUGH.work) } else { work }
     }
@@ -262,11 +257,8 @@ impl Planner<'_> {
         let improve = self.job.options.improve;
         let default_work = chance::default_work(problem);
         let expected_work = improve.map_or(default_work as f64, |time| time.as_secs_f64() * WORK_A_SECOND);
-        if let Some(missing) = gradient::least_bytes(problem).checked_sub(self.timed.spendable() + 1) {
-            let mib = missing / (1 << 20) + 1;
-            self.note(&format!(
-                "the memory limit left no room for the search; it needs {mib} MiB more --memory"
-            ));
+        if let Some(note) = auto::lack_of_memory(gradient::least_bytes(problem), &self.timed) {
+            self.note(&note);
             return Ok(());
         }
         if expected_work.max(default_work as f64) < PARAMETERS.chance_least_passes * problem.size() as f64 {

@@ -72,17 +72,17 @@ impl<'a> Cache<'a> {
 
     /// The memory of a cache that holds all lists.
     pub(super) fn ample_bytes(stored: Stored<'_>) -> u64 {
-        Cache::fixed_bytes(stored) + PackedLists::ample_room(stored)
+        Cache::fixed_bytes(stored) + PackedLists::ample_list_bytes(stored)
     }
 
     pub(super) fn new(stored: Stored<'a>, bytes: u64, context: &Context) -> Result<Cache<'a>> {
         let graph = stored.graph;
-        let room = bytes.min(Cache::ample_bytes(stored)).saturating_sub(Cache::fixed_bytes(stored));
+        let list_bytes = bytes.min(Cache::ample_bytes(stored)).saturating_sub(Cache::fixed_bytes(stored));
         Ok(Cache {
             graph,
             context: context.clone(),
             stream: Stream::new(Source::Forward(stored))?,
-            held: PackedLists::new(stored, room)?,
+            held: PackedLists::new(stored, list_bytes)?,
             chosen: Bits::empty(graph.nodes())?,
             cached: 0,
             fill_time: Duration::ZERO,
@@ -167,16 +167,16 @@ impl<'a> Cache<'a> {
         };
         let mut sizes = vec![0; LATEST + 1];
         self.chosen.iter().filter_map(forecast).for_each(|(late, size)| sizes[late] += size);
-        let mut room = self.held.room_bits();
+        let mut free_bits = self.held.list_bits();
         let last = sizes
             .iter()
-            .take_while(|&&size| room.checked_sub(size).map(|left| room = left).is_some())
+            .take_while(|&&size| free_bits.checked_sub(size).map(|left| free_bits = left).is_some())
             .count();
         for (index, word) in self.chosen.words_mut().iter_mut().enumerate() {
             for v in members(index, *word) {
                 match forecast(v) {
                     Some((late, _)) if late < last => {}
-                    Some((late, size)) if late == last && size <= room => room -= size,
+                    Some((late, size)) if late == last && size <= free_bits => free_bits -= size,
                     _ => *word &= !(1 << (v % 64)),
                 }
             }

@@ -176,7 +176,7 @@ impl Graph {
 struct Table<'a> {
     graph: &'a Graph,
     /// The bytes that `values` and `text` may take.
-    room: u64,
+    most_bytes: u64,
     complete: bool,
     loaded: Bits,
     /// For each word of `loaded`, the members before it.
@@ -193,16 +193,18 @@ impl<'a> Table<'a> {
         let spare = context.require(fixed, || "write the labels of this graph".to_owned())?;
         let all = 8 * u64::from(graph.nodes()) + graph.text_bytes;
         // Without room for all, numbers, text and the caller's batch each get a third.
-        let room = if all <= spare { all } else { spare / 3 } + MIN_TABLE_BYTES;
+        let most_bytes = if all <= spare { all } else { spare / 3 } + MIN_TABLE_BYTES;
         let mut table = Table {
             graph,
-            room,
+            most_bytes,
             complete: all <= spare,
             loaded: Bits::empty(graph.nodes())?,
             ranks: Vec::new(),
             is_text: Bits::empty(graph.nodes())?,
-            values: Vec::with_capacity(graph.nodes().min((room / 8).try_into().unwrap_or(u32::MAX)) as usize),
-            text: String::with_capacity(graph.text_bytes.min(room) as usize),
+            values: Vec::with_capacity(
+                graph.nodes().min((most_bytes / 8).try_into().unwrap_or(u32::MAX)) as usize
+            ),
+            text: String::with_capacity(graph.text_bytes.min(most_bytes) as usize),
         };
         if table.complete {
             table.load(0..graph.nodes(), context)?;
@@ -213,7 +215,7 @@ impl<'a> Table<'a> {
     /// An even number of nodes whose labels are likely to fit at once.
     fn batch(&self) -> usize {
         let each = 8 + self.graph.text_bytes.div_ceil(u64::from(self.graph.nodes()) + 1);
-        (if self.complete { 1 << 12 } else { self.room / each / 2 * 2 }).max(2) as usize
+        (if self.complete { 1 << 12 } else { self.most_bytes / each / 2 * 2 }).max(2) as usize
     }
 
     /// Calls `each` with runs of `nodes`, cut at even places, while the table holds their labels.
@@ -252,7 +254,7 @@ impl<'a> Table<'a> {
         self.graph.for_each_key(self.loaded.iter(), context, |_, key| {
             match key {
                 Key::Number(number) => self.values.push(number),
-                Key::Text(text) if (self.text.len() + text.len()) as u64 > self.room => fits = false,
+                Key::Text(text) if (self.text.len() + text.len()) as u64 > self.most_bytes => fits = false,
                 Key::Text(text) => {
                     self.is_text.insert(self.values.len() as u32);
                     self.values.push((self.text.len() as u64) << 20 | text.len() as u64);

@@ -47,18 +47,18 @@ impl PackedLists {
     }
 
     /// The room in bytes for all lists.
-    pub(super) fn ample_room(stored: Stored<'_>) -> u64 {
+    pub(super) fn ample_list_bytes(stored: Stored<'_>) -> u64 {
         let (layout, (node, weight)) = (&stored.graph.layout, widths(stored));
         layout.arcs().div_ceil(8) * (node + weight) + 4 * u64::from(layout.nodes())
     }
 
-    pub(super) fn new(stored: Stored<'_>, room: u64) -> Result<PackedLists> {
+    pub(super) fn new(stored: Stored<'_>, list_bytes: u64) -> Result<PackedLists> {
         let (layout, (width, weight_width)) = (&stored.graph.layout, widths(stored));
         let longest = layout.longest_list().min(LONGEST as usize);
         let groups = u64::from(layout.nodes()).div_ceil(64);
         Ok(PackedLists {
             groups: Buffer::zeroed(groups as usize)?,
-            bytes: Buffer::zeroed((room + GROUP_BYTES * groups + SLACK) as usize)?,
+            bytes: Buffer::zeroed((list_bytes + GROUP_BYTES * groups + SLACK) as usize)?,
             width: width as usize,
             weight_width: weight_width as usize,
             unpacked: vec![0; longest],
@@ -69,7 +69,7 @@ impl PackedLists {
         })
     }
 
-    pub(super) fn room_bits(&self) -> u64 {
+    pub(super) fn list_bits(&self) -> u64 {
         8 * (self.bytes.len() as u64 - GROUP_BYTES * self.groups.len() as u64 - SLACK)
     }
 

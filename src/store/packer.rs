@@ -28,14 +28,14 @@ pub(crate) struct Packer<'a> {
 }
 
 /// The most bytes that the whole blocks among so many arcs take, and those that their weights take.
-fn room(arcs: usize, weighted: bool) -> (usize, usize) {
+fn most_bytes(arcs: usize, weighted: bool) -> (usize, usize) {
     (arcs / BLOCK_ARCS * MAX_BLOCK_BYTES, if weighted { arcs * size_of::<u64>() } else { 0 })
 }
 
 impl<'a> Packer<'a> {
     /// The memory of a packer for so many arcs.
     pub(super) fn bytes(arcs: usize, weighted: bool) -> usize {
-        let (for_arcs, for_weights) = room(arcs, weighted);
+        let (for_arcs, for_weights) = most_bytes(arcs, weighted);
         ENCODER_BYTES + for_arcs + for_weights
     }
 
@@ -47,7 +47,7 @@ impl<'a> Packer<'a> {
         compress: bool,
         weighted: bool,
     ) -> Result<Packer<'a>> {
-        let (for_arcs, for_weights) = room(arcs, weighted);
+        let (for_arcs, for_weights) = most_bytes(arcs, weighted);
         Ok(Packer {
             layout,
             path,

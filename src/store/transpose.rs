@@ -15,13 +15,14 @@ impl<'a> Stored<'a> {
     pub(crate) fn transpose(self, context: &Context) -> Result<Lists<'a>> {
         let reversed = Reversed::create(&self.graph.layout, self.is_weighted(), context)?;
         let (layout, nodes) = (&reversed.layout, self.graph.nodes());
-        let room = context.spendable().saturating_sub(self.stream_bytes());
+        let spare_bytes = context.spendable().saturating_sub(self.stream_bytes());
         let arc_bytes = if self.is_weighted() { 12 } else { 4 };
         let (mut lists, mut first) = (self.stream()?, 0);
         while first < nodes {
             let start = layout.range(first).start;
-            let fits =
-                |&v: &u32| arc_bytes * (layout.range(v).end - start) + 4 * u64::from(v - first) <= room;
+            let fits = |&v: &u32| {
+                arc_bytes * (layout.range(v).end - start) + 4 * u64::from(v - first) <= spare_bytes
+            };
             let end = (first + 1..nodes).find(|v| !fits(v)).unwrap_or(nodes);
             let arcs = (layout.range(end - 1).end - start) as usize;
             let mut sources = Buffer::<u32>::zeroed(arcs)?;

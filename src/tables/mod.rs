@@ -139,15 +139,15 @@ fn for_each_row(
     mut absent: Option<&mut Absent>,
     mut visit: impl FnMut(Found) -> Result<()>,
 ) -> Result<Origin> {
-    let room = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
-    let reading = context.less(room);
+    let batch_bytes = (context.spendable() / 2).max(LEAST_BATCH_BYTES);
+    let reading = context.less(batch_bytes);
     let list = open_list(path, kind, &|labels| graph.find(labels, context), &reading)?;
     list.warnings.iter().for_each(|warning| context.warn(warning));
     let (file, mut batch) = (list.name().to_owned(), Batch::default());
     let (column, attribute_names) = (list.amount_name.clone(), list.attribute_names.clone());
     let read = list.for_each(|entry| {
         batch.push(entry);
-        if batch.bytes < room {
+        if batch.bytes < batch_bytes {
             Ok(())
         } else {
             std::mem::take(&mut batch).resolve(graph, &file, context, absent.as_deref_mut(), &mut visit)

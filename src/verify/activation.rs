@@ -113,11 +113,11 @@ pub(crate) fn replay(
         sorter.sort_if_dense(round);
         round.sort_unstable();
         while served < round_end && state.reached < nodes as usize {
-            let (active, room) = state.order.split_at_mut(state.reached);
+            let (active, output) = state.order.split_at_mut(state.reached);
             let step = Step { lacking: &lacking, inactive: &state.inactive, pending: &active[served..] };
             let (told, activated) =
-                step.take(round_end - served, |v| problem.out_degree(v), room, &mut messengers, context)?;
-            room[..activated].iter().for_each(|&v| state.inactive.remove(v));
+                step.take(round_end - served, |v| problem.out_degree(v), output, &mut messengers, context)?;
+            output[..activated].iter().for_each(|&v| state.inactive.remove(v));
             (served, state.reached) = (served + told, state.reached + activated);
             if served >= reported + TICK || context.is_cancelled() {
                 context.tick("verifying", served as u64, Some(nodes.into()), Unit::Items)?;

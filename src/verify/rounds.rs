@@ -41,16 +41,16 @@ impl<'a> Messenger<'a> {
 
 impl Step<'_> {
     /// Serves some of the first `count` pending nodes, whose lists have the lengths `degree`, and puts
-    /// the nodes that this activates in `room`. Returns how many it served and how many it activated.
+    /// the nodes that this activates in `output`. Returns how many it served and how many it activated.
     pub(super) fn take(
         &self,
         count: usize,
         degree: impl Fn(u32) -> u32 + Sync,
-        room: &mut [u32],
+        output: &mut [u32],
         messengers: &mut [Messenger<'_>],
         context: &Context,
     ) -> Result<(usize, usize)> {
-        let (mut end, before) = (0, room.len());
+        let (mut end, before) = (0, output.len());
         let mut next = || {
             let (start, mut size) = (end, 0);
             while end < count && size < TASK_SIZE {
@@ -62,9 +62,9 @@ impl Step<'_> {
         let first = [next(), next(), next()];
         let threads = if first[2].is_some() { messengers.len() } else { 1 };
         let tasks = first.into_iter().flatten().chain(std::iter::from_fn(next));
-        let room = Mutex::new(room);
+        let output = Mutex::new(output);
         let hand_over = |nodes: &mut Vec<u32>| {
-            lock(&room)
+            lock(&output)
                 .split_off_mut(..nodes.len())
                 .expect("a node turns active once")
                 .copy_from_slice(nodes);
@@ -86,7 +86,7 @@ impl Step<'_> {
                 )
             },
         )?;
-        let left = lock(&room).len();
+        let left = lock(&output).len();
         Ok((end, before - left))
     }
 

@@ -159,7 +159,7 @@ impl Rounds<'_> {
         let first = self.samples.count();
         let held = entries(&self.samples);
         let a_task = (TASK_ENTRIES * first / held.max(1)).clamp(1, TASK_ENTRIES);
-        let room = self.most_entries.saturating_sub(held);
+        let free_entries = self.most_entries.saturating_sub(held);
         let used = AtomicU64::new(0);
         let mut parts: Vec<Option<Samples>> = (0..count.div_ceil(a_task)).map(|_| None).collect();
         let tasks = parts.iter_mut().zip((first..).step_by(a_task as usize));
@@ -167,9 +167,10 @@ impl Rounds<'_> {
             self.context.tick("sampling", start, None, Unit::Items)?;
             let mut samples = Samples::default();
             let numbers = start..(start + a_task).min(first + count);
-            let fits = sampler.draw(self.effort.stream, numbers, (room / 16) as usize, &mut samples)?;
-            let size = if fits { entries(&samples) } else { room + 1 };
-            if used.fetch_add(size, Ordering::Relaxed) + size > room {
+            let fits =
+                sampler.draw(self.effort.stream, numbers, (free_entries / 16) as usize, &mut samples)?;
+            let size = if fits { entries(&samples) } else { free_entries + 1 };
+            if used.fetch_add(size, Ordering::Relaxed) + size > free_entries {
                 return Err(Error::Cancelled);
             }
             samples.nodes.shrink_to_fit();
@@ -177,7 +178,7 @@ impl Rounds<'_> {
             Ok(())
         });
         match outcome {
-            Err(Error::Cancelled) if used.into_inner() > room => return Ok(None),
+            Err(Error::Cancelled) if used.into_inner() > free_entries => return Ok(None),
             Ok(()) | Err(Error::Cancelled) => {}
             Err(error) => return Err(error),
         }

@@ -18,7 +18,7 @@ pub(super) struct Listing<'a, T> {
     container: &'a str,
     pub files: BTreeMap<Vec<u8>, T>,
     /// The memory that is left for more files.
-    room: u64,
+    spare_bytes: u64,
 }
 
 /// A file to read.
@@ -30,7 +30,7 @@ pub(super) struct Choice<T> {
 
 impl<'a, T> Listing<'a, T> {
     pub fn new(container: &'a str, memory: u64) -> Listing<'a, T> {
-        Listing { container, files: BTreeMap::new(), room: memory.max(LEAST_BYTES) }
+        Listing { container, files: BTreeMap::new(), spare_bytes: memory.max(LEAST_BYTES) }
     }
 
     /// Adds a file. It replaces an earlier one of the same path, as it would when unpacked.
@@ -44,11 +44,11 @@ impl<'a, T> Listing<'a, T> {
         if self.files.len() > MAX_MEMBERS {
             return fail(&format!("it holds more than {MAX_MEMBERS} files"), "name the files to read");
         }
-        let Some(room) = self.room.checked_sub(MEMBER_BYTES + 3 * path.len() as u64) else {
+        let Some(spare_bytes) = self.spare_bytes.checked_sub(MEMBER_BYTES + 3 * path.len() as u64) else {
             let remedy = "pass a larger --memory, or unpack it if need be and name the files to read";
             return fail("the list of its files does not fit the memory limit", remedy);
         };
-        self.room = room;
+        self.spare_bytes = spare_bytes;
         Ok(())
     }
 

@@ -63,8 +63,8 @@ fn backward<S: Support>(order: &mut Order<S>, context: &Context) -> Result<Vec<u
         if index.is_multiple_of(POLL_NODES) {
             context.check()?;
         }
-        if let Some(&far) = last_first.get(index + AHEAD[0]) {
-            prefetch(places, far as u32 as usize);
+        if let Some(&upcoming) = last_first.get(index + AHEAD[0]) {
+            prefetch(places, upcoming as u32 as usize);
             problem.expect(last_first[index + AHEAD[1]] as u32);
             let soon = last_first[index + AHEAD[2]] as u32;
             problem.targets(soon).iter().for_each(|&u| prefetch(places, u as usize));

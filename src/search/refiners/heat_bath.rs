@@ -121,8 +121,10 @@ pub(super) fn time_in_gap<S>(
 ) -> Option<u32> {
     let time = |index: usize| sorted.get(index).map(|&key| neighbours[key as u32 as usize].time);
     let low = (time(gap.wrapping_sub(1)).unwrap_or(0) | LOW_BITS).checked_add(1)?;
-    let room = (time(gap).unwrap_or(END).min(END) & !LOW_BITS).checked_sub(low).filter(|&room| room > 0)?;
-    Some(low + ((u64::from(random) * u64::from(room)) >> 32) as u32)
+    let free_times = (time(gap).unwrap_or(END).min(END) & !LOW_BITS)
+        .checked_sub(low)
+        .filter(|&free_times| free_times > 0)?;
+    Some(low + ((u64::from(random) * u64::from(free_times)) >> 32) as u32)
 }
 
 /// Under a deadline: a round up to `last`, near the present one.

@@ -52,7 +52,7 @@ pub(super) struct OrderResources {
     pub(super) trial_capacity: usize,
     pub(super) windows: Option<WindowResources>,
     /// Whether there is memory for the refiners that have a state of their own.
-    pub(super) has_room: bool,
+    pub(super) fits_refiner_state: bool,
     /// The memory in which a new set can be built, while the order has no places.
     construction_bytes: u64,
 }
@@ -86,8 +86,9 @@ impl Resources {
         };
 
         let is_shared = is_on_disk || size >= PARAMETERS.shared_size;
-        let has_room = !is_on_disk && a_thread + refiner_bytes(problem) <= spare / THREAD_PARTS;
-        let a_cycle = order_bytes(problem) + a_thread + if has_room { refiner_bytes(problem) } else { 0 };
+        let fits_refiner_state = !is_on_disk && a_thread + refiner_bytes(problem) <= spare / THREAD_PARTS;
+        let a_cycle =
+            order_bytes(problem) + a_thread + if fits_refiner_state { refiner_bytes(problem) } else { 0 };
         let most_cycles = if is_shared { 1 } else { (memory / a_cycle).max(1) };
         // Further threads may take a part of the memory, whether or not they exist.
         let for_threads = spare / if is_on_disk { DISK_THREAD_PARTS } else { THREAD_PARTS };
@@ -104,7 +105,7 @@ impl Resources {
             shares_sweeps: size >= PARAMETERS.windowed_size && !problem.is_constrained(),
             trial_capacity,
             windows: has_windows.then(|| WindowResources::plan(problem, for_windows, threads, context)),
-            has_room,
+            fits_refiner_state,
             construction_bytes: context.spendable().saturating_sub(held) / most_cycles,
         };
         Resources { most_cycles, order }
@@ -140,7 +141,7 @@ impl OrderResources {
                 scan_bytes: if spill { windows.all_bytes } else { 0 },
                 ..windows
             }),
-            has_room: true,
+            fits_refiner_state: true,
             construction_bytes: u64::MAX,
         }
     }
@@ -198,7 +199,7 @@ impl WindowResources {
             shares_sweeps: false,
             trial_capacity: self.trial_capacity,
             windows: None,
-            has_room: false,
+            fits_refiner_state: false,
             construction_bytes: 0,
         }
     }
