@@ -8,7 +8,7 @@ use crate::basics::bits::Bits;
 use crate::basics::context::Context;
 use crate::basics::error::Result;
 use crate::problem::Problem;
-use crate::store::Near;
+use crate::store::{LIKELY_NODES, Near};
 use crate::sys::prefetch;
 
 pub(crate) struct PackedState<P> {
@@ -90,7 +90,7 @@ impl<P: Priority> State for PackedState<P> {
                 return each(v);
             }
             stale += 1;
-            stale < 1024
+            stale < LIKELY_NODES
         });
     }
 

@@ -14,12 +14,10 @@ use crate::basics::bits::{Bits, members};
 use crate::basics::context::Context;
 use crate::basics::error::Result;
 use crate::problem::{Amounts, Problem};
-use crate::store::Near;
+use crate::store::{LIKELY_NODES, Near};
 
 /// A scan queues about one in this many open nodes.
 const SHARE: usize = 16;
-/// The entries that [`State::likely`] looks at.
-const LIKELY: usize = 64;
 
 /// A priority above its node, so that of equal priorities the first node's is the highest.
 /// An entry is stale unless the node still has that priority.
@@ -196,7 +194,7 @@ impl<P: WeightedPriority> State for WeightedState<P> {
     }
 
     fn likely(&self, open: &Bits, each: &mut dyn FnMut(u32) -> bool) {
-        let entries = self.scanned.iter().rev().take(LIKELY);
+        let entries = self.scanned.iter().rev().take(LIKELY_NODES);
         entries.map(|entry| entry.node()).filter(|&v| open.contains(v)).all(each);
     }
 

@@ -7,25 +7,28 @@
 
 use std::time::{Duration, Instant};
 
-use super::adjacency::{Batch, List};
+use super::adjacency::List;
 use super::arcs::CHUNK_ARCS;
+use super::fill::{choose, load};
 use super::graph::Graph;
 use super::packed_lists::{LONGEST, PackedLists};
-use super::stream::{Source, Stored, Stream, join, spans};
-use crate::basics::bits::{Bits, members};
+use super::stream::{READS_AHEAD, Source, Stored, Stream, join, spans};
+use crate::basics::bits::Bits;
 use crate::basics::context::Context;
-use crate::basics::error::{Error, Result};
+use crate::basics::error::Result;
 use crate::sys::RandomReads;
 
-/// Forecasts are told apart by their exponent and five more bits.
-const LATEST: usize = (1 << 13) - 1;
 /// Misses may take this many times as long as a fill would waste. At 1 the run is a little faster,
 /// and reads far more.
 const PATIENCE: f64 = 2.0;
+/// The share of a fill that counts as wasted even if every cached list was used.
+const LEAST_WASTE: f64 = 0.05;
 /// A read that takes this long has waited for the disk.
 const SLOW: Duration = Duration::from_micros(30);
-/// The reads that the disk is given at once.
-const READS_AHEAD: usize = 12;
+/// If not all lists fit, the threads that help to fill the cache may take one part in so many of its memory.
+const HELPER_PARTS: u64 = 16;
+/// After a slow read, so many of the nodes that are likely to come next are looked at.
+pub(crate) const LIKELY_NODES: usize = 128;
 /// A read that serves this many lists is a stream, which a cache would not speed up.
 const STREAM_LISTS: usize = 16;
 
@@ -52,6 +55,8 @@ pub(crate) struct Cache<'a> {
     graph: &'a Graph,
     context: Context,
     pub(super) stream: Stream<'a>,
+    /// A stream for each further thread that fills the cache.
+    helpers: Vec<Stream<'a>>,
     held: PackedLists,
     /// While filling, the nodes to cache.
     chosen: Bits,
@@ -61,7 +66,8 @@ pub(crate) struct Cache<'a> {
     fill_time: Duration,
     hits: u64,
     miss_time: Duration,
-    _random: RandomReads<'a>,
+    /// Lifted during a fill, which gains from the system's reading ahead.
+    random: Option<RandomReads<'a>>,
 }
 
 impl<'a> Cache<'a> {
@@ -77,18 +83,24 @@ impl<'a> Cache<'a> {
 
     pub(super) fn new(stored: Stored<'a>, bytes: u64, context: &Context) -> Result<Cache<'a>> {
         let graph = stored.graph;
-        let list_bytes = bytes.min(Cache::ample_bytes(stored)).saturating_sub(Cache::fixed_bytes(stored));
+        let spare = bytes.saturating_sub(Cache::fixed_bytes(stored));
+        let all_lists = PackedLists::ample_list_bytes(stored);
+        let for_helpers = spare.checked_sub(all_lists).unwrap_or(spare / HELPER_PARTS);
+        let helpers = (context.threads() as u64 - 1).min(for_helpers / stored.stream_bytes());
+        let list_bytes = all_lists.min(spare - helpers * stored.stream_bytes());
+        let stream = || Stream::new(Source::Forward(stored));
         Ok(Cache {
             graph,
             context: context.clone(),
-            stream: Stream::new(Source::Forward(stored))?,
+            stream: stream()?,
+            helpers: (0..helpers).map(|_| stream()).collect::<Result<_>>()?,
             held: PackedLists::new(stored, list_bytes)?,
             chosen: Bits::empty(graph.nodes())?,
             cached: 0,
             fill_time: Duration::ZERO,
             hits: 0,
             miss_time: Duration::ZERO,
-            _random: RandomReads::start(&graph.file),
+            random: Some(RandomReads::start(&graph.file)),
         })
     }
 
@@ -111,25 +123,24 @@ impl<'a> Cache<'a> {
         let list = self.graph.layout.range(v);
         if list.is_empty() {
             return Ok(List::default());
+        } else if self.stream.holds(&list) {
+            return Ok(self.stream.get(list));
         }
-        if !self.stream.holds(&list) {
-            // Filling again reads the lists that were not yet used a second time.
-            let unused = 1.0 - self.hits.min(self.cached) as f64 / self.cached.max(1) as f64;
-            if self.miss_time >= self.fill_time.mul_f64(PATIENCE * unused.max(0.05)) {
-                self.fill(demand)?;
-            }
-            let started = Instant::now();
-            let uncached =
-                demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.held.contains(u));
-            let mut lists = uncached.map(|u| self.graph.layout.range(u)).peekable();
-            let (span, count) = join(list.clone(), &mut lists);
-            self.stream.read(span)?;
-            if started.elapsed() >= SLOW {
-                self.read_ahead(count - 1, demand);
-            }
-            if count < STREAM_LISTS && list.end - list.start <= LONGEST.into() {
-                self.miss_time += started.elapsed();
-            }
+        // Filling again reads the lists that were not yet used a second time.
+        let unused = 1.0 - self.hits.min(self.cached) as f64 / self.cached.max(1) as f64;
+        if self.miss_time >= self.fill_time.mul_f64(PATIENCE * unused.max(LEAST_WASTE)) {
+            self.fill(demand)?;
+        }
+        let started = Instant::now();
+        let uncached = demand.pending().iter().copied().take(CHUNK_ARCS).filter(|&u| !self.held.contains(u));
+        let mut lists = uncached.map(|u| self.graph.layout.range(u)).peekable();
+        let (span, count) = join(list.clone(), &mut lists);
+        self.stream.read(span)?;
+        if started.elapsed() >= SLOW {
+            self.read_ahead(count - 1, demand);
+        }
+        if count < STREAM_LISTS && list.end - list.start <= LONGEST.into() {
+            self.miss_time += started.elapsed();
         }
         Ok(self.stream.get(list))
     }
@@ -149,72 +160,18 @@ impl<'a> Cache<'a> {
                 left -= 1;
             }
             looked += 1;
-            left > 0 && looked < 1024
+            left > 0 && looked < LIKELY_NODES
         });
-    }
-
-    /// Marks in `chosen` the lists that are forecast to come first and together fill the cache.
-    fn choose(&mut self, demand: &dyn Demand) {
-        let layout = &self.graph.layout;
-        self.chosen.words_mut().copy_from_slice(demand.listening().words());
-        demand.pending().iter().for_each(|&v| self.chosen.insert(v));
-        let forecast = |v: u32| {
-            let list = layout.range(v);
-            let (late, size) = demand.forecast(v, (list.end - list.start) as u32);
-            let late =
-                if demand.listening().contains(v) { (late.to_bits() >> 18) as usize & LATEST } else { 0 };
-            (1..=LONGEST).contains(&size).then_some((late, self.held.bits_for(size)))
-        };
-        let mut sizes = vec![0; LATEST + 1];
-        self.chosen.iter().filter_map(forecast).for_each(|(late, size)| sizes[late] += size);
-        let mut free_bits = self.held.list_bits();
-        let last = sizes
-            .iter()
-            .take_while(|&&size| free_bits.checked_sub(size).map(|left| free_bits = left).is_some())
-            .count();
-        for (index, word) in self.chosen.words_mut().iter_mut().enumerate() {
-            for v in members(index, *word) {
-                match forecast(v) {
-                    Some((late, _)) if late < last => {}
-                    Some((late, size)) if late == last && size <= free_bits => free_bits -= size,
-                    _ => *word &= !(1 << (v % 64)),
-                }
-            }
-        }
     }
 
     #[cold]
     fn fill(&mut self, demand: &dyn Demand) -> Result<()> {
         let started = Instant::now();
-        self.choose(demand);
-        let (graph, listening) = (self.graph, demand.listening());
-        let all_spans = || spans(self.chosen.iter().map(|v| graph.layout.range(v))).map(|(span, _)| span);
-        let (mut reads, mut ahead) = (all_spans(), all_spans());
-        ahead.by_ref().take(READS_AHEAD).for_each(|span| graph.read_ahead(span));
-        self.held.start(&self.chosen);
-        let mut batch = Batch::EMPTY;
-        for v in self.chosen.iter() {
-            let list = graph.layout.range(v);
-            while !self.stream.holds(&list) {
-                if self.context.is_cancelled() {
-                    return Err(Error::Cancelled);
-                }
-                ahead.next().into_iter().for_each(|span| graph.read_ahead(span));
-                self.stream.read(reads.next().unwrap_or(list.clone()))?;
-            }
-            self.held.start_list(v);
-            let keep = |(held, _): &mut (&mut PackedLists, &Bits), kept: List<'_>| {
-                held.extend(kept);
-                true
-            };
-            self.stream.get(list).for_each_batch_in(
-                &mut (&mut self.held, listening),
-                |both| both.1,
-                keep,
-                &mut batch,
-            );
-            self.held.end_list();
-        }
+        choose(&self.graph.layout, demand, &mut self.chosen, &mut self.held);
+        let mut streams: Vec<_> = std::iter::once(&mut self.stream).chain(&mut self.helpers).collect();
+        self.random = None;
+        load(&self.chosen, demand.listening(), &mut self.held, &mut streams, &self.context)?;
+        self.random = Some(RandomReads::start(&self.graph.file));
         self.cached = self.chosen.len() as u64;
         (self.fill_time, self.hits, self.miss_time) = (started.elapsed(), 0, Duration::ZERO);
         Ok(())

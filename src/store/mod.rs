@@ -9,6 +9,7 @@ mod blocks;
 mod cache;
 mod check;
 mod components;
+mod fill;
 mod fingerprint;
 mod graph;
 mod header;
@@ -28,7 +29,7 @@ mod writer;
 
 pub(crate) use adjacency::{Adjacency, Batch, List};
 pub(crate) use blocks::BLOCK_ARCS;
-pub(crate) use cache::Demand;
+pub(crate) use cache::{Demand, LIKELY_NODES};
 pub use components::Components;
 pub(crate) use fingerprint::Fingerprint;
 pub use graph::{Graph, Node};

@@ -3,9 +3,10 @@
 //! Lists lie in groups, one for each 64 nodes. A group starts with the 32-bit offsets of its lists,
 //! in bits from its start, and one more for their end.
 
+use std::ops::Range;
+
 use super::adjacency::List;
 use super::stream::Stored;
-use crate::basics::bits::Bits;
 use crate::basics::error::Result;
 use crate::sys::{Buffer, prefetch};
 
@@ -15,9 +16,12 @@ pub(super) const LONGEST: u32 = 1 << 16;
 const GROUP_BYTES: u64 = 5;
 /// Entries are read and written eight bytes at a time.
 const SLACK: u64 = 8;
+/// The most sections that are filled side by side. Each has its own slack.
+const MAX_SECTIONS: u64 = 256;
 
 pub(super) struct PackedLists {
-    /// For each 64 nodes: which have a list here, and the byte at which their group starts.
+    /// For each 64 nodes: which have a list here, and the byte at which their group starts. Until the
+    /// group is filled, the second number is the bytes that are reserved for it.
     groups: Buffer<[u64; 2]>,
     bytes: Buffer<u8>,
     width: usize,
@@ -25,10 +29,26 @@ pub(super) struct PackedLists {
     weight_width: usize,
     unpacked: Vec<u32>,
     weights: Vec<u64>,
-    /// While filling: the bit that comes next, the start of its group, and its list's offset.
+}
+
+/// Some consecutive groups, which one thread fills.
+pub(super) struct Section<'a> {
+    groups: &'a mut [[u64; 2]],
+    bytes: &'a mut [u8],
+    /// Where those two begin among all groups and all bytes.
+    first_group: usize,
+    first_byte: usize,
+    width: usize,
+    weight_width: usize,
+    /// The bit that comes next, the start of its group, and the place of its list's offset.
     end: usize,
     group: usize,
     slot: usize,
+}
+
+/// The bytes that so many groups take beside their lists.
+fn overhead(groups: u64) -> u64 {
+    GROUP_BYTES * groups + SLACK * groups.min(MAX_SECTIONS)
 }
 
 /// The bits of a node and of a weight.
@@ -43,7 +63,7 @@ impl PackedLists {
     pub(super) fn fixed_bytes(stored: Stored<'_>) -> u64 {
         let (layout, entry) = (&stored.graph.layout, if stored.is_weighted() { 12 } else { 4 });
         let groups = u64::from(layout.nodes()).div_ceil(64);
-        (16 + GROUP_BYTES) * groups + SLACK + entry * layout.longest_list().min(LONGEST as usize) as u64
+        16 * groups + overhead(groups) + entry * layout.longest_list().min(LONGEST as usize) as u64
     }
 
     /// The room in bytes for all lists.
@@ -58,19 +78,16 @@ impl PackedLists {
         let groups = u64::from(layout.nodes()).div_ceil(64);
         Ok(PackedLists {
             groups: Buffer::zeroed(groups as usize)?,
-            bytes: Buffer::zeroed((list_bytes + GROUP_BYTES * groups + SLACK) as usize)?,
+            bytes: Buffer::zeroed((list_bytes + overhead(groups)) as usize)?,
             width: width as usize,
             weight_width: weight_width as usize,
             unpacked: vec![0; longest],
             weights: vec![0; if stored.is_weighted() { longest } else { 0 }],
-            end: 0,
-            group: 0,
-            slot: 0,
         })
     }
 
     pub(super) fn list_bits(&self) -> u64 {
-        8 * (self.bytes.len() as u64 - GROUP_BYTES * self.groups.len() as u64 - SLACK)
+        8 * (self.bytes.len() as u64 - overhead(self.groups.len() as u64))
     }
 
     /// The room that a list of this length takes.
@@ -125,18 +142,55 @@ impl PackedLists {
         (group as usize, group as usize + 4 * (held & !(u64::MAX << (v % 64))).count_ones() as usize)
     }
 
-    /// Makes room for the lists of `nodes`, which must then be added in order.
-    pub(super) fn start(&mut self, nodes: &Bits) {
-        self.groups.iter_mut().zip(nodes.words()).for_each(|(group, &held)| *group = [held, 0]);
-        self.end = 0;
+    /// Says which `members` of a group will have lists, and the most `bits` that these take.
+    pub(super) fn reserve(&mut self, group: usize, members: u64, bits: u64) {
+        let bytes = if members == 0 { 0 } else { bits / 8 + GROUP_BYTES };
+        self.groups[group] = [members, bytes];
+    }
+
+    /// Cuts the reserved groups into at most `count` sections of about equal size. All must be filled.
+    pub(super) fn sections(&mut self, count: usize) -> Vec<Section<'_>> {
+        let total: u64 = self.groups.iter().map(|&[_, reserved]| reserved).sum();
+        let aim = total / MAX_SECTIONS.min(count as u64) + 1;
+        let (mut groups, mut bytes) = (&mut self.groups[..], &mut self.bytes[..]);
+        let (mut sections, mut first_group, mut first_byte) = (Vec::new(), 0, 0);
+        while !groups.is_empty() {
+            let (mut len, mut reserved) = (0, 0);
+            while len < groups.len() && reserved < aim {
+                reserved += groups[len][1];
+                len += 1;
+            }
+            let room = (reserved + SLACK) as usize;
+            sections.push(Section {
+                groups: groups.split_off_mut(..len).expect("they were counted"),
+                bytes: bytes.split_off_mut(..room).expect("no more is reserved than there is room for"),
+                first_group,
+                first_byte,
+                width: self.width,
+                weight_width: self.weight_width,
+                end: 0,
+                group: 0,
+                slot: 0,
+            });
+            first_group += len;
+            first_byte += room;
+        }
+        sections
+    }
+}
+
+impl Section<'_> {
+    /// The groups whose lists must be added, in order.
+    pub(super) fn groups(&self) -> Range<usize> {
+        self.first_group..self.first_group + self.groups.len()
     }
 
     #[inline]
     pub(super) fn start_list(&mut self, v: u32) {
-        let [held, group] = &mut self.groups[v as usize / 64];
+        let [held, group] = &mut self.groups[v as usize / 64 - self.first_group];
         if held.trailing_zeros() == v % 64 {
             self.group = self.end.div_ceil(8);
-            *group = self.group as u64;
+            *group = (self.first_byte + self.group) as u64;
             (self.slot, self.end) = (self.group, 8 * self.group + 32 * (held.count_ones() as usize + 1));
             self.end_list();
         }

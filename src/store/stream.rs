@@ -14,6 +14,8 @@ use crate::sys::Buffer;
 
 /// Lists at most this many arcs apart are read together, with the gap.
 const GAP_ARCS: u64 = 4096;
+/// The reads that the disk is given at once.
+pub(super) const READS_AHEAD: usize = 12;
 
 /// The lists of a graph file, with weights counted in steps.
 #[derive(Clone, Copy)]
