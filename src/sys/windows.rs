@@ -45,7 +45,9 @@ pub(super) fn free_memory() -> Option<u64> {
     let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
     // SAFETY: `status` is a valid structure that states its own length, and the call only fills it in.
     let has_answered = unsafe { GlobalMemoryStatusEx(&mut status) } != 0;
-    has_answered.then(|| status.ullAvailPhys.min(status.ullAvailPageFile))
+    // Wine gives zeros to a thread that asks while another one's first call is under way.
+    let is_filled = status.ullTotalPhys != 0;
+    (has_answered && is_filled).then(|| status.ullAvailPhys.min(status.ullAvailPageFile))
 }
 
 /// Windows has no `ulimit`.
